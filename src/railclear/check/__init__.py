@@ -1,0 +1,1 @@
+"""Sections or streamed points, held against a gauge."""

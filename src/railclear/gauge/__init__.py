@@ -1,0 +1,1 @@
+"""Loads profiles; profile and line to zones."""

@@ -1,0 +1,1 @@
+"""Frames, signed distance and depth. Knows no railway rule."""

@@ -1,0 +1,1 @@
+"""Sections, gauges, results and notices, and the saved results format."""

@@ -1,0 +1,48 @@
+"""The bases of everything users type (settings) and everything the program prints as JSON (documents)."""
+
+import json
+from typing import Any, Literal, TypedDict
+
+from pydantic import BaseModel, ConfigDict
+
+from railclear.model.notices import Notice, Notices
+
+
+class Settings(BaseModel):
+    """Typed by users, so an unknown key or a NaN is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+class Record(BaseModel):
+    """Written by the program. Its JSON never holds NaN or Infinity."""
+
+    model_config = ConfigDict(arbitrary_types_allowed=True, ser_json_inf_nan="null", defer_build=True)
+
+
+class Document(Record):
+    """The keys that every command's JSON has."""
+
+    format: Literal[1] = 1
+    kind: str
+    assumptions: list[Notice] = []  # noqa: RUF012
+    warnings: list[Notice] = []  # noqa: RUF012
+    errors: list[Notice] = []  # noqa: RUF012
+
+    def to_json(self) -> str:
+        """What `--json` prints."""
+        return self.model_dump_json(indent=1)
+
+    def to_dict(self) -> dict[str, Any]:
+        return json.loads(self.to_json())
+
+
+class NoticeFields(TypedDict):
+    assumptions: list[Notice]
+    warnings: list[Notice]
+    errors: list[Notice]
+
+
+def notice_fields(notices: Notices) -> NoticeFields:
+    """The collected notices as keyword arguments of a `Document`."""
+    return {"assumptions": notices.assumptions, "warnings": notices.warnings, "errors": notices.errors}

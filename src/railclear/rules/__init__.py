@@ -1,0 +1,1 @@
+"""One package a rulebook: pure functions, each citing its clause."""

@@ -1,0 +1,1 @@
+"""Finds sections and places their tracks."""

@@ -1,0 +1,1 @@
+"""The line: curvature, cant, speed and position by distance."""
