@@ -1,0 +1,134 @@
+"""Text files cut into rows and cells."""
+
+import codecs
+import csv
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from railclear.errors import InputError
+from railclear.geometry.arrays import Ints
+
+DELIMITERS = (";", "\t", ",", "|", " ")
+_BOMS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BLOCK_CHARACTERS = 1 << 20
+# A unit in brackets belongs to the header before it.
+_BETWEEN_BLANKS = re.compile(r'"([^"]*)"|([^ \t]+(?:[ \t]+[(\[][^)\]]*[)\]])?)')
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Block:
+    """Rows that need no further look: full width, and each starting with a number."""
+
+    lines: Ints
+    cells: list[str]
+    """Row after row."""
+
+
+def decodings(path: Path, data: bytes) -> Iterator[str]:
+    """The text in each encoding that it may have, the likeliest first, with plain line ends."""
+    for encoding in _encodings(data):
+        text = data.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a")
+        if "\0" in text:
+            raise InputError(
+                f"{path} is not a table, or is damaged. Save it as CSV or XLSX.", "table-unreadable"
+            )
+        yield text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _encodings(data: bytes) -> tuple[str, ...]:
+    for mark, encoding in _BOMS:
+        if data.startswith(mark):
+            return (encoding,)
+    head = data[:400]
+    for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if head[start::2].count(0) > len(head) / 3:
+            return (encoding,)
+    try:
+        data.isascii() or data.decode("utf-8")
+    except UnicodeDecodeError:
+        is_slovenian = re.search(rb"[\x8a\x8e\x9a\x9e]", data)  # Š, Ž, š, ž
+        return (
+            *(("cp1250", "cp1252") if is_slovenian else ("cp1252", "cp1250")),
+            "cp850",
+            "cp852",
+            "mac_roman",
+        )
+    return ("utf-8",)
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return [quoted or bare for quoted, bare in _BETWEEN_BLANKS.findall(line)]
+    return next(csv.reader([line[: csv.field_size_limit()]], delimiter=delimiter, skipinitialspace=True), [])
+
+
+def body(path: Path, text: str, first_line: int, delimiter: str, width: int) -> Iterator[Row | Block]:
+    """The rows of `text`, which starts at line `first_line` of the file."""
+    # A quoted cell may hold a line end, so such text cannot be cut into blocks.
+    size = len(text) if '"' in text else _BLOCK_CHARACTERS
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + size) + 1 or len(text)
+        piece = text[start:end].removesuffix("\n")
+        lines = piece.split("\n")
+        block = _regular_block(piece, lines, first_line, delimiter, width)
+        yield from [block] if block else _rows(path, lines, first_line, delimiter)
+        start, first_line = end, first_line + len(lines)
+
+
+def _regular_block(piece: str, lines: list[str], first_line: int, delimiter: str, width: int) -> Block | None:
+    if '"' in piece or re.search(r"\n *+(?![-+]?\d|\n|\Z)", "\n" + piece):
+        return None
+    numbers = np.arange(first_line, first_line + len(lines))
+    if "" in lines:
+        numbers, lines = numbers[[bool(line) for line in lines]], [line for line in lines if line]
+    if delimiter == " ":
+        is_regular = {len(line.split()) for line in lines} == {width}
+        return Block(numbers, piece.split()) if is_regular else None
+    is_regular = {line.count(delimiter) for line in lines} == {width - 1}
+    return Block(numbers, delimiter.join(lines).split(delimiter)) if is_regular else None
+
+
+def _rows(path: Path, lines: list[str], first_line: int, delimiter: str) -> Iterator[Row]:
+    if delimiter == " ":
+        yield from (Row(number, split_line(line, " ")) for number, line in enumerate(lines, first_line))
+        return
+    # Strict, because an unclosed quote would swallow the rows after it.
+    tight = (re.sub(rf'" +(?=[{delimiter}]|$)', '"', line) if '" ' in line else line for line in lines)
+    reader = csv.reader(
+        (f"{line}\n" for line in tight), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
+    number = first_line
+    try:
+        for cells in reader:
+            if reader.line_num > number - first_line + 1:
+                _refuse_swallowed_rows(cells, delimiter)
+            yield Row(number, cells)
+            number = first_line + reader.line_num
+    except csv.Error:
+        raise InputError(
+            f"{path}, line {number}: a quotation mark is not closed where its cell ends. Close or remove it.",
+            "table-row",
+        ) from None
+
+
+def _refuse_swallowed_rows(cells: list[str], delimiter: str) -> None:
+    """Two stray quotes, such as ditto marks, make one cell of all the rows between them."""
+    for cell in cells:
+        if any(line.count(delimiter) >= max(len(cells) - 1, 2) for line in cell.split("\n")[1:]):
+            raise csv.Error
