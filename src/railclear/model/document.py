@@ -25,9 +25,9 @@ class Document(Record):
 
     format: Literal[1] = 1
     kind: str
-    assumptions: list[Notice] = []  # noqa: RUF012
-    warnings: list[Notice] = []  # noqa: RUF012
-    errors: list[Notice] = []  # noqa: RUF012
+    assumptions: list[Notice] = []
+    warnings: list[Notice] = []
+    errors: list[Notice] = []
 
     def to_json(self) -> str:
         """What `--json` prints."""

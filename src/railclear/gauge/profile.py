@@ -1,0 +1,191 @@
+"""Profiles: the built-in TOML files, and users' own."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field
+
+from railclear.errors import InputError
+from railclear.formats.toml_files import did_you_mean, read_toml, validated
+from railclear.model.document import Settings
+from railclear.model.results import Grade, ProfileRecord
+from railclear.rules.plan import Rulebook
+
+_PACKAGE = Path(__file__).parents[1]
+# The wheel holds the profiles inside the package; a checkout has them at its top.
+BUILT_IN = _PACKAGE / "profiles" if (_PACKAGE / "profiles").is_dir() else _PACKAGE.parents[1] / "profiles"
+AXIS_OFFSET = "axis_offset_mm"
+_GRADES: tuple[Grade, ...] = ("confirmed", "single-source", "unverified")
+
+
+class ProfileFile(Settings):
+    format: Literal[1]
+    name: str = Field(pattern=r"^[^:+=]+$")
+    title: str
+    rulebook: Literal["en15273", "swiss", "norway", "fixed"]
+    source: str
+    grade: Grade
+    required: list[str] = ["limit"]  # noqa: RUF012
+    parameters: dict[str, Any] = {}  # noqa: RUF012
+    outline: dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """A gauge's definition, with its parameters set."""
+
+    file: ProfileFile
+    rulebook: Rulebook
+    outline: Settings
+    parameters: Settings
+    paths: tuple[Path, ...] = ()
+    """The user's files that define it."""
+    partner: "Profile | None" = None
+    """On mixed-gauge track, the profile of the second pair of rails."""
+    axis_offset_mm: float | None = None
+    """How far to the right the partner's axis lies."""
+
+    @property
+    def name(self) -> str:
+        return self.file.name if self.partner is None else f"{self.file.name}+{self.partner.name}"
+
+    @property
+    def cant_base_mm(self) -> float:
+        return self.rulebook.cant_base_mm(self.outline)
+
+    @property
+    def members(self) -> tuple["Profile", ...]:
+        return (self,) if self.partner is None else (self, self.partner)
+
+    def knows(self, key: str) -> bool:
+        """Whether `key`, as NAME or PROFILE:NAME, is one of its parameters."""
+        return self._takes(key) or (self.partner is not None and self.partner._takes(key))
+
+    def with_parameters(self, settings: Mapping[str, Any]) -> "Profile":
+        """Apply those of the settings that it knows. One with a profile's name goes before one without."""
+        own = {key.rpartition(":")[2]: settings[key] for key in sorted(settings, key=len) if self._takes(key)}
+        offset = own.pop(AXIS_OFFSET, self.axis_offset_mm)
+        merged = self.parameters.model_dump(exclude_unset=True) | own
+        source = f"Parameters of {self.file.name}"
+        return replace(
+            self,
+            parameters=validated(self.rulebook.parameters, merged, source),
+            partner=None if self.partner is None else self.partner.with_parameters(settings),
+            axis_offset_mm=validated(_Mixing, {AXIS_OFFSET: offset}, source).axis_offset_mm,
+        )
+
+    def parameter_names(self) -> list[str]:
+        names = [name for member in self.members for name in member.rulebook.parameters.model_fields]
+        return names if self.partner is None else [*names, AXIS_OFFSET]
+
+    def record(self) -> ProfileRecord:
+        files = [member.file for member in self.members]
+        parameters = self.parameters.model_dump(mode="json")
+        definition = self.file.model_dump(mode="json") | {"parameters": parameters}
+        if self.partner is not None:
+            partner = self.partner.record()
+            definition["partner"] = partner.definition
+            parameters = parameters | {f"{partner.name}:{k}": v for k, v in partner.parameters.items()}
+            parameters[AXIS_OFFSET] = self.axis_offset_mm
+        return ProfileRecord(
+            name=self.name,
+            title=" with ".join(file.title for file in files),
+            rulebook="; ".join(dict.fromkeys(member.rulebook.title for member in self.members)),
+            source="; ".join(file.source for file in files),
+            grade=max((file.grade for file in files), key=_GRADES.index),
+            required=list(dict.fromkeys(["limit", *(zone for file in files for zone in file.required)])),
+            parameters=parameters,
+            definition=definition,
+        )
+
+    def _takes(self, key: str) -> bool:
+        owner, _, name = key.rpartition(":")
+        known = name in self.rulebook.parameters.model_fields or (name == AXIS_OFFSET and bool(self.partner))
+        return known and owner in ("", self.file.name, self.name)
+
+
+class _Mixing(Settings):
+    axis_offset_mm: float | None = Field(ge=-1000, le=1000)
+
+
+def built_in_names() -> list[str]:
+    return sorted(path.stem for path in BUILT_IN.glob("*.toml"))
+
+
+def load_profile(name: str | Path, parameters: Mapping[str, Any] | None = None) -> Profile:
+    """Load a built-in profile, a TOML file, or 'FIRST+SECOND' for mixed-gauge track."""
+    return load_profiles([name], parameters or {})[0]
+
+
+def load_profiles(names: list[str | Path], settings: Mapping[str, Any]) -> list[Profile]:
+    """Each setting applies to every profile that knows it, and must be known to one."""
+    profiles = [find_profile(name) for name in names]
+    refuse_unknown_settings(profiles, settings)
+    return [profile.with_parameters(settings) for profile in profiles]
+
+
+def refuse_unknown_settings(profiles: list[Profile], settings: Mapping[str, Any]) -> None:
+    for key in settings:
+        if not any(profile.knows(key) for profile in profiles):
+            hint = did_you_mean(key, [name for profile in profiles for name in profile.parameter_names()])
+            raise InputError(
+                f"'{key}' is no parameter of {' or '.join(profile.name for profile in profiles)}{hint}. "
+                f"'railclear profiles {profiles[0].file.name}' lists them.",
+                "parameter-unknown",
+            )
+
+
+def find_profile(name: str | Path, folder: Path = Path()) -> Profile:
+    """A profile with its file's own parameters. A path is taken from `folder`."""
+    first, plus, second = str(name).partition("+")
+    if plus and "+" not in second and not (folder / name).is_file():
+        one, two = find_profile(first, folder), find_profile(second, folder)
+        return replace(one, partner=two, paths=one.paths + two.paths)
+    path = _locate(str(name), folder)
+    data, paths = _resolved(path, ())
+    file = validated(ProfileFile, data, path)
+    rulebook: Rulebook = import_module(f"railclear.rules.{file.rulebook}").RULEBOOK
+    return Profile(
+        file,
+        rulebook,
+        validated(rulebook.outline, file.outline, path, "outline"),
+        validated(rulebook.parameters, file.parameters, path, "parameters"),
+        tuple(each for each in paths if each.parent != BUILT_IN),
+    )
+
+
+def _locate(name: str, folder: Path) -> Path:
+    if name.lower() in built_in_names():
+        return BUILT_IN / f"{name.lower()}.toml"
+    if name.lower().endswith(".toml") or (folder / name).is_file():
+        return folder / name
+    raise InputError(
+        f"There is no profile '{name}'{did_you_mean(name, built_in_names())}. "
+        f"Give the path of a TOML file, or one of: {', '.join(built_in_names())}.",
+        "profile-unknown",
+    )
+
+
+def _resolved(path: Path, seen: tuple[Path, ...]) -> tuple[dict[str, Any], tuple[Path, ...]]:
+    """The file's keys laid over those of the profile that it extends."""
+    if path.resolve() in seen:
+        raise InputError(f"{path}: key 'extends' leads back to this file. Remove the loop.", "key-invalid")
+    data = read_toml(path)
+    if "extends" not in data:
+        return data, (path,)
+    base, paths = _resolved(_locate(str(data.pop("extends")), path.parent), (*seen, path.resolve()))
+    # These describe the new file's points, so they are never inherited.
+    inherited = {key: value for key, value in base.items() if key not in ("name", "title", "source", "grade")}
+    return _merged(inherited, data), (path, *paths)
+
+
+def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    return base | {
+        key: _merged(base[key], value)
+        if isinstance(value, dict) and isinstance(base.get(key), dict)
+        else value
+        for key, value in changes.items()
+    }

@@ -1,0 +1,322 @@
+"""The results of a check. Saved as JSON, they alone redraw every report. Every key is permanent."""
+
+from collections.abc import Iterable
+from typing import Any, Literal
+
+from pydantic import Field, computed_field
+
+from railclear._version import __version__
+from railclear.geometry.arrays import Floats
+from railclear.geometry.frames import Frame, to_level, to_track
+from railclear.model.document import Document, Record, Settings
+from railclear.model.gauge import SideName
+from railclear.model.geometry_fields import PointArray, SegmentArray, Shape
+from railclear.model.kinds import Kind
+from railclear.model.section import LeftOut
+
+Status = Literal["encroaches", "incomplete", "tight", "clear"]
+STATUSES: tuple[Status, ...] = ("encroaches", "incomplete", "tight", "clear")
+"""Worst first."""
+Direction = Literal["left", "top", "right"]
+Grade = Literal["confirmed", "single-source", "unverified"]
+Place = tuple[float, float]
+
+
+def worst_status(statuses: Iterable[Status]) -> Status:
+    """Having checked nothing is never clear."""
+    return min(statuses, key=STATUSES.index, default="incomplete")
+
+
+class Acceptance(Record):
+    """The entry of the register that covers an encroachment."""
+
+    object: str
+    approval: str
+    depth_mm: float
+
+
+class Encroachment(Record):
+    """One connected intrusion. Depths are positive; places are in the track frame."""
+
+    side: Literal["left", "top", "right", "bottom"]
+    depth_mm: float
+    horizontal_depth_mm: float
+    vertical_depth_mm: float
+    at_mm: Place
+    height_range_mm: tuple[float, float]
+    area_mm2: float | None = None
+    """What the survey cuts off the zone, where it is a line."""
+    layers: list[str]
+    accepted: Acceptance | None = None
+    intrusion_mm: Shape | None = None
+    """The survey's lines and points inside the zone."""
+    cut_off_mm: Shape | None = None
+    """The polygons that `area_mm2` measures."""
+
+
+class AllowanceValue(Record):
+    name: str
+    clause: str
+    direction: Literal["width", "height"]
+    value_mm: float
+    inputs: dict[str, float | None]
+
+
+class Working(Record):
+    """How one point of a zone's outline comes about: `reference_mm` plus the allowances is `result_mm`.
+
+    Both are the distance from the axis towards `side`, and the height, in `frame`.
+    """
+
+    part: str
+    frame: Frame
+    side: SideName
+    label: str = ""
+    reference_mm: Place
+    allowances: list[AllowanceValue]
+    result_mm: Place
+
+
+class ZoneResult(Record):
+    track: str
+    profile: str
+    zone: str
+    required: bool
+    nominal: bool
+    status: Status
+    margin_mm: float | None = None
+    """Less the survey uncertainty, as are all margins and depths here."""
+    at_mm: Place | None = None
+    """The surveyed place that gives the margin, in the track frame."""
+    at_level_mm: Place | None = None
+    outline_at_mm: Place | None = None
+    """The nearest place on the zone's outline, in the track frame."""
+    layer: str | None = None
+    left_mm: float | None = None
+    top_mm: float | None = None
+    right_mm: float | None = None
+    bed_mm: float | None = None
+    """The track bed's own margin."""
+    excused: int = 0
+    """Points and segments inside the zone that it admits, such as the contact wire."""
+    encroachments: list[Encroachment] = Field(default_factory=list)
+    working: Working | None = None
+    """The allowances at `outline_at_mm`."""
+
+    @property
+    def is_accepted(self) -> bool:
+        return bool(self.encroachments) and all(each.accepted for each in self.encroachments)
+
+
+class TrackData(Record):
+    """Null is straight for the radius, and 'not given' otherwise."""
+
+    radius_m: float | None
+    cant_mm: float
+    low_rail: SideName | None
+    speed_kmh: float | None
+    cant_deficiency_mm: float | None
+    vertical_radius_m: float | None
+    track_gauge_mm: float | None
+
+
+class TrackView(Record):
+    """One profile on one track of a section."""
+
+    track: str
+    profile: str
+    data: TrackData
+    placed_by: str
+    measured: bool
+    """Whether the track's position was surveyed."""
+    measured_cant_mm: float | None = None
+    """Positive when the right rail is the low one."""
+    origin_mm: Place
+    """The track centre on the section's sheet."""
+    sheet_angle_rad: float
+    """How far the track frame is turned clockwise on the sheet."""
+    cant_angle_rad: float
+    rail_centres_mm: tuple[float, ...]
+    rail_pieces: int = 0
+    """How many points and segments were taken as rails."""
+    open: list[Direction] = Field(default_factory=list)
+    unseen: list[Direction] = Field(default_factory=list)
+    uncertainty_mm: float = 0.0
+    zones_mm: dict[str, Shape] = Field(default_factory=dict)
+    """In the track frame, for permanent structures."""
+
+    def from_sheet(self, points_mm: Floats) -> Floats:
+        """Sheet coordinates (..., 2) in this track frame."""
+        return to_track(points_mm - self.origin_mm, self.sheet_angle_rad)
+
+    def to_sheet(self, points_mm: Floats) -> Floats:
+        return to_level(points_mm, self.sheet_angle_rad) + self.origin_mm
+
+
+class Spacing(Record):
+    """Between neighbouring tracks. Negative where their limit zones overlap."""
+
+    tracks: tuple[str, str]
+    profiles: tuple[str, str]
+    centres_mm: float
+    between_gauges_mm: float
+
+
+class SurveyLayer(Record):
+    """In the sheet frame."""
+
+    name: str
+    kind: Kind
+    points_mm: PointArray
+    segments_mm: SegmentArray
+
+
+class SectionResult(Record):
+    id: str
+    name: str
+    source: str
+    chainage_m: float | None
+    distance_m: float | None
+    """Continuous distance along the line, by which sections are ordered and gaps are measured."""
+    status: Status
+    reasons: list[str] = Field(default_factory=list)
+    """Why the section is, or would at best be, incomplete."""
+    results: list[ZoneResult] = Field(default_factory=list)
+    tracks: list[TrackView] = Field(default_factory=list)
+    spacings: list[Spacing] = Field(default_factory=list)
+    left_out: list[LeftOut] = Field(default_factory=list)
+    survey: list[SurveyLayer] = Field(default_factory=list)
+    to_source: list[list[float]] | None = None
+    """The source's (x, y, z) is this matrix times the sheet's (x_mm, y_mm, 1)."""
+    source_units: str = "mm"
+
+    @property
+    def governing(self) -> ZoneResult | None:
+        """The required result with the worst status, and among those the least margin."""
+        return min((each for each in self.results if each.required), key=_severity, default=None)
+
+    def view_of(self, result: ZoneResult) -> TrackView:
+        return next(
+            view for view in self.tracks if (view.track, view.profile) == (result.track, result.profile)
+        )
+
+
+class Project(Settings):
+    name: str = ""
+    structure: str = ""
+    client: str = ""
+    survey_date: str = ""
+    prepared_by: str = ""
+    checked_by: str = ""
+
+
+class InputFile(Record):
+    path: str
+    role: Literal["survey", "track data", "profile", "register", "job"]
+    sha256: str
+
+
+class ProfileRecord(Record):
+    name: str
+    title: str
+    rulebook: str
+    source: str
+    grade: Grade
+    required: list[str]
+    parameters: dict[str, Any]
+    definition: dict[str, Any] = Field(default_factory=dict)
+
+
+class Thresholds(Record):
+    tight_mm: float = 100.0
+    tight_nominal_mm: float = 50.0
+    gap_mm: float = 300.0
+
+
+class PointAccount(Record):
+    """Where every point of the clouds went."""
+
+    total: int
+    checked: int
+    far_from_track: int
+    beyond_ends: int
+    filtered: int
+    unread: int = 0
+
+
+class Table(Record):
+    """Headers carry units. A cell is text, a number or empty."""
+
+    headers: list[str]
+    rows: list[list[str | float | None]]
+
+
+class Plot(Record):
+    """Lines of (x, y) by name."""
+
+    x_label: str
+    y_label: str
+    lines: dict[str, list[Place]]
+    true_scale: bool = False
+
+
+class Chapter(Record):
+    """An answer beyond the check itself, such as a remedy, for the reports to print."""
+
+    title: str
+    paragraphs: list[str] = Field(default_factory=list)
+    plots: list[Plot] = Field(default_factory=list)
+    tables: list[Table] = Field(default_factory=list)
+
+
+_BULKY_IN_RESULT = {"working": True, "encroachments": {"__all__": {"intrusion_mm", "cut_off_mm"}}}
+_BULKY_IN_SECTION = {
+    "survey": True,
+    "to_source": True,
+    "tracks": {"__all__": {"zones_mm"}},
+    "results": {"__all__": _BULKY_IN_RESULT},
+}
+_BULKY: dict[str, Any] = {"sections": {"__all__": _BULKY_IN_SECTION}, "profiles": {"__all__": {"definition"}}}
+
+
+class Results(Document):
+    kind: Literal["check"] = "check"
+    version: str = __version__
+    created: str = ""
+    project: Project = Field(default_factory=Project)
+    inputs: list[InputFile] = Field(default_factory=list)
+    profiles: list[ProfileRecord] = Field(default_factory=list)
+    thresholds: Thresholds = Field(default_factory=Thresholds)
+    left_out: list[LeftOut] = Field(default_factory=list)
+    """What belongs to no single section."""
+    points: PointAccount | None = None
+    sections: list[SectionResult] = Field(default_factory=list)
+    chapters: list[Chapter] = Field(default_factory=list)
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def status(self) -> Status:
+        """The worst of the sections. A run with errors is at best incomplete."""
+        statuses = [section.status for section in self.sections]
+        return worst_status([*statuses, "incomplete"] if self.errors else statuses)
+
+    @property
+    def exit_status(self) -> int:
+        if self.status == "encroaches":
+            return 1
+        return 2 if self.errors else 3 if self.status == "incomplete" else 0
+
+    def worst_first(self) -> list[SectionResult]:
+        return sorted(
+            self.sections, key=lambda each: (STATUSES.index(each.status), _severity(each.governing)[1])
+        )
+
+    def to_json(self, *, geometry: bool = False) -> str:
+        """What `--json` prints; with `geometry`, what results.json holds."""
+        return self.model_dump_json() if geometry else self.model_dump_json(indent=1, exclude=_BULKY)
+
+
+def _severity(result: ZoneResult | None) -> tuple[int, float]:
+    if result is None:
+        return (0, float("inf"))
+    return (STATUSES.index(result.status), float("inf") if result.margin_mm is None else result.margin_mm)
