@@ -1,0 +1,174 @@
+"""Expanding block references. Whole matrices are applied to flattened blocks, so shear and mirror are exact."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from ezdxf.document import Drawing as Document
+
+from railclear.errors import InputError
+from railclear.formats.dxf.drawing import NO_BLOCK, Drawing, Reference, Strokes
+from railclear.formats.dxf.entities import Block, Layers, read_block, readable, text_of
+from railclear.geometry.arrays import Floats
+
+MOST_NESTING = 32
+MOST_REFERENCES = 500_000
+MOST_EXPANDED_ENTITIES = 5_000_000
+MOST_EXPANDED_VERTICES = 30_000_000
+
+
+class _Copy(NamedTuple):
+    matrix: Floats
+    """Rows (x, y, z, 1) of the block times this are world coordinates."""
+    layer: int
+    """What the block's layer 0 becomes."""
+    reference: int
+
+
+@dataclass
+class Expansion:
+    """Every copy of every block that the model space shows."""
+
+    path: Path
+    document: Document
+    layers: Layers
+    account: Drawing
+    """Is given the texts, the references and the counts."""
+    _blocks: dict[str, Block | None] = field(default_factory=dict)
+    _totals: dict[Block, tuple[int, int, int]] = field(default_factory=dict)
+    _copies: dict[Block, list[_Copy]] = field(default_factory=lambda: defaultdict(list))
+
+    def expand(self) -> None:
+        model = read_block(self.document.modelspace(), self.layers)
+        references, entities, _ = self._total(model, 0)
+        if references > MOST_REFERENCES:
+            raise self._too_large(f"{references:,} block references", MOST_REFERENCES)
+        if entities - model.entities.total() > MOST_EXPANDED_ENTITIES:
+            raise self._too_large(f"{entities:,} entities", MOST_EXPANDED_ENTITIES)
+        self._place(model, _Copy(np.eye(4), Layers.ZERO, NO_BLOCK))
+        for block, copies in self._copies.items():
+            for layer, times in Counter(copy.layer for copy in copies).items():
+                self.account.wide_layers |= {own or layer for own in block.wide_layers}
+                for name in ("entities", "left_out", "unread"):
+                    for (own, what), count in getattr(block, name).items():
+                        getattr(self.account, name)[own or layer, what] += count * times
+
+    @property
+    def has_curves(self) -> bool:
+        return any(block.shapes.arcs or block.shapes.splines for block in self._copies)
+
+    def strokes(self, tolerance: float) -> list[Strokes]:
+        parts, total = [], 0
+        for block, copies in self._copies.items():
+            if not len(block.shapes):
+                continue
+            matrices = np.array([copy.matrix for copy in copies])
+            stretch = np.linalg.norm(np.nan_to_num(matrices[:, :3, :3]), ord=2, axis=(1, 2)).max()
+            fine = tolerance / max(stretch, 1e-12)
+            self._allow(total + int(block.shapes.arc_steps(fine).sum()) * len(copies))
+            own = block.shapes.flattened(fine)
+            total += len(own.vertices) * len(copies)
+            self._allow(total)
+            inherited = np.array([copy.layer for copy in copies])[:, None]
+            with np.errstate(all="ignore"):
+                vertices = own.vertices @ matrices[:, :3, :3] + matrices[:, 3:, :3]
+            parts.append(
+                Strokes(
+                    vertices.reshape(-1, 3),
+                    np.tile(own.sizes, len(copies)),
+                    np.where(own.layers == Layers.ZERO, inherited, own.layers).ravel(),
+                    np.repeat([copy.reference for copy in copies], len(own)),
+                )
+            )
+        return parts
+
+    def _block(self, insert: Any) -> Block | None:
+        """None for a block that is missing, or lies in another file."""
+        name = insert.dxf.get("name", "")
+        if name not in self._blocks:
+            layout: Any = self.document.blocks.get(name)
+            is_here = layout is not None and not (layout.block.is_xref or layout.block.is_xref_overlay)
+            self._blocks[name] = read_block(layout, self.layers) if is_here else None
+        return self._blocks[name]
+
+    def _total(self, block: Block, depth: int) -> tuple[int, int, int]:
+        """References, entities and levels in the block when expanded, counted without expanding it."""
+        if depth + self._totals.get(block, (0, 0, 0))[2] > MOST_NESTING:
+            raise InputError(
+                f"{self.path}: blocks are nested more than {MOST_NESTING} deep, or a block contains itself. "
+                "Audit the drawing in CAD, or explode its blocks.",
+                "dxf-too-large",
+            )
+        if block not in self._totals:
+            references, entities, levels = 0, block.entities.total(), 0
+            for _, insert in block.inserts:
+                inner = self._block(insert)
+                within = self._total(inner, depth + 1) if inner else (0, 0, 0)
+                rows, columns = _grid(insert)
+                references += rows * columns * (1 + within[0])
+                entities += rows * columns * within[1]
+                levels = max(levels, 1 + within[2])
+            self._totals[block] = references, entities, levels
+        return self._totals[block]
+
+    def _place(self, block: Block, copy: _Copy) -> None:
+        account = self.account
+        self._copies[block].append(copy)
+
+        def world(position: Floats) -> Floats:
+            return position @ copy.matrix[:3, :3] + copy.matrix[3, :3]
+
+        for text in block.texts:
+            placed = text._replace(layer=text.layer or copy.layer, position=world(text.position))
+            account.texts.append(placed._replace(reference=copy.reference))
+        for own_layer, insert in block.inserts:
+            layer, name = own_layer or copy.layer, readable(insert.dxf.get("name", ""))
+            inner = self._block(insert)
+            if inner is None:
+                account.unread[layer, f"block '{name}', which is missing or in another file"] += 1
+                continue
+            first = np.array(list(insert.matrix44().rows()))
+            position = np.array(insert.ocs().to_wcs(insert.dxf.insert).xyz)
+            for shift in _shifts(insert):
+                number = len(account.references)
+                outer = number if copy.reference == NO_BLOCK else account.references[copy.reference].outermost
+                account.references.append(Reference(name, layer, world(position + shift), outer))
+                for attribute in insert.attribs:
+                    text = text_of(attribute, self.layers.number(attribute.dxf.layer) or layer)
+                    account.texts.append(
+                        text._replace(position=world(text.position + shift), reference=number)
+                    )
+                matrix = first.copy()
+                matrix[3, :3] += shift
+                self._place(inner, _Copy(matrix @ copy.matrix, layer, number))
+
+    def _allow(self, vertices: int) -> None:
+        if vertices > MOST_EXPANDED_VERTICES:
+            raise self._too_large(f"{vertices:,} vertices or more", MOST_EXPANDED_VERTICES)
+
+    def _too_large(self, amount: str, limit: int) -> InputError:
+        return InputError(
+            f"{self.path}: its blocks and curves expand to {amount}; the limit is {limit:,}. "
+            "Export only the sections, or divide the drawing.",
+            "dxf-too-large",
+        )
+
+
+def _grid(insert: Any) -> tuple[int, int]:
+    dxf = insert.dxf
+    return max(dxf.row_count, 1) if dxf.row_spacing else 1, max(
+        dxf.column_count, 1
+    ) if dxf.column_spacing else 1
+
+
+def _shifts(insert: Any) -> Floats:
+    """Of each copy in an array from the first. The grid turns with the block but is not scaled."""
+    rows, columns = _grid(insert)
+    if rows == columns == 1:
+        return np.zeros((1, 3))
+    dxf, ocs = insert.dxf, insert.ocs()
+    cos, sin = np.cos(np.radians(dxf.rotation)), np.sin(np.radians(dxf.rotation))
+    steps = np.array([[-sin, cos], [cos, sin]]) * [[dxf.row_spacing], [dxf.column_spacing]]
+    return np.indices((rows, columns)).reshape(2, -1).T @ steps @ np.array([ocs.ux.xyz, ocs.uy.xyz])

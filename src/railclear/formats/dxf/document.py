@@ -1,0 +1,138 @@
+"""Opening a file with ezdxf, and noticing the damage that ezdxf passes over."""
+
+import codecs
+import io
+import logging
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ezdxf import recover
+from ezdxf.document import Drawing as Document
+from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader
+from ezdxf.lldxf.types import DXFTag
+
+from railclear.errors import InputError
+
+BINARY_MARK = b"AutoCAD Binary DXF"
+_DWG_MARK = re.compile(rb"AC(10\d\d|[12]\.\d)")
+_CODE_PAGE = re.compile(rb"\$DWGCODEPAGE\s+3[ \r]*\n([^\r\n]*)")
+_FIRST_SECTION = re.compile(rb"(?m)^\s*0\s+SECTION\s")
+_END = re.compile(rb"\n\s*0\s+EOF\b")
+
+# Without a handler, ezdxf's remarks would be printed among the results.
+logging.getLogger("ezdxf").addHandler(logging.NullHandler())
+
+
+@dataclass
+class Opened:
+    document: Document
+    encoding: str
+    unit_code: int = 0
+    damage: list[str] = field(default_factory=list)
+
+
+def refuse_other_formats(path: Path, start: bytes) -> None:
+    if _DWG_MARK.match(start):
+        raise InputError(
+            f"{path} is a DWG file. Save it as DXF in your CAD program, or convert it with the free "
+            "ODA File Converter.",
+            "dwg",
+        )
+    if not start.strip():
+        raise InputError(f"{path} is empty. Export or copy it again.", "file-empty")
+
+
+def open_strictly(data: bytes, other_text: bytes = b"") -> Opened | None:
+    """None if ezdxf finds fault. `other_text` is from the same file, and helps to tell its encoding."""
+    watch = _Watch()
+    try:
+        if data.startswith(BINARY_MARK):
+            encoding, tags = "utf-8", binary_tags_loader(data, errors="replace")
+        else:
+            encoding = _encoding(data, other_text)
+            tags = ascii_tags_loader(io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace"))
+        document = Document.load(watch.over(tags))
+        document.modelspace()
+    except Exception:  # on a damaged file, ezdxf raises anything from KeyError to struct.error
+        return None
+    return Opened(document, encoding, watch.unit_code, list(watch.damage))
+
+
+def open_anyhow(path: Path, data: bytes) -> Opened:
+    """Open what ezdxf can open or recover, and refuse the rest."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        data = data.decode("utf-16", errors="replace").encode()
+    if opened := open_strictly(data):
+        return opened
+    again = "Export or copy it again."
+    if data.startswith(BINARY_MARK):
+        raise InputError(f"{path} is a binary DXF file that is cut short or damaged. {again}", "dxf-damaged")
+    if not _FIRST_SECTION.search(data[:100_000]):
+        raise InputError(f"{path} is not a DXF file. Save the drawing as DXF.", "not-dxf")
+    if not _END.search(data):
+        raise InputError(f"{path} is cut short: it has no end-of-file mark. {again}", "dxf-truncated")
+    try:
+        document, auditor = recover.read(io.BytesIO(data), errors="replace")
+        document.modelspace()
+    except Exception as error:
+        cause = " ".join(str(error).split())[:120].rstrip(".")
+        raise InputError(f"{path} is damaged beyond repair ({cause}). {again}", "dxf-damaged") from None
+    faults = [fault.message for fault in (*auditor.errors, *auditor.fixes)] or ["its tags are out of order"]
+    has_units = b"$INSUNITS" in data
+    return Opened(document, document.encoding, document.units if has_units else 0, faults[:1])
+
+
+def _encoding(data: bytes, other_text: bytes) -> str:
+    """UTF-8 wherever that fits, since many programs write it whatever code page they name."""
+    try:
+        data.decode()
+        other_text.decode()
+    except UnicodeDecodeError:
+        named = _CODE_PAGE.search(data)
+        page = named[1].decode("ascii", errors="replace").strip().lower() if named else ""
+        try:
+            return (
+                codecs.lookup(re.sub(r"^(ansi_|dos)", "cp", page)).name if page[-1:].isdigit() else "cp1252"
+            )
+        except (LookupError, ValueError):
+            return "cp1252"
+    return "utf-8"
+
+
+class _Watch:
+    """Looks at the tags on their way to ezdxf, which drops misplaced ones and invents a missing header."""
+
+    def __init__(self) -> None:
+        self.unit_code = 0
+        self.damage: dict[str, None] = {}
+
+    def over(self, tags: Iterable[DXFTag]) -> Iterator[DXFTag]:
+        record = variable = ""
+        section: str | None = None
+        seen: set[str] = set()
+        missing_vertices = 0
+        for tag in tags:
+            code = tag.code
+            if code == 0:
+                if missing_vertices > 0:
+                    self.damage["a polyline has fewer vertices than it declares"] = None
+                record, missing_vertices = tag.value.strip(), 0
+                if record in ("SECTION", "ENDSEC"):
+                    section = None
+                elif section is None and record != "EOF":
+                    self.damage["entities lie outside the sections of the file"] = None
+            elif record == "LWPOLYLINE":
+                missing_vertices += int(float(tag.value)) if code == 90 else -(code == 10)
+            elif record == "SECTION":
+                if code == 2 and section is None:
+                    section = tag.value.strip()
+                    if section in seen:
+                        self.damage[f"it has two {section} sections"] = None
+                    seen.add(tag.value.strip())
+                elif code == 9:
+                    variable = tag.value.strip()
+                elif code == 70 and variable == "$INSUNITS":
+                    self.unit_code = int(float(tag.value))
+            yield tag

@@ -1,0 +1,122 @@
+"""What a drawing holds once its blocks are expanded and its curves flattened. All in drawing units."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from railclear.geometry.arrays import Bools, Floats, Ints
+
+NO_BLOCK = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Strokes:
+    """Chains of vertices, stored end to end. A stroke of one vertex is a point."""
+
+    vertices: Floats
+    """(v, 3)"""
+    sizes: Ints
+    layers: Ints
+    references: Ints
+    """The innermost block reference that each stroke came from, or `NO_BLOCK`."""
+
+    @classmethod
+    def loose(cls, vertices: Floats, sizes: Ints, layers: Ints) -> "Strokes":
+        return cls(vertices, sizes, layers, np.full(len(sizes), NO_BLOCK))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Strokes"]) -> "Strokes":
+        parts = [part for part in parts if len(part)]
+        if len(parts) == 1:
+            return parts[0]
+        none = np.empty(0, dtype=np.int64)
+        return cls(
+            np.concatenate([np.empty((0, 3)), *(part.vertices for part in parts)]),
+            np.concatenate([none, *(part.sizes for part in parts)]),
+            np.concatenate([none, *(part.layers for part in parts)]),
+            np.concatenate([none, *(part.references for part in parts)]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    @cached_property
+    def starts(self) -> Ints:
+        return np.cumsum(self.sizes) - self.sizes
+
+    @cached_property
+    def low(self) -> Floats:
+        """The lower corner of each stroke's box."""
+        return self._corner(np.minimum)
+
+    @cached_property
+    def high(self) -> Floats:
+        return self._corner(np.maximum)
+
+    def _corner(self, extreme: np.ufunc) -> Floats:
+        only_points = len(self.vertices) == len(self)
+        return self.vertices if only_points else extreme.reduceat(self.vertices, self.starts)
+
+    def vertices_of(self, stroke: int) -> Floats:
+        return self.vertices[self.starts[stroke] : self.starts[stroke] + self.sizes[stroke]]
+
+    def take(self, which: Ints | Bools) -> "Strokes":
+        sizes = self.sizes[which]
+        rows = np.repeat(self.starts[which], sizes) + counting_within(sizes)
+        return Strokes(self.vertices[rows], sizes, self.layers[which], self.references[which])
+
+    def with_vertices(self, vertices: Floats) -> "Strokes":
+        return Strokes(vertices, self.sizes, self.layers, self.references)
+
+    def segments(self) -> Floats:
+        """(s, 2, 2) in x and y, stroke after stroke."""
+        goes_on = np.ones(len(self.vertices), dtype=bool)
+        goes_on[self.starts + self.sizes - 1] = False
+        first = np.flatnonzero(goes_on)
+        return self.vertices[first[:, None] + (0, 1), :2]
+
+
+def counting_within(sizes: Ints) -> Ints:
+    """0, 1, ... within each run: sizes (2, 3) give 0, 1, 0, 1, 2."""
+    return np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+
+
+class Reference(NamedTuple):
+    """One placed copy of a block."""
+
+    name: str
+    layer: int
+    position: Floats
+    outermost: int
+
+
+class Text(NamedTuple):
+    content: str
+    layer: int
+    position: Floats
+    reference: int = NO_BLOCK
+    tag: str = ""
+    """Of an attribute."""
+
+
+@dataclass(eq=False)
+class Drawing:
+    strokes: Strokes
+    layers: list[str]
+    texts: list[Text] = field(default_factory=list)
+    references: list[Reference] = field(default_factory=list)
+    left_out: Counter[tuple[int, str]] = field(default_factory=Counter)
+    """By layer and reason: what cannot be structure."""
+    unread: Counter[tuple[int, str]] = field(default_factory=Counter)
+    """By layer and kind: what could be structure, and is not in `strokes`."""
+    entities: Counter[tuple[int, str]] = field(default_factory=Counter)
+    """By layer and DXF type, for `inspect`."""
+    wide_layers: set[int] = field(default_factory=set)
+    """Layers with polylines that have a width, of which `strokes` has the centre line."""
+    hidden_layers: set[int] = field(default_factory=set)
+    """Frozen or switched off."""
+    damage: list[str] = field(default_factory=list)

@@ -1,0 +1,107 @@
+"""Reading a DXF file: the fast path for plain entities, ezdxf for everything else."""
+
+import codecs
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from railclear.errors import InputError
+from railclear.files import reading
+from railclear.formats.dxf.blocks import Expansion
+from railclear.formats.dxf.document import (
+    BINARY_MARK,
+    Opened,
+    open_anyhow,
+    open_strictly,
+    refuse_other_formats,
+)
+from railclear.formats.dxf.drawing import Drawing, Strokes
+from railclear.formats.dxf.entities import Layers, layer_of
+from railclear.formats.dxf.plain import Plain, split_plain
+from railclear.progress import Progress, silent
+
+_UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 21: "ft"}
+_LARGEST_COORDINATE = 1e15
+
+
+@dataclass(eq=False)
+class DxfFile:
+    path: Path
+    header_units: str | None
+    version: str
+    _expansion: Expansion
+
+    @property
+    def has_curves(self) -> bool:
+        return self._expansion.has_curves
+
+    def drawing(self, tolerance: float = math.inf) -> Drawing:
+        """The model space, with curves flattened to `tolerance` in drawing units, or coarsely."""
+        account = self._expansion.account
+        strokes = Strokes.joined([account.strokes, *self._expansion.strokes(tolerance)])
+        vertices = strokes.vertices
+        if (
+            len(vertices)
+            and not -_LARGEST_COORDINATE < vertices.min() <= vertices.max() < _LARGEST_COORDINATE
+        ):
+            row = np.argmin((np.abs(vertices) < _LARGEST_COORDINATE).all(axis=1))
+            layer = account.layers[strokes.layers[np.searchsorted(strokes.starts, row, side="right") - 1]]
+            raise InputError(
+                f"{self.path}: an entity on layer '{layer}' has a coordinate that is NaN, infinite or "
+                "absurdly large. Repair or delete it in CAD.",
+                "not-a-number",
+            )
+        return replace(account, strokes=strokes)
+
+
+def read_dxf(path: Path, progress: Progress = silent, fast: bool = True) -> DxfFile:
+    opened, plain = _open(path, progress, fast)
+    document, layers = opened.document, Layers()
+    hidden = {
+        layers.number(entry.dxf.name) for entry in document.layers if entry.is_frozen() or entry.is_off()
+    }
+    numbers = np.array([layers.number(name.decode(opened.encoding, "replace")) for name in plain.layers], int)
+    strokes = Strokes.joined([replace(part, layers=numbers[part.layers]) for part in plain.parts])
+    account = Drawing(strokes, layers.names, hidden_layers=hidden, damage=opened.damage)
+    for (layer, kind), count in plain.entities.items():
+        account.entities[int(numbers[layer]), kind] += count
+    for layout in document.blocks:
+        if layout.block_record.is_any_paperspace:
+            for entity in layout:
+                if entity.dxftype() != "VIEWPORT":
+                    account.left_out[layers.number(layer_of(entity)), "paper space"] += 1
+    expansion = Expansion(path, document, layers, account)
+    try:
+        with np.errstate(all="ignore"):
+            expansion.expand()
+    except InputError:
+        raise
+    except (ArithmeticError, ValueError, TypeError):
+        raise InputError(
+            f"{path}: a block reference or a text has an impossible position. Audit the drawing in CAD.",
+            "dxf-damaged",
+        ) from None
+    return DxfFile(path, _UNITS.get(opened.unit_code), document.loaded_dxfversion or "AC1009", expansion)
+
+
+def _open(path: Path, progress: Progress, fast: bool) -> tuple[Opened, Plain]:
+    with reading(path), path.open("rb") as file:
+        size, start = path.stat().st_size, file.read(4096)
+        refuse_other_formats(path, start)
+        first = len(codecs.BOM_UTF8) if start.startswith(codecs.BOM_UTF8) else 0
+        if fast and not start.startswith(BINARY_MARK):
+            file.seek(first)
+            plain = split_plain(file, lambda done: progress(f"Reading {path.name}", done, size))
+            opened = open_strictly(plain.rest, b"\n".join(plain.layers)) if plain else None
+            if plain and opened and not _reaches_paper_space(plain, opened):
+                return opened, plain
+        file.seek(first)
+        return open_anyhow(path, file.read()), Plain()
+
+
+def _reaches_paper_space(plain: Plain, opened: Opened) -> bool:
+    """An entity can be put in paper space by its owner alone."""
+    owners = {owner.strip().decode("ascii", "replace") for owner in plain.owners}
+    return opened.document.active_layout().layout_key in owners
