@@ -1,0 +1,275 @@
+"""One alignment of a LandXML file, as plain records in metres, with places as east + i north."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import fromstring
+
+from railclear.errors import InputError
+from railclear.files import read_bytes
+
+_METRES = {
+    **{"millimeter": 0.001, "centimeter": 0.01, "meter": 1.0, "kilometer": 1000.0},
+    **{"foot": 0.3048, "feet": 0.3048, "ussurveyfoot": 1200 / 3937, "inch": 0.0254},
+}
+_HANDS = {"cw": 1, "ccw": -1}
+_STRAIGHT_FROM_M = 1e9
+_LARGEST_NUMBER = 1e12
+
+
+@dataclass(frozen=True)
+class PlanElement:
+    tag: str
+    """Line, Curve or Spiral."""
+    label: str
+    start: complex
+    end: complex
+    guide: complex | None
+    """The centre of a curve, or where the end tangents of a spiral meet."""
+    length_m: float | None
+    hand: int = 0
+    radii_m: tuple[float, float] = (math.inf, math.inf)
+    """Without sign."""
+    spiral_type: str = "clothoid"
+
+
+@dataclass(frozen=True)
+class GradePoint:
+    """Where two grades meet, with a circle or with parabolas before and after it."""
+
+    station_m: float
+    height_m: float
+    radius_m: float = 0.0
+    before_m: float = 0.0
+    after_m: float = 0.0
+
+
+@dataclass(frozen=True)
+class CantStation:
+    station_m: float
+    cant: float | None
+    """As written, in whatever unit. None for a station that gives only the speed."""
+    speed_kmh: float | None
+    hand: int
+    adverse: bool
+    transition_type: str | None
+
+
+@dataclass(frozen=True)
+class StationEquation:
+    internal_m: float | None
+    back_m: float | None
+    ahead_m: float
+    description: str
+
+
+@dataclass(frozen=True)
+class Alignment:
+    source: str
+    start_m: float
+    declared_length_m: float | None
+    is_imperial: bool
+    elements: list[PlanElement]
+    grade_points: list[GradePoint]
+    cant_stations: list[CantStation]
+    pivot: str | None
+    gauge_m: float | None
+    equations: list[StationEquation]
+
+
+def read_alignment(path: Path, name: str | None = None, vertical_name: str | None = None) -> Alignment:
+    root = _parse(path)
+    alignment = _chosen(str(path), root.findall(".//Alignment"), name, "alignment", "--alignment")
+    if alignment is None:
+        raise InputError(f"{path} holds no alignment. Export the track's alignment.", "alignment-missing")
+    return _Reader(f"{path}, alignment '{alignment.get('name', '')}'", root).read(alignment, vertical_name)
+
+
+def _parse(path: Path) -> Element:
+    data = read_bytes(path).removeprefix(b"\xef\xbb\xbf").lstrip(b" \t\r\n")
+    try:
+        try:
+            root: Element = fromstring(data)
+        except ParseError:  # an editor may have saved it in another encoding than it declares
+            is_wide = data.startswith((b"\xff\xfe", b"\xfe\xff"))
+            root = fromstring(data.decode("utf-16" if is_wide else "cp1252", errors="replace"))
+    except (ParseError, DefusedXmlException, LookupError, ValueError) as error:
+        raise InputError(
+            f"{path} is not readable XML ({error}). Export it again.", "landxml-invalid"
+        ) from None
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    return root
+
+
+def _chosen(source: str, found: list[Element], name: str | None, what: str, flag: str) -> Element | None:
+    names = [element.get("name", "").strip() for element in found]
+    if name is None and len(found) < 2:
+        return found[0] if found else None
+    wanted = (name or "").strip()
+    matches = [n for n, other in enumerate(names) if other == wanted]
+    matches = matches or [n for n, other in enumerate(names) if other.casefold() == wanted.casefold()]
+    if name is not None and len(matches) == 1:
+        return found[matches[0]]
+    problem = f"{len(found)} {what}s" if name is None else f"{len(matches) or 'no'} {what}s named '{name}'"
+    listed = ", ".join(f"'{other}'" for other in names) or "it has none"
+    raise InputError(f"{source} holds {problem}. Choose one with {flag}: {listed}.", "alignment-ambiguous")
+
+
+class _Reader:
+    def __init__(self, source: str, root: Element) -> None:
+        self.source = source
+        units = root.find("Units/*")
+        unit = "" if units is None else units.get("linearUnit", "")
+        if units is None or unit.lower() not in _METRES:
+            raise self.error(f"the linear unit '{unit}' is not known")
+        self.is_imperial = units.tag == "Imperial"
+        self.metres = _METRES[unit.lower()]
+        height_unit = units.get("elevationUnit", unit)
+        # 'meter' is the schema's default, so a difference may or may not be meant.
+        if not math.isclose(_METRES.get(height_unit.lower(), 0), self.metres, rel_tol=1e-5):
+            raise self.error(f"heights are declared in '{height_unit}' but lengths in '{unit}'")
+        self.named_points = {point.get("name"): point for point in root.iter("CgPoint")}
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"{self.source}: {problem}. Correct it, or export it again.", "landxml-invalid")
+
+    def read(self, alignment: Element, vertical_name: str | None) -> Alignment:
+        profiles = alignment.findall("Profile/ProfAlign")
+        profile = _chosen(self.source, profiles, vertical_name, "vertical alignment", "--vertical-alignment")
+        cants = alignment.findall("Cant")
+        if len(cants) > 1:
+            raise self.error("it has several Cant records, and only one can apply")
+        cant = cants[0] if cants else Element("Cant")
+        plan = self._children(alignment.findall("CoordGeom"), ("Line", "Curve", "Spiral"))
+        kinds = ("PVI", "CircCurve", "ParaCurve", "UnsymParaCurve")
+        return Alignment(
+            self.source,
+            self._length(alignment, "staStart") or 0.0,
+            self._length(alignment, "length"),
+            self.is_imperial,
+            [self._plan_element(element, f"{element.tag} no. {n}") for n, element in enumerate(plan, 1)],
+            [
+                self._grade_point(point)
+                for point in self._children([] if profile is None else [profile], kinds)
+            ],
+            [
+                self._cant_station(station)
+                for station in self._children([cant], ("CantStation", "SpeedStation"))
+            ],
+            cant.get("rotationPoint"),
+            self._length(cant, "gauge"),
+            [self._equation(equation) for equation in alignment.findall("StaEquation")],
+        )
+
+    def _children(self, parents: list[Element], known: tuple[str, ...]) -> list[Element]:
+        children = [child for parent in parents for child in parent if child.tag != "Feature"]
+        for child in children:
+            if child.tag not in known:
+                raise self.error(f"the element {child.tag} is not supported, only {', '.join(known)}")
+        return children
+
+    def _plan_element(self, element: Element, label: str) -> PlanElement:
+        start, end = self._place(element, "Start"), self._place(element, "End")
+        if start is None or end is None:
+            raise self.error(f"{label} lacks its Start or End")
+        length_m = self._length(element, "length")
+        if (length_m or 0) < 0 or (element.tag == "Spiral" and length_m is None):
+            raise self.error(f"{label} has no valid length")
+        if element.tag == "Line":
+            return PlanElement("Line", label, start, end, None, length_m)
+        hand = _HANDS.get(element.get("rot", "").lower())
+        if hand is None:
+            raise self.error(f"{label} does not say which way it turns (rot)")
+        if element.tag == "Spiral":
+            radii = self._radius(element, "radiusStart"), self._radius(element, "radiusEnd")
+            guide, kind = self._place(element, "PI"), element.get("spiType", "clothoid")
+            return PlanElement("Spiral", label, start, end, guide, length_m, hand, radii, kind)
+        centre = self._place(element, "Center")
+        radius = abs(self._length(element, "radius") or (0 if centre is None else start - centre))
+        if not radius or (centre is None and length_m is None):
+            raise self.error(f"{label} lacks its Center, radius or length")
+        return PlanElement("Curve", label, start, end, centre, length_m, hand, (radius, radius))
+
+    def _grade_point(self, point: Element) -> GradePoint:
+        station, height = self._numbers(point)[:2]
+        where = station * self.metres, height * self.metres
+        if point.tag == "PVI":
+            return GradePoint(*where)
+        if point.tag == "UnsymParaCurve":
+            return GradePoint(
+                *where, 0.0, *(abs(self._needed(point, key)) for key in ("lengthIn", "lengthOut"))
+            )
+        if point.tag == "CircCurve" and (radius := self._length(point, "radius")):
+            return GradePoint(*where, abs(radius))
+        half = abs(self._needed(point, "length")) / 2
+        return GradePoint(*where, 0.0, half, half)
+
+    def _cant_station(self, station: Element) -> CantStation:
+        speed, cant = self._number(station, "speed"), self._number(station, "appliedCant")
+        if station.tag == "CantStation" and cant is None:
+            raise self.error(f"the CantStation at {station.get('station')} lacks appliedCant")
+        return CantStation(
+            self._needed(station, "station"),
+            cant,
+            speed and speed * (1.609344 if self.is_imperial else 1),
+            _HANDS.get(station.get("curvature", "").lower(), 0),
+            station.get("adverse", "").lower() in ("true", "1"),
+            station.get("transitionType"),
+        )
+
+    def _equation(self, equation: Element) -> StationEquation:
+        internal, back = self._length(equation, "staInternal"), self._length(equation, "staBack")
+        if equation.get("staIncrement") == "decreasing":
+            raise self.error("a StaEquation with falling chainage is not supported")
+        if internal is None and back is None:
+            raise self.error("a StaEquation lacks both staInternal and staBack")
+        return StationEquation(
+            internal, back, self._needed(equation, "staAhead"), equation.get("desc", "").strip()
+        )
+
+    def _place(self, element: Element, tag: str) -> complex | None:
+        point = element.find(tag)
+        if point is None:
+            return None
+        if not (point.text or "").strip():
+            point = self.named_points.get(point.get("pntRef", ""), point)
+        north, east = self._numbers(point)[:2]
+        return complex(east, north) * self.metres
+
+    def _numbers(self, element: Element) -> list[float]:
+        numbers = [self._parsed(word, element.tag) for word in (element.text or "").split()[:2]]
+        if len(numbers) < 2 or not all(abs(number) < _LARGEST_NUMBER for number in numbers):
+            raise self.error(f"a {element.tag} holds '{(element.text or '').strip()[:60]}', not two numbers")
+        return numbers
+
+    def _radius(self, element: Element, key: str) -> float:
+        radius = abs(self._parsed(element.get(key, ""), f"{key} of a Spiral")) * self.metres
+        if math.isnan(radius):
+            raise self.error(f"{key} of a Spiral is NaN")
+        return radius if 0 < radius < _STRAIGHT_FROM_M else math.inf
+
+    def _needed(self, element: Element, key: str) -> float:
+        length = self._length(element, key)
+        if length is None:
+            raise self.error(f"a {element.tag} lacks {key}")
+        return length
+
+    def _length(self, element: Element, key: str) -> float | None:
+        number = self._number(element, key)
+        return None if number is None else number * self.metres
+
+    def _number(self, element: Element, key: str) -> float | None:
+        number = self._parsed(element.get(key, "").strip() or "NaN", f"{key} of a {element.tag}")
+        if abs(number) > _LARGEST_NUMBER:
+            raise self.error(f"{key} of a {element.tag} is {number}")
+        return None if math.isnan(number) else number
+
+    def _parsed(self, text: str, what: str) -> float:
+        try:
+            return float(text)
+        except ValueError:
+            raise self.error(f"{what} is '{text[:40]}', not a number") from None

@@ -1,0 +1,203 @@
+"""Cant and speed from the stations of a LandXML `Cant` record."""
+
+import numpy as np
+
+from railclear.errors import InputError
+from railclear.formats.landxml import Alignment, CantStation
+from railclear.geometry.arrays import Floats
+from railclear.track.cant import SIDE_SIGNS, tilt_signs
+from railclear.track.draft import Draft
+from railclear.track.limits import CANT_IN_METRES_BELOW
+from railclear.track.options import TrackOptions
+from railclear.track.plan import Plan
+from railclear.track.runs import SAME_PLACE_M, Run
+from railclear.track.transitions import KNOWN_SHAPES, LINEAR, Shape, shape_named
+
+_AT_JOINT_M = 0.01
+_PIVOTS = {
+    "center": "axis",
+    "insideRail": "inner-rail",
+    "outsideRail": "outer-rail",
+    "leftRail": "left-rail",
+    "rightRail": "right-rail",
+}
+
+
+def add_cant_and_speed(draft: Draft, alignment: Alignment, plan: Plan, options: TrackOptions) -> None:
+    if not alignment.cant_stations:
+        return
+    distances = _distances(draft, np.array([station.station_m for station in alignment.cant_stations]), plan)
+    placed = sorted(zip(distances, alignment.cant_stations, strict=True), key=lambda pair: pair[0])
+    _add_speed(draft, [(at, station) for at, station in placed if station.speed_kmh is not None])
+    stations = [station for _, station in placed if station.cant is not None]
+    if not stations:
+        return
+    at_m = np.array([at for at, station in placed if station.cant is not None])
+    hands = np.array([station.hand for station in stations], dtype=np.float64)
+    hands = np.where(hands == 0, np.sign(plan.curvature.after(at_m) + plan.curvature.before(at_m)), hands)
+    tilt_mm = _tilts(draft, stations, hands, options) * _millimetres(draft, stations, alignment.is_imperial)
+    shapes = [_shape(draft, plan, *span) for span in zip(stations, at_m, at_m[1:], strict=False)]
+    draft.tilt_mm = _extended(draft, plan, at_m, tilt_mm, shapes)
+
+    pivot = alignment.pivot
+    if options.heights:
+        draft.set_heights(options.heights, None)
+    elif pivot is None:
+        draft.set_heights("axis", "since it names no pivot for the cant")
+    elif pivot in _PIVOTS:
+        outer_up = _extended(draft, plan, at_m, tilt_mm * hands, shapes)
+        rises = {
+            "insideRail": outer_up,
+            "outsideRail": outer_up.scaled(-1),
+            "leftRail": draft.tilt_mm.scaled(-1),
+        }
+        lift_mm = rises.get(pivot, draft.tilt_mm).scaled(0.5)
+        draft.set_heights(_PIVOTS[pivot], f"since its cant turns about '{pivot}'", lift_mm)
+    else:
+        raise InputError(
+            f"{draft.source}: the rotationPoint '{pivot}' is not known. Give --heights axis|low-rail.",
+            "landxml-unsupported",
+        )
+
+
+def _distances(draft: Draft, stations_m: Floats, plan: Plan) -> Floats:
+    """Stations are internal by the schema, but real files count them in other ways, which the joints show."""
+    starts, chainages = np.array(draft.equations).T
+    from_start = stations_m + draft.start_m
+    readings = {"distances from the start of the alignment": from_start}
+    for start in starts[1:]:
+        reading = np.where(stations_m > start + _AT_JOINT_M, from_start, stations_m)
+        readings[f"distances from the start of the alignment after the equation at {start:.3f} m"] = reading
+    if (np.diff(chainages) >= np.diff(starts)).all():
+        stretch = np.maximum(np.searchsorted(chainages, stations_m + SAME_PLACE_M) - 1, 0)
+        readings["chainages"] = stations_m - chainages[stretch] + starts[stretch]
+
+    def fit(distances: Floats) -> tuple[int, int]:
+        off = np.abs(distances[:, None] - plan.joints_m).min(axis=1)
+        inside = (distances > draft.start_m - _AT_JOINT_M) & (distances < draft.end_m + _AT_JOINT_M)
+        return int((off < _AT_JOINT_M).sum()), int(inside.sum())
+
+    name, best = max(readings.items(), key=lambda item: fit(item[1]))
+    (own_joints, own_inside), (joints, inside) = fit(stations_m), fit(best)
+    if joints < own_joints + 2 and not (own_inside == 0 and inside == len(best)):
+        return stations_m
+    draft.notices.warn(
+        "cant-stations",
+        f"The cant stations of {draft.source} are taken as {name}: {joints} of {len(best)} then lie at the "
+        f"ends of elements, against {own_joints} as internal stations.",
+    )
+    return best
+
+
+def _add_speed(draft: Draft, placed: list[tuple[float, CantStation]]) -> None:
+    """A speed station is a step. A change that only cant stations show lies somewhere between them."""
+    if not placed:
+        return
+    at_m = np.array([at for at, _ in placed])
+    speeds = np.array([station.speed_kmh or np.nan for _, station in placed])  # 0 stands for 'none'
+    following = np.r_[speeds[1:], speeds[-1]]
+    is_step = np.array([station.cant is None for _, station in placed[1:]] + [True]) | np.isnan(following)
+    following = np.where(is_step, speeds, following)
+    edges = np.r_[at_m[0] - 1, at_m, at_m[-1] + 1]
+    draft.speed_kmh = Run.of_spans(edges, np.r_[np.nan, np.maximum(speeds, following)])
+    draft.low_speed_kmh = Run.of_spans(edges, np.r_[np.nan, np.minimum(speeds, following)])
+    if ((np.abs(following - speeds) > 1e-6) & (np.diff(edges[1:]) > SAME_PLACE_M)).any():
+        draft.assume_either_speed("cant stations")
+
+
+def _tilts(draft: Draft, stations: list[CantStation], hands: Floats, options: TrackOptions) -> Floats:
+    cant = np.array([station.cant for station in stations], dtype=np.float64)
+    signs = tilt_signs(cant, hands, options.cant_sign)
+    adverse = np.array([station.adverse for station in stations]) & (hands != 0)
+    signs = np.where(adverse, -hands, signs)
+    if options.low_rail:
+        signs = np.nan_to_num(signs, nan=SIDE_SIGNS[options.low_rail])
+    if np.isnan(signs).any():
+        station = stations[np.isnan(signs).argmax()]
+        raise InputError(
+            f"{draft.source}: the cant {station.cant:g} at station {station.station_m:.3f} m does not say which "
+            "rail is low. Give --cant-sign outer-up|left-up|right-up.",
+            "cant-ambiguous",
+        )
+    return np.abs(cant) * signs
+
+
+def _millimetres(draft: Draft, stations: list[CantStation], is_imperial: bool) -> float:
+    """In one unit of the cant."""
+    greatest = max(abs(station.cant or 0) for station in stations)
+    if is_imperial:
+        if 0 < greatest < 0.6:
+            raise InputError(
+                f"{draft.source}: a greatest cant of {greatest:g} may be inches or feet. Export it in metric units.",
+                "cant-ambiguous",
+            )
+        return 25.4
+    if 0 < greatest < CANT_IN_METRES_BELOW:
+        draft.notices.assume(
+            "cant-in-metres",
+            f"The cant in {draft.source} is at most {greatest:g}, and so is taken as metres.",
+        )
+        return 1000.0
+    return 1.0
+
+
+def _shape(draft: Draft, plan: Plan, station: CantStation, start_m: float, end_m: float) -> Shape:
+    if station.transition_type is None:
+        element = _element_from(plan, start_m)
+        spans_it = element is not None and abs(plan.joints_m[element + 1] - end_m) < _AT_JOINT_M
+        return plan.shapes[element] if element is not None and spans_it else LINEAR
+    shape = shape_named(station.transition_type)
+    if shape is None:
+        raise InputError(
+            f"{draft.source}: the cant ramp at station {station.station_m:.3f} m is of the type "
+            f"'{station.transition_type}'. Only {KNOWN_SHAPES} are supported.",
+            "landxml-unsupported",
+        )
+    return shape
+
+
+def _element_from(plan: Plan, start_m: float) -> int | None:
+    element = int(np.abs(plan.joints_m[:-1] - start_m).argmin())
+    return element if abs(plan.joints_m[element] - start_m) < _AT_JOINT_M else None
+
+
+def _extended(draft: Draft, plan: Plan, at_m: Floats, values: Floats, shapes: list[Shape]) -> Run:
+    """The cant between the stations, beyond them as far as the geometry leaves no doubt, and then NaN."""
+    back_m, back, back_shapes = _beyond(draft, plan, at_m[0], values[0], -1)
+    on_m, on, on_shapes = _beyond(draft, plan, at_m[-1], values[-1], 1)
+    edges, values = np.r_[back_m[::-1], at_m, on_m], np.r_[back[::-1], values, on]
+    return Run.of_spans(edges, values[:-1], values[1:], [*back_shapes[::-1], *shapes, *on_shapes])
+
+
+def _beyond(
+    draft: Draft, plan: Plan, at_m: float, value: float, way: int
+) -> tuple[Floats, Floats, list[Shape]]:
+    """Further places, values and shapes: a cant holds to the end of its arc and runs out with its transition."""
+    places, values, shapes = [at_m], [value], []
+    joints = plan.joints_m[::way]
+    elements = zip(joints, joints[1:], plan.shapes[::way], plan.curvatures[::way, ::way], strict=False)
+    for start, end, shape, (near, far) in elements:
+        if way * (end - at_m) < _AT_JOINT_M:
+            continue
+        if way * (start - places[-1]) > _AT_JOINT_M:
+            break
+        is_inside = way * (at_m - start) > _AT_JOINT_M
+        holds = (is_inside or (bool(values[-1]) and len(places) == 1)) if near else not values[-1]
+        if near == far and holds:
+            values.append(values[-1])
+        elif near and not far and not is_inside and (values[-1] or len(places) == 1):
+            values.append(0.0)
+            if values[-2]:
+                draft.notices.assume(
+                    "cant-run-out",
+                    f"The cant stations of {draft.source} stop in a curve, at internal station {at_m:.3f} m. "
+                    "The cant is taken to run out along the transition.",
+                )
+        else:
+            break
+        places.append(end)
+        shapes.append(shape)
+    reaches_end = way * (joints[-1] - places[-1]) < _AT_JOINT_M
+    places.append(places[-1] + way)
+    values.append(values[-1] if reaches_end else np.nan)
+    return np.array(places[1:]), np.array(values[1:]), [*shapes, LINEAR]

@@ -1,0 +1,161 @@
+"""Tables whose rows are the starts of straights, arcs and transitions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from railclear.errors import InputError
+from railclear.formats.tables import Table, plain_name
+from railclear.geometry.arrays import Bools, Floats
+from railclear.track.columns import STRAIGHT_WORDS, Rows, chainages_m
+from railclear.track.options import TrackOptions
+from railclear.track.transitions import KNOWN_SHAPES, LINEAR, Shape, shape_named
+
+_ARC_WORDS = (
+    "arc, curve, circle, circular arc, circular curve, Kreis, Kreisbogen, Bogen, cercle, arc de cercle"
+)
+_MORE_ARC_WORDS = "courbe, lok, krožni lok, sirkel, sirkelkurve, kurve"
+_KINDS = {
+    **{plain_name(word): "straight" for word in STRAIGHT_WORDS},
+    **{plain_name(word): "arc" for word in f"{_ARC_WORDS}, {_MORE_ARC_WORDS}".split(",")},
+    **dict.fromkeys(("end", "ende", "fin", "konec", "slutt"), "end"),
+}
+_ROUNDING_M = 0.1
+
+
+def lists_elements(table: Table, options: TrackOptions) -> bool:
+    """A type column that only names transitions, among empty cells, belongs to samples."""
+    if options.track_rows:
+        return options.track_rows == "elements"
+    words = table.texts("type")
+    only_transitions = not all(words) and all(shape_named(word) for word in words if word)
+    return (any(words) and not only_transitions) or any(key in table for key in ("end", "end_radius"))
+
+
+def shapes_of(table: Table) -> list[Shape]:
+    """How the values pass from each row to the next."""
+    shapes = []
+    for row, (kind, word) in enumerate(zip(table.texts("type"), table.texts("transition"), strict=True)):
+        if word and plain_name(word) not in ("", *_KINDS) and not shape_named(word):
+            raise InputError(
+                f"{table.place(row)}: the transition '{word}' is not one of {KNOWN_SHAPES}.", "table-cell"
+            )
+        shapes.append((word and shape_named(word)) or (kind and shape_named(kind)) or LINEAR)
+    return shapes
+
+
+@dataclass(frozen=True, eq=False)
+class Elements:
+    table: Table
+    edges_m: Floats
+    """One more than there are elements. The table has one more row too, if its last row only marks the end."""
+    is_transition: Bools
+    is_straight: Bools
+    """Both by row."""
+
+    @classmethod
+    def of(cls, table: Table, rows: Rows, starts_m: Floats, options: TrackOptions) -> "Elements":
+        kinds = np.array(_kinds(table) if "type" in table else _kinds_by_radius(table, rows))
+        return cls(table, _edges_m(table, starts_m, options), kinds == "transition", kinds == "straight")
+
+    def __len__(self) -> int:
+        return len(self.edges_m) - 1
+
+    def curvatures(self, rows: Rows) -> tuple[Floats, Floats]:
+        own = np.where(self.is_straight, np.nan_to_num(rows.curvature), rows.curvature)
+        is_arc = ~self.is_transition & ~self.is_straight
+        is_arc[len(self) :] = False
+        self._refuse(self.is_straight & (own != 0), "a straight has a radius")
+        self._refuse(is_arc & ~(np.abs(own) > 0) & ("type" in self.table), "an arc has no radius")
+        differs = np.abs(rows.end_curvature - own) > 1e-3 * np.abs(own)
+        self._refuse(differs & ~self.is_transition, "the radius changes, but this is no transition")
+        if "end_radius" not in self.table:
+            return self.ramps(own, "radius", 1e-3 * np.abs(np.nan_to_num(own)))
+        # Design programs leave the straight end of a transition empty.
+        is_stated = self.is_transition & ~(np.isnan(own) & np.isnan(rows.end_curvature))
+        self._refuse(self.is_transition & ~is_stated, "a transition has no radius at either end")
+        starts = np.nan_to_num(own)
+        return starts[: len(self)], np.where(is_stated, np.nan_to_num(rows.end_curvature), starts)[
+            : len(self)
+        ]
+
+    def ramps(self, own: Floats, what: str, tolerance: Floats) -> tuple[Floats, Floats]:
+        """The values at both ends of each element: level on straights and arcs, which transitions then join.
+
+        Programs print either end's value beside a transition. Where no neighbour gives one, it is the start's.
+        """
+        count, is_transition = len(self), self.is_transition.copy()
+        is_transition[count:] = False
+        starts, ends = own[:count].copy(), own[:count].copy()
+        inner = np.flatnonzero(is_transition[1:] & ~is_transition[:-1]) + 1
+        prints_start = not (np.abs(own[inner] - own[inner - 1]) > tolerance[inner]).any()
+        for row in np.flatnonzero(is_transition):
+            follows, leads = row > 0 and not is_transition[row - 1], row + 1 < len(own)
+            is_open = not follows or (leads and is_transition[row + 1])
+            starts[row] = own[row - 1] if follows else own[row]
+            ends[row] = own[row + 1] if leads else np.nan
+            matches = np.abs(own[row] - [starts[row], ends[row]]) <= tolerance[row]
+            if not (np.isnan([own[row], starts[row], ends[row]]).any() or matches.any()) or (
+                is_open and not prints_start
+            ):
+                self._refuse(
+                    np.arange(len(own)) == row, f"the {what} of a transition is not the one at its start"
+                )
+        if what == "radius":
+            self._refuse(np.isnan(starts + ends), "the radius at an end of this element is not given")
+        return starts, ends
+
+    def _refuse(self, wrong: Bools, problem: str) -> None:
+        if wrong.any():
+            raise InputError(
+                f"{self.table.place(int(wrong.argmax()))}: {problem}. In a list of elements each row gives the "
+                "values at its start, with 0 for no radius; a last row can mark the end.",
+                "track-elements",
+            )
+
+
+def _kinds(table: Table) -> list[str]:
+    kinds = []
+    for row, word in enumerate(table.texts("type")):
+        kind = "transition" if shape_named(word) else _KINDS.get(plain_name(word) or "end")
+        if kind is None or (kind == "end" and row < len(table) - 1):
+            raise InputError(
+                f"{table.place(row)}: the element type '{word}' is not one of straight, arc, {KNOWN_SHAPES}. "
+                "Correct it, or give --track-rows samples if the rows are points.",
+                "track-elements",
+            )
+        kinds.append(kind)
+    return kinds
+
+
+def _kinds_by_radius(table: Table, rows: Rows) -> list[str]:
+    if "end_radius" in table:
+        starts, ends = np.nan_to_num(rows.curvature), np.nan_to_num(rows.end_curvature)
+        is_level = (starts == ends) | (np.isnan(rows.end_curvature) & (starts == 0))
+        return list(np.where(is_level, np.where(starts == 0, "straight", "arc"), "transition"))
+    named = [shape_named(word) is not None for word in table.texts("transition")]
+    repeats = np.flatnonzero((np.diff(rows.curvature)[:-1] == 0) & (np.diff(rows.curvature)[1:] != 0)) + 1
+    if len(repeats) and not any(named):
+        raise InputError(
+            f"{table.place(repeats[0])} repeats the radius before it, so it may start a transition. "
+            "Add a column 'type' with straight, arc or clothoid.",
+            "track-elements",
+        )
+    return ["transition" if is_named else "arc" for is_named in named]
+
+
+def _edges_m(table: Table, starts_m: Floats, options: TrackOptions) -> Floats:
+    ends_m = chainages_m(table, "end", options, blank=True)
+    ends_m = np.where(
+        np.isnan(ends_m), starts_m + table.lengths("length", "m", default="m", blank=True), ends_m
+    )
+    broken = np.abs(ends_m[:-1] - starts_m[1:]) > _ROUNDING_M + 0.9 * (table.unit("chainage") == "km")
+    if broken.any():
+        row = int(broken.argmax())
+        raise InputError(
+            f"{table.place(row)}: the element ends at {ends_m[row]:.3f} m, but the next starts at "
+            f"{starts_m[row + 1]:.3f} m. Add what is missing, check the chainage's unit, or use LandXML for a "
+            "line whose chainage jumps.",
+            "track-elements",
+        )
+    return np.r_[starts_m, ends_m[-1]] if ends_m[-1] > starts_m[-1] else starts_m

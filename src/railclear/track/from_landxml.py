@@ -1,0 +1,89 @@
+"""A LandXML alignment as a line. Its distance is the internal station."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from railclear.formats.landxml import Alignment, read_alignment
+from railclear.model.notices import Notices
+from railclear.track.cant_stations import add_cant_and_speed
+from railclear.track.draft import Draft
+from railclear.track.grades import heights_and_curvature
+from railclear.track.options import TrackOptions
+from railclear.track.plan import lay_out
+from railclear.track.runs import SAME_PLACE_M
+
+
+def draft_from_landxml(path: Path, options: TrackOptions, cant_base_mm: float) -> Draft:
+    alignment = read_alignment(path, options.alignment, options.vertical_alignment)
+    source, notices = alignment.source, Notices()
+    plan = lay_out(alignment, notices)
+    start_m, end_m = float(plan.joints_m[0]), float(plan.joints_m[-1])
+    declared_m = alignment.declared_length_m
+    if declared_m is not None and abs(declared_m - (end_m - start_m)) > 0.01:
+        notices.warn(
+            "alignment-length",
+            f"{source} declares a length of {declared_m:.3f} m, but its elements add up to "
+            f"{end_m - start_m:.3f} m. The elements count.",
+        )
+    if alignment.gauge_m and not 0.9 < 1000 * alignment.gauge_m / cant_base_mm < 1.01:
+        notices.warn(
+            "alignment-gauge",
+            f"{source} is for a track gauge of {1000 * alignment.gauge_m:.0f} mm, but its cant is applied over "
+            f"{cant_base_mm:.0f} mm between the rail centres. Check that the profile suits this line.",
+        )
+    heights, vertical_curvature = heights_and_curvature(alignment.grade_points, source, notices)
+    draft = Draft(
+        source,
+        start_m,
+        end_m,
+        plan.curvature,
+        vertical_curvature=vertical_curvature,
+        equations=_equations(alignment, end_m, notices),
+        axis=replace(plan.axis, heights=heights),
+        notices=notices,
+    )
+    add_cant_and_speed(draft, alignment, plan, options)
+    return draft
+
+
+def _equations(alignment: Alignment, end_m: float, notices: Notices) -> tuple[tuple[float, float], ...]:
+    start_m = alignment.start_m
+    found: list[tuple[float, float]] = []
+    for equation in alignment.equations:
+        previous, chainage = found[-1] if found else (0.0, 0.0)
+        internal_m = equation.internal_m
+        if internal_m is None:
+            internal_m = previous + (equation.back_m or 0.0) - chainage
+        found.append((internal_m, equation.ahead_m))
+    offset_m = 0.0
+    if _are_kilometre_posts(alignment):
+        found = [
+            (at, 1000.0 * int(post.description))
+            for (at, _), post in zip(found, alignment.equations, strict=True)
+        ]
+        notices.assume(
+            "kilometre-posts",
+            f"The station equations of {alignment.source} are taken as kilometre posts: chainage counts on "
+            f"from each, starting with km {alignment.equations[0].description}.",
+        )
+        offset_m = found[0][1] - found[0][0]
+    equations = [(start_m, start_m + offset_m)]
+    for at, chainage in sorted(found):
+        if at >= end_m - SAME_PLACE_M:
+            continue
+        if at <= start_m + SAME_PLACE_M:
+            equations[0] = (start_m, chainage + start_m - at)
+        elif abs(chainage - at - (equations[-1][1] - equations[-1][0])) > SAME_PLACE_M / 10:
+            equations.append((at, chainage))
+    return tuple(equations)
+
+
+def _are_kilometre_posts(alignment: Alignment) -> bool:
+    """InfraModel writes a post as an equation that changes nothing, with the kilometre as its description."""
+    return bool(alignment.equations) and all(
+        equation.internal_m is not None
+        and abs(equation.ahead_m - equation.internal_m) < SAME_PLACE_M
+        and equation.description.isdecimal()
+        and len(equation.description) < 5
+        for equation in alignment.equations
+    )

@@ -1,0 +1,195 @@
+"""A table of samples, of element starts or of axis points as a line."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from railclear.errors import InputError
+from railclear.formats.tables import Table, read_table
+from railclear.geometry.arrays import Floats
+from railclear.track.cant import SIDE_SIGNS, hands_with_run_outs, tilt_signs
+from railclear.track.columns import COLUMNS, Rows
+from railclear.track.draft import Draft
+from railclear.track.element_list import Elements, lists_elements, shapes_of
+from railclear.track.limits import refuse_implausible
+from railclear.track.line import TrackState
+from railclear.track.options import TrackOptions
+from railclear.track.point_axis import assume_curvature, axis_through, curvatures_of
+from railclear.track.runs import SAME_PLACE_M, Run, close_joints
+from railclear.track.table_axis import places, plain_distances, point_distances, refuse_other_curvature
+
+_NOISE_CURVATURE = 1e-4
+"""Where the curvature comes from points, less than this does not show which way a curve turns."""
+
+
+def draft_from_table(path: Path, options: TrackOptions, cant_base_mm: float) -> Draft:
+    table = read_table(path, COLUMNS)
+    is_list = lists_elements(table, options)
+    has_axis = "east" in table and "north" in table and not is_list
+    _check_columns(table, has_axis, is_list, options)
+    rows = Rows.of(table, options)
+    others = (
+        rows.speed_kmh,
+        rows.low_speed_kmh,
+        rows.deficiency_mm,
+        rows.vertical_curvature,
+        rows.track_gauge_mm,
+    )
+    refuse_implausible(TrackState(rows.curvature, rows.cant_mm, *others), cant_base_mm, table.place)
+    if is_list:
+        return _from_elements(table, rows, options)
+    if has_axis:
+        return _from_points(table, rows, options)
+    return _from_samples(table, rows, plain_distances(table, options), options)
+
+
+def _check_columns(table: Table, has_axis: bool, is_list: bool, options: TrackOptions) -> None:
+    if not has_axis and not ("chainage" in table and "radius" in table):
+        found = ", ".join(
+            f"'{text}'" for text in [*(head.text for head in table.headers.values()), *table.unused]
+        )
+        raise InputError(
+            f"{table.source} has the columns {found}. It needs 'chainage' and 'radius', or for axis points "
+            "'east' and 'north' (x and y mean either, by country).",
+            "table-header",
+        )
+    if options.start_chainage_m is not None and "chainage" in table:
+        raise InputError(
+            f"--start-chainage contradicts the chainage in {table.source}.", "track-contradiction"
+        )
+    idle = () if is_list else ("end", "length", "end_radius")
+    idle_keys = (*idle, *(() if has_axis else ("east", "north", "height")))
+    unread = [*table.unused, *(table.headers[key].text for key in idle_keys if key in table)]
+    if "length" in table and not is_list and not options.track_rows:
+        raise InputError(
+            f"{table.source} has lengths but no element types. Give --track-rows elements or samples.",
+            "track-elements",
+        )
+    if unread:
+        names = ", ".join(f"'{text}'" for text in unread)
+        table.notices.warn("table-columns-unread", f"{table.source}: these columns are not used: {names}.")
+
+
+def _started(table: Table, edges_m: Floats) -> Draft:
+    if edges_m[-1] - edges_m[0] < 10 * SAME_PLACE_M:
+        raise InputError(
+            f"{table.source} covers no length. Add a row for the end, or use --radius for a single place.",
+            "table-empty",
+        )
+    return Draft(table.source, float(edges_m[0]), float(edges_m[-1]), Run.level(), notices=table.notices)
+
+
+def _from_samples(table: Table, rows: Rows, at_m: Floats, options: TrackOptions, noise: float = 0.0) -> Draft:
+    draft, shapes = _started(table, at_m), shapes_of(table)[:-1]
+    if np.isnan(rows.curvature).any():
+        raise InputError(
+            f"{table.place(int(np.isnan(rows.curvature).argmax()))}: the radius is empty. "
+            "Write 0 for straight track.",
+            "radius-missing",
+        )
+    hands = np.sign(rows.curvature) * (np.abs(rows.curvature) > noise)
+    tilt_mm = _tilts(table, rows, at_m, hands, options)
+    draft.curvature = Run.of_spans(at_m, rows.curvature[:-1], rows.curvature[1:], shapes)
+    draft.tilt_mm = Run.of_spans(at_m, tilt_mm[:-1], tilt_mm[1:], shapes)
+    draft.deficiency_mm = Run.of_spans(at_m, rows.deficiency_mm[:-1], rows.deficiency_mm[1:], shapes)
+    draft.track_gauge_mm = Run.of_spans(at_m, rows.track_gauge_mm[:-1], rows.track_gauge_mm[1:])
+    draft.vertical_curvature = Run.of_spans(
+        at_m, np.fmax(rows.vertical_curvature[:-1], rows.vertical_curvature[1:])
+    )
+    draft.speed_kmh = Run.of_spans(at_m, np.maximum(rows.speed_kmh[:-1], rows.speed_kmh[1:]))
+    draft.low_speed_kmh = Run.of_spans(at_m, np.minimum(rows.low_speed_kmh[:-1], rows.low_speed_kmh[1:]))
+    if ((np.abs(np.diff(rows.speed_kmh)) > 0) & (np.diff(at_m) > 0)).any():
+        draft.assume_either_speed("rows")
+    if options.track_rows is None and "east" not in table and _may_list_elements(at_m, rows.curvature):
+        table.notices.warn(
+            "track-rows-assumed",
+            f"No radius in {table.source} is held over two rows, yet the rows are taken as samples with "
+            "transitions between them. If they are the starts of elements, give --track-rows elements.",
+        )
+    return draft
+
+
+def _may_list_elements(at_m: Floats, curvature: Floats) -> bool:
+    return len(at_m) > 2 and bool((np.diff(curvature)[:-1] != 0).all() and np.diff(at_m).min() > 0)
+
+
+def _from_points(table: Table, rows: Rows, options: TrackOptions) -> Draft:
+    place = places(table)
+    at_m, equations = point_distances(table, place, options)
+    height_m = table.lengths("height", "m", default="m", blank=True)
+    axis = axis_through(at_m, place, height_m, table.place, table.notices)
+    curvature, vertical_curvature = curvatures_of(axis, at_m[0], at_m[-1])
+    if "radius" in table:
+        draft = _from_samples(table, rows, at_m, options)
+        refuse_other_curvature(table.source, draft.curvature, curvature)
+    else:
+        draft = _from_samples(
+            table, replace(rows, curvature=curvature.after(at_m)), at_m, options, _NOISE_CURVATURE
+        )
+        draft.curvature = curvature
+        assume_curvature(table.source, table.notices)
+    if "vertical_radius" not in table and options.vertical_radius_m is None:
+        draft.vertical_curvature = vertical_curvature
+    draft.axis, draft.equations = axis, equations
+    draft.set_heights(options.heights or "axis", None if options.heights else "as a table does not say")
+    return draft
+
+
+def _from_elements(table: Table, rows: Rows, options: TrackOptions) -> Draft:
+    starts_m = plain_distances(table, options)
+    elements = Elements.of(table, rows, starts_m, options)
+    edges_m, count = elements.edges_m, len(elements)
+    draft, shapes = _started(table, edges_m), shapes_of(table)[:count]
+    first, last = elements.curvatures(rows)
+    draft.curvature = Run.of_spans(edges_m, *close_joints(first, last), shapes)
+
+    # A transition's row takes the hand of its curve, whichever end its cant belongs to.
+    hands = np.sign(
+        np.r_[np.where(first == 0, last, first), np.nan_to_num(rows.curvature[count:], nan=last[-1])]
+    )
+    is_inferred = (
+        elements.is_transition & np.isnan(rows.cant_mm) & (np.r_[first, last[-1:]][: len(table)] != 0)
+    )
+    tilt_mm = np.where(is_inferred, np.nan, _tilts(table, rows, starts_m, hands, options))
+    starts_straight = elements.is_transition & (np.r_[first, 1][: len(table)] == 0)
+    tilt_mm[starts_straight & np.isnan(rows.cant_mm) & np.r_[True, elements.is_transition[:-1]]] = 0
+    tilts = elements.ramps(tilt_mm, "cant", np.full(len(table), 0.5))
+    if count == len(table) and last[-1] == 0 and elements.is_transition[-1]:
+        tilts[1][-1] = 0
+    if "cant" in table:
+        draft.tilt_mm = Run.of_spans(edges_m, *tilts, shapes)
+
+    for name in ("speed_kmh", "low_speed_kmh", "vertical_curvature"):
+        setattr(draft, name, Run.of_spans(edges_m, getattr(rows, name)[:count]))
+    for name in ("deficiency_mm", "track_gauge_mm"):
+        # Along a transition the greatest of its own value and its neighbours' holds.
+        own = getattr(rows, name)
+        greatest = np.fmax(own, np.maximum(np.r_[own[0], own[:-1]], np.r_[own[1:], own[-1]]))
+        setattr(draft, name, Run.of_spans(edges_m, np.where(elements.is_transition, greatest, own)[:count]))
+    table.notices.assume(
+        "track-rows-elements",
+        f"The rows of {table.source} are taken as the starts of elements, up to {edges_m[-1]:.3f} m. "
+        "The cant changes along transitions only.",
+    )
+    return draft
+
+
+def _tilts(table: Table, rows: Rows, at_m: Floats, hands: Floats, options: TrackOptions) -> Floats:
+    """By row. An empty cell is level on straight track, and NaN in a curve."""
+    if "cant" not in table:
+        return rows.cant_mm
+    cant_mm = np.where(np.isnan(rows.cant_mm) & (hands == 0), 0.0, rows.cant_mm)
+    signs = tilt_signs(np.nan_to_num(cant_mm), hands_with_run_outs(at_m, hands, cant_mm), options.cant_sign)
+    signs = np.where(np.isnan(rows.low_side), signs, rows.low_side)
+    if options.low_rail:
+        signs = np.nan_to_num(signs, nan=SIDE_SIGNS[options.low_rail])
+    if np.isnan(signs).any():
+        row = int(np.isnan(signs).argmax())
+        raise InputError(
+            f"{table.place(row)}: {'a negative cant' if cant_mm[row] < 0 else 'cant on straight track'} does not "
+            "say which rail is low. Add a column 'low rail', or give --cant-sign outer-up|left-up|right-up or "
+            "--low-rail left|right.",
+            "cant-ambiguous",
+        )
+    return np.abs(cant_mm) * signs
