@@ -1,1 +1,47 @@
-"""Railway clearance checker."""
+"""Railway clearance checker. The names here are the whole public interface; all else is private."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from railclear._version import __version__
+from railclear.errors import InputError
+
+if TYPE_CHECKING:
+    from railclear.design.calc import calc
+    from railclear.formats.results_file import load_results
+    from railclear.job.api import check_survey, explain, outline
+    from railclear.model.results import Results
+    from railclear.report.write import write_reports
+
+# Imported on first use, so that the command line starts quickly.
+_HOMES = {
+    "Results": "model.results",
+    "calc": "design.calc",
+    "check_survey": "job.api",
+    "explain": "job.api",
+    "load_results": "formats.results_file",
+    "outline": "job.api",
+    "write_reports": "report.write",
+}
+
+__all__ = [
+    "InputError",
+    "Results",
+    "__version__",
+    "calc",
+    "check_survey",
+    "explain",
+    "load_results",
+    "outline",
+    "write_reports",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'railclear' has no attribute '{name}'")
+    return getattr(import_module(f"railclear.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -17,16 +17,21 @@ FORMAT = 1
 _MOST_MISTAKES = 5
 
 
-def read_toml(path: Path) -> dict[str, Any]:
-    """Read a file that carries a format version this release knows."""
+def read_text(path: Path) -> str:
     raw = read_bytes(path)
     try:
         text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError:
         # Guessing a code page could change a layer pattern, and with it what is checked.
         raise InputError(f"{path}: is not UTF-8 text. Save it as UTF-8.", "toml-invalid") from None
+    return re.sub(r"\r\n?", "\n", text).rstrip("\x1a")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """Read a file that carries a format version this release knows."""
+    text = read_text(path)
     try:
-        data = tomllib.loads(re.sub(r"\r\n?", "\n", text).rstrip("\x1a"))
+        data = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         hint = " Write Windows paths with / or in 'single quotes'." if "\\" in text else ""
         raise InputError(f"{path}: is not valid TOML: {error}.{hint}", "toml-invalid") from None
@@ -50,6 +55,16 @@ def validated(model: type[Model], data: Any, source: object, prefix: str = "") -
     except ValidationError as error:
         mistakes = [_describe(model, each, prefix) for each in error.errors()[:_MOST_MISTAKES]]
         raise InputError(f"{source}: {'; '.join(mistakes)}.", "key-invalid") from None
+
+
+def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """`changes` laid over `base`, table by table."""
+    return base | {
+        key: merged(base[key], value)
+        if isinstance(value, dict) and isinstance(base.get(key), dict)
+        else value
+        for key, value in changes.items()
+    }
 
 
 def did_you_mean(name: str, known: list[str]) -> str:

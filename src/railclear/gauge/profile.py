@@ -9,7 +9,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from railclear.errors import InputError
-from railclear.formats.toml_files import did_you_mean, read_toml, validated
+from railclear.formats.toml_files import did_you_mean, merged, read_text, read_toml, validated
 from railclear.model.document import Settings
 from railclear.model.results import Grade, ProfileRecord
 from railclear.rules.plan import Rulebook
@@ -138,13 +138,13 @@ def refuse_unknown_settings(profiles: list[Profile], settings: Mapping[str, Any]
             )
 
 
-def find_profile(name: str | Path, folder: Path = Path()) -> Profile:
-    """A profile with its file's own parameters. A path is taken from `folder`."""
+def find_profile(name: str | Path) -> Profile:
+    """A profile with its file's own parameters."""
     first, plus, second = str(name).partition("+")
-    if plus and "+" not in second and not (folder / name).is_file():
-        one, two = find_profile(first, folder), find_profile(second, folder)
+    if plus and "+" not in second and not Path(name).is_file():
+        one, two = find_profile(first), find_profile(second)
         return replace(one, partner=two, paths=one.paths + two.paths)
-    path = _locate(str(name), folder)
+    path = _locate(str(name), Path())
     data, paths = _resolved(path, ())
     file = validated(ProfileFile, data, path)
     rulebook: Rulebook = import_module(f"railclear.rules.{file.rulebook}").RULEBOOK
@@ -155,6 +155,10 @@ def find_profile(name: str | Path, folder: Path = Path()) -> Profile:
         validated(rulebook.parameters, file.parameters, path, "parameters"),
         tuple(each for each in paths if each.parent != BUILT_IN),
     )
+
+
+def profile_text(name: str) -> str:
+    return read_text(_locate(name, Path()))
 
 
 def _locate(name: str, folder: Path) -> Path:
@@ -179,13 +183,4 @@ def _resolved(path: Path, seen: tuple[Path, ...]) -> tuple[dict[str, Any], tuple
     base, paths = _resolved(_locate(str(data.pop("extends")), path.parent), (*seen, path.resolve()))
     # These describe the new file's points, so they are never inherited.
     inherited = {key: value for key, value in base.items() if key not in ("name", "title", "source", "grade")}
-    return _merged(inherited, data), (path, *paths)
-
-
-def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    return base | {
-        key: _merged(base[key], value)
-        if isinstance(value, dict) and isinstance(base.get(key), dict)
-        else value
-        for key, value in changes.items()
-    }
+    return merged(inherited, data), (path, *paths)

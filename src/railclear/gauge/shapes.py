@@ -36,8 +36,10 @@ class Shapes:
                 polygon = shapely.make_valid(polygon, method="structure", keep_collapsed=False)
             if part.cut:
                 shape = shape.difference(polygon)
+            elif shape.is_empty:
+                shape = polygon
             else:
-                shape = polygon if shape.is_empty else shape.union(polygon)
+                shape = shape.union(polygon)
         return shape
 
 

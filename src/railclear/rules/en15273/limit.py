@@ -7,17 +7,17 @@ import numpy as np
 
 from railclear.errors import InputError
 from railclear.geometry.arrays import Bools, Floats
-from railclear.model.gauge import SIDES, SideName
+from railclear.model.gauge import SideName
 from railclear.model.kinds import ALL_KINDS
 from railclear.rules.en15273 import formulas
 from railclear.rules.en15273.conditions import Conditions, curve_allowances, sway_inputs, sway_mm
 from railclear.rules.en15273.settings import LOWER_PART_TOP_MM, Outline, Parameters
+from railclear.rules.flangeway import flangeways
 from railclear.rules.plan import Allowance, Cases, Part, Side, ZonePlan, both_sides, per_site
 from railclear.track.sites import Sites
 
 RAISED_FROM_MM = 3250.0
 LOWERED_TO_MM = 1170.0
-_FLANGEWAY_DEPTH_MM = 38.0
 
 
 def limit_zone(outline: Outline, parameters: Parameters, track: Mapping[SideName, Conditions]) -> ZonePlan:
@@ -81,21 +81,7 @@ def flangeway_zone(parameters: Parameters, sites: Sites) -> ZonePlan:
     """Annex 7 gives the widths, EBO annex 1 the depth."""
     curved = per_site(sites.worst(lambda state: np.abs(state.curvature))) > 0
     widths = {"check-rail": 41.0, "level-crossing": 45.0, "plain": np.where(curved, 80.0, 70.0)}
-    running_edge = formulas.NOMINAL_TRACK_GAUGE_MM / 2
-    gauge = per_site(np.nan_to_num(sites.here.track_gauge_mm, nan=formulas.NOMINAL_TRACK_GAUGE_MM))
-    # It reaches up into the limit gauge, so that a depth is never measured to its top.
-    heights = np.array([-_FLANGEWAY_DEPTH_MM, -_FLANGEWAY_DEPTH_MM, 130.0, 130.0])
-    side = Side(
-        np.column_stack([np.full(4, running_edge), heights]),
-        (
-            Allowance("track gauge", "annex 7", gauge / 2 - running_edge, inputs={"track_gauge_mm": gauge}),
-            Allowance(
-                "flangeway", "annex 7", widths[parameters.flangeway or "plain"] * np.array([-1, 0, 0, -1])
-            ),
-        ),
-    )
-    parts = tuple(Part("flangeway", {name: side}) for name in SIDES)
-    return ZonePlan("flangeway", parts, required=True, below_rails=True)
+    return flangeways(sites, widths[parameters.flangeway or "plain"], "annex 7")
 
 
 def _platform_side(parameters: Parameters, limit: Side, track: Conditions, cant_away_mm: Floats) -> Side:

@@ -1,0 +1,1 @@
+"""Streamed points, each held against the gauge at its own chainage."""

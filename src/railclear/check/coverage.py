@@ -1,0 +1,117 @@
+"""Which sides of the gauge the survey has seen."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from railclear.check.pieces import Sorted
+from railclear.check.sectors import top_of
+from railclear.geometry.arrays import Floats
+from railclear.geometry.frames import to_level
+from railclear.geometry.segments import are_points
+from railclear.model.gauge import EYE_MM, Gauge
+from railclear.model.kinds import KINDS
+from railclear.model.results import Direction
+
+FROM_HEIGHT_MM = 400.0
+_STEP_MM = 25.0
+
+
+class Gap(NamedTuple):
+    side: Direction
+    length_mm: float
+
+
+class _Unrolled(NamedTuple):
+    """The limit outline above 400 mm, from the left over the top to the right, as seen from the eye."""
+
+    angles: Floats
+    lengths_mm: Floats
+    top_mm: tuple[float, float]
+    shoulders_mm: tuple[float, float]
+
+
+def gaps(survey: Sorted, gauge: Gauge, open_sides: list[Direction], longest_mm: float) -> list[Gap]:
+    """The longest gap on each side that is not open, where it is longer than `longest_mm`."""
+    outline = _unroll(gauge.zones["limit"].shape)
+    pieces = survey.above_bed + survey.bed + survey.rails
+    segments = pieces.segments[pieces.kinds != KINDS.index("wire")]
+    seen = np.interp(_spans(segments, gauge.cant_angle_rad, longest_mm), outline.angles, outline.lengths_mm)
+    seen = seen[np.argsort(seen[:, 0])]
+    starts = np.r_[0.0, np.maximum.accumulate(seen[:, 1])]
+    ends = np.r_[seen[:, 0], outline.lengths_mm[-1]]
+    long = ends - starts > longest_mm
+
+    # A shoulder, between the top's corner and 45 degrees, belongs to its side unless the top is open.
+    left_end, right_start = outline.shoulders_mm if "top" in open_sides else outline.top_mm
+    stretches: dict[Direction, tuple[float, float]] = {
+        "left": (0.0, left_end),
+        "top": outline.top_mm,
+        "right": (right_start, outline.lengths_mm[-1]),
+    }
+    found: dict[Direction, float] = {}
+    for start, end in zip(starts[long], ends[long], strict=True):
+        shares = {
+            side: min(end, high) - max(start, low)
+            for side, (low, high) in stretches.items()
+            if side not in open_sides and min(end, high) > max(start, low)
+        }
+        if sum(shares.values()) > longest_mm:
+            for side, share in shares.items():
+                if share > longest_mm or share == max(shares.values()):
+                    found[side] = max(found.get(side, 0.0), share if share > longest_mm else end - start)
+    return [Gap(side, found[side]) for side in stretches if side in found]
+
+
+def _angles(points: Floats) -> Floats:
+    """Clockwise from straight up."""
+    return np.arctan2(points[..., 0] - EYE_MM[0], points[..., 1] - EYE_MM[1])
+
+
+def _spans(segments: Floats, cant_angle_rad: float, reach_mm: float) -> Floats:
+    """(k, 2): the ranges of angle that the survey covers."""
+    one, other = _angles(segments).T
+    first, last = np.minimum(one, other), np.maximum(one, other)
+    beneath = last - first > np.pi
+    # What passes beneath the eye, and a wall's foot, cover their side from there down.
+    downwards = np.concatenate(
+        [first[beneath], last[beneath], _angles(_wall_feet(segments, cant_angle_rad, reach_mm))]
+    )
+    straight_down = np.copysign(np.pi, downwards)
+    starts = np.concatenate([first[~beneath], np.minimum(downwards, straight_down)])
+    return np.column_stack([starts, np.concatenate([last[~beneath], np.maximum(downwards, straight_down)])])
+
+
+def _wall_feet(segments: Floats, cant_angle_rad: float, reach_mm: float) -> Floats:
+    """Where something that stands higher is surveyed down to 400 mm, in the track or the level frame."""
+    segments = segments[np.minimum(segments[:, 0, 1], segments[:, 1, 1]) < EYE_MM[1]]
+    height = np.minimum(segments[..., 1], to_level(segments, cant_angle_rad)[..., 1])
+    low = height <= FROM_HEIGHT_MM + 1e-6
+    feet = segments[low & (low[:, 0] != low[:, 1])[:, np.newaxis]]
+    single = are_points(segments)
+    near = single & (np.abs(height[:, 0] - FROM_HEIGHT_MM) <= reach_mm)
+    below, above = segments[near & low[:, 0], 0], segments[near & ~low[:, 0], 0]
+    if len(below) and len(above):
+        tree = shapely.STRtree(shapely.points(above))
+        feet = np.concatenate([feet, below[tree.query_nearest(shapely.points(below), reach_mm)[0]]])
+    return feet
+
+
+@lru_cache(maxsize=64)
+def _unroll(limit: shapely.Geometry) -> _Unrolled:
+    body = next(part for part in shapely.get_parts(limit) if shapely.contains_xy(part, *EYE_MM))
+    ring = shapely.get_coordinates(shapely.segmentize(body.exterior, _STEP_MM))[:-1]
+    if body.exterior.is_ccw:
+        ring = ring[::-1]
+    ring = np.roll(ring, -np.argmin(ring[:, 1]), axis=0)
+    high = np.flatnonzero(ring[:, 1] >= FROM_HEIGHT_MM)
+    ring = ring[high[0] : high[-1] + 1]
+    angles = np.maximum.accumulate(_angles(ring))
+    lengths = np.r_[0.0, np.cumsum(np.hypot(*np.diff(ring, axis=0).T))]
+    top = top_of(limit)
+    corners = _angles(np.array([[top.left_mm, top.height_mm], [top.right_mm, top.height_mm]]))
+    shoulders = (min(corners[0], -np.pi / 4), max(corners[1], np.pi / 4))
+    left, right, left_shoulder, right_shoulder = np.interp([*corners, *shoulders], angles, lengths)
+    return _Unrolled(angles, lengths, (left, right), (left_shoulder, right_shoulder))

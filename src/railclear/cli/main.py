@@ -1,0 +1,84 @@
+"""The `railclear` command, and its exit statuses."""
+
+import json
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+from railclear._version import __version__
+from railclear.errors import InputError
+
+COMMANDS = ("demo", "check", "inspect", "report", "profiles", "outline", "explain", "track", "calc")
+_UNUSABLE, _FAULT, _INTERRUPTED = 2, 70, 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, context: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, context: click.Context, name: str) -> click.Command | None:
+        return import_module(f"railclear.cli.{name}").command if name in COMMANDS else None
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
+@click.version_option(__version__, prog_name="railclear")
+def railclear() -> None:
+    """Does the train fit past this structure, by how much, and if not, what should change?
+
+    Exit status: 0 clear or tight, 1 encroaches, 2 unusable input, 3 incomplete, 70 a fault of the program.
+    Results support an engineer's judgement and are no approval.
+    """
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line and give its exit status."""
+    try:
+        # Not `railclear.main`, which would turn a closed pipe into status 1: 'encroaches'.
+        with railclear.make_context("railclear", list(arguments)) as context:
+            status = railclear.invoke(context)
+        sys.stdout.flush()
+    except click.exceptions.Exit as stop:
+        return stop.exit_code
+    except click.ClickException as error:
+        error.show()
+        return _failed(arguments, "usage", error.format_message(), _UNUSABLE)
+    except InputError as error:
+        click.echo(f"Error: {error}", err=True)
+        return _failed(arguments, error.code, str(error), _UNUSABLE)
+    except (KeyboardInterrupt, click.Abort):
+        click.echo("Interrupted.", err=True)
+        return _INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _INTERRUPTED
+    except Exception as error:
+        if os.environ.get("RAILCLEAR_TRACEBACK"):
+            sys.excepthook(type(error), error, error.__traceback__)
+        message = f"A fault of the program, so nothing is known to be clear: {type(error).__name__}: {error}"
+        click.echo(f"Error: {message}\nSet RAILCLEAR_TRACEBACK=1 for the details, and report them.", err=True)
+        return _failed(arguments, "fault", message, _FAULT)
+    return status if isinstance(status, int) else 0
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    sys.exit(run(sys.argv[1:]))
+
+
+def _failed(arguments: Sequence[str], code: str, message: str, status: int) -> int:
+    """A program that asked for JSON gets JSON, also for a refusal."""
+    if "--json" in arguments:
+        error = {"code": code, "message": message, "section": None}
+        document = {"format": 1, "kind": arguments[0], "assumptions": [], "warnings": [], "errors": [error]}
+        click.echo(
+            json.dumps(document | ({"sections": []} if arguments[0] in ("check", "fit") else {}), indent=1)
+        )
+    return status

@@ -1,0 +1,174 @@
+"""Signed distance and depth between segments and a polygon's outline. Negative is inside."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from railclear.geometry.arrays import Bools, Floats, Ints
+from railclear.geometry.segments import along, are_points, lengths, midpoints
+
+TOUCHING_MM = 1e-6
+"""Less depth than this is rounding: the survey touches the outline."""
+_DEPTH_TOLERANCE_MM = 1e-3
+_CHUNK = 4096
+_SUBDIVISION = np.linspace(0, 1, 17)
+
+
+class Nearest(NamedTuple):
+    margin_mm: float
+    place: Floats
+    segment: int
+
+
+class Boundary:
+    """The outline of a polygon, which may be holed or in pieces."""
+
+    def __init__(self, shape: shapely.Geometry) -> None:
+        self.shape = shape
+        shapely.prepare(shape)
+        corners, ring = shapely.get_coordinates(
+            shapely.get_rings(shapely.get_parts(shape)), return_index=True
+        )
+        edges = np.stack([corners[:-1], corners[1:]], axis=1)[ring[:-1] == ring[1:]]
+        self.edges: Floats = edges[~are_points(edges)]
+
+    def contains(self, points: Floats) -> Bools:
+        return shapely.contains_xy(self.shape, points[:, 0], points[:, 1])
+
+    def signed_distance(self, points: Floats) -> Floats:
+        distance = np.empty(len(points))
+        for start in range(0, len(points), _CHUNK):
+            chunk = slice(start, start + _CHUNK)
+            distance[chunk] = np.sqrt(squared_distances(points[chunk], self.edges)[0].min(axis=0))
+        return np.where(self.contains(points), -distance, distance)
+
+    def nearest_on_outline(self, point: Floats) -> Floats:
+        squared, share = squared_distances(point[np.newaxis], self.edges)
+        edge = np.argmin(squared[:, 0])
+        return along(self.edges[[edge]], share[edge])[0, 0]
+
+    def least_margin(self, segments: Floats, at_midpoints: Floats | None = None) -> Nearest:
+        """The least signed distance along the segments' whole length. There must be at least one."""
+        middle = self.signed_distance(midpoints(segments)) if at_midpoints is None else at_midpoints
+        lowest_possible = middle - lengths(segments) / 2
+        candidates = np.flatnonzero(lowest_possible <= middle.min())
+        inside, owners = self.clip(segments[candidates], lowest_possible[candidates])
+        found = self._deepest(inside) if len(inside) else self._closest(segments[candidates])
+        margin = 0.0 if abs(found.margin_mm) < TOUCHING_MM else found.margin_mm
+        return Nearest(
+            margin, found.place, candidates[owners[found.segment] if len(inside) else found.segment]
+        )
+
+    def clip(self, segments: Floats, lowest_possible: Floats | None = None) -> tuple[Floats, Ints]:
+        """The pieces inside, and their segments' indices. A known lower bound of the margin saves work."""
+        index = np.arange(len(segments)) if lowest_possible is None else np.flatnonzero(lowest_possible < 0)
+        found = [
+            self._clip(segments, index[start : start + _CHUNK]) for start in range(0, len(index), _CHUNK)
+        ]
+        if not found:
+            return segments[:0], index
+        return np.concatenate([pieces for pieces, _ in found]), np.concatenate(
+            [owners for _, owners in found]
+        )
+
+    def greatest_way_out(self, inside: Floats, axis: int) -> float:
+        """The depth of pieces inside, if each place may leave only along x (axis 0) or y (axis 1)."""
+        count = int(np.clip(512 / len(inside), 2, 64))
+        # The very ends may lie on the outline, where rounding decides which way is out.
+        places = along(inside, np.linspace(1e-9, 1 - 1e-9, count))
+        for _ in range(3):
+            depth = self._way_out(places.reshape(-1, 2), axis).reshape(places.shape[:2])
+            piece, step = np.unravel_index(np.argmax(depth), depth.shape)
+            around = places[piece, [max(step - 1, 0), min(step + 1, places.shape[1] - 1)]]
+            places = along(around[np.newaxis], np.linspace(0, 1, 65))
+        return float(depth.max())
+
+    def _way_out(self, points: Floats, axis: int) -> Floats:
+        start, end = self.edges[:, 0, :, np.newaxis], self.edges[:, 1, :, np.newaxis]
+        across = points[:, 1 - axis]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            share = (across - start[:, 1 - axis]) / (end[:, 1 - axis] - start[:, 1 - axis])
+            gap = np.abs(start[:, axis] + share * (end[:, axis] - start[:, axis]) - points[:, axis])
+        way = np.where((share >= 0) & (share <= 1), gap, np.inf).min(axis=0)
+        return np.where(np.isfinite(way), way, 0.0)
+
+    def _clip(self, segments: Floats, index: Ints) -> tuple[Floats, Ints]:
+        chosen = segments[index]
+        run, edge = chosen[:, 1] - chosen[:, 0], self.edges[:, 1] - self.edges[:, 0]
+        apart = self.edges[:, 0] - chosen[:, :1]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            skew = run[:, :1] * edge[:, 1] - run[:, 1:] * edge[:, 0]
+            on_segment = (apart[..., 0] * edge[:, 1] - apart[..., 1] * edge[:, 0]) / skew
+            on_edge = (apart[..., 0] * run[:, 1:] - apart[..., 1] * run[:, :1]) / skew
+        # Generous at the corners: a needless cut does no harm, and a missed one would.
+        row, column = np.nonzero((on_segment > 0) & (on_segment < 1) & (np.abs(on_edge - 0.5) <= 0.5 + 1e-9))
+        every = np.arange(len(chosen))
+        owner = np.concatenate([every, row, every])
+        share = np.concatenate([np.zeros(len(chosen)), on_segment[row, column], np.ones(len(chosen))])
+        order = np.lexsort((share, owner))
+        owner, share = owner[order], share[order]
+        first = np.flatnonzero((owner[:-1] == owner[1:]) & (share[:-1] < share[1:]))
+        pieces = along(chosen[owner[first]], np.column_stack([share[first], share[first + 1]]))
+        inside = self.contains(midpoints(pieces))
+        return pieces[inside], index[owner[first][inside]]
+
+    def _closest(self, outside: Floats) -> Nearest:
+        """Between segments that do not cross, the least distance is at an end of one of them."""
+        best = Nearest(np.inf, outside[0, 0], 0)
+        for start in range(0, len(outside), _CHUNK):
+            chunk = outside[start : start + _CHUNK]
+            ends = chunk.reshape(-1, 2)
+            from_ends = squared_distances(ends, self.edges)[0].min(axis=0)
+            from_corners, share = squared_distances(self.edges[:, 0], chunk)
+            end = int(np.argmin(from_ends))
+            segment, corner = np.unravel_index(np.argmin(from_corners), from_corners.shape)
+            if from_ends[end] <= from_corners[segment, corner]:
+                found = Nearest(float(np.sqrt(from_ends[end])), ends[end], start + end // 2)
+            else:
+                place = along(chunk[[segment]], share[segment, [corner]])[0, 0]
+                found = Nearest(float(np.sqrt(from_corners[segment, corner])), place, start + int(segment))
+            best = found if found.margin_mm < best.margin_mm else best
+        return best
+
+    def _deepest(self, inside: Floats) -> Nearest:
+        """Branch and bound. The distance to one edge is convex, so on AB the depth is at most the least
+        over the edges of the larger of the two ends' distances."""
+        best = Nearest(np.inf, inside[0, 0], 0)
+        owners = np.arange(len(inside))
+        places = along(inside, np.array([0.0, 0.5, 1.0]))
+        while len(places):
+            squared = squared_distances(places.reshape(-1, 2), self.edges)[0].reshape(-1, *places.shape[:2])
+            depth = np.sqrt(squared.min(axis=0))
+            piece, step = np.unravel_index(np.argmax(depth), depth.shape)
+            if -depth[piece, step] < best.margin_mm:
+                best = Nearest(-float(depth[piece, step]), places[piece, step], int(owners[piece]))
+            bound = np.sqrt(np.maximum(squared[..., :-1], squared[..., 1:]).min(axis=0))
+            rows, steps = np.nonzero(bound > _DEPTH_TOLERANCE_MM - best.margin_mm)
+            owners = owners[rows]
+            places = along(np.stack([places[rows, steps], places[rows, steps + 1]], axis=1), _SUBDIVISION)
+        return best
+
+
+@lru_cache(maxsize=64)
+def boundary_of(shape: shapely.Geometry, grown_mm: float = 0.0) -> Boundary:
+    # Shapely's default resolution falls 0.75 mm short at 100 mm.
+    return Boundary(shape.buffer(grown_mm, quad_segs=48) if grown_mm else shape)
+
+
+def squared_distances(points: Floats, segments: Floats) -> tuple[Floats, Floats]:
+    """(segments, points): the squared distance, and the share of the segment at which it is least."""
+    x, y = segments[:, 0, :1], segments[:, 0, 1:]
+    run_x, run_y = segments[:, 1, :1] - x, segments[:, 1, 1:] - y
+    dx, dy = points[:, 0] - x, points[:, 1] - y
+    scale = 1 / np.maximum(run_x * run_x + run_y * run_y, 1e-300)
+    share = dx * (run_x * scale)
+    share += dy * (run_y * scale)
+    share.clip(0, 1, out=share)
+    dx -= share * run_x
+    dy -= share * run_y
+    dx *= dx
+    dy *= dy
+    dx += dy
+    return dx, share

@@ -1,0 +1,64 @@
+"""From the survey paths of a job to its files."""
+
+import glob
+from collections.abc import Iterator
+from pathlib import Path
+
+from railclear.check.cloud.options import CLOUD_SUFFIXES
+from railclear.errors import InputError
+from railclear.files import reading
+from railclear.job.spec import Job
+from railclear.model.notices import Notices
+from railclear.survey.load import SURVEY_SUFFIXES
+
+_MOST_NAMED = 6
+
+
+def survey_files(job: Job, notices: Notices) -> list[Path]:
+    """Folders and wildcards expanded, each file once. What a folder holds besides is named in a warning."""
+    others = [job.check.register_file, job.output.folder, *(track.track_data for track in job.tracks)]
+    not_surveys = {path.resolve() for path in others if path is not None}
+    found: dict[Path, Path] = {}
+    for path in job.survey.files:
+        if path.is_dir():
+            if job.output.folder is not None and path.resolve() == job.output.folder.resolve():
+                raise InputError(
+                    f"{path} holds the surveys, so the next run would take the reports for surveys. "
+                    "Choose another folder for --out.",
+                    "output-is-input",
+                )
+            files = list(_in_folder(path, not_surveys, notices))
+        elif not path.exists() and (matched := sorted(map(Path, glob.glob(str(path))))):  # noqa: PTH207
+            files = [each for each in matched if each.resolve() not in not_surveys]
+        else:
+            files = [path]
+        if not files:
+            notices.fail("survey-missing", f"{path} holds no survey file. Give DXF, tables or point clouds.")
+        for file in files:
+            found.setdefault(file.resolve(), file)
+    return list(found.values())
+
+
+def _in_folder(folder: Path, not_surveys: set[Path], notices: Notices) -> Iterator[Path]:
+    with reading(folder):
+        entries = sorted(folder.iterdir())
+    skipped = []
+    for entry in entries:
+        suffix = entry.suffix.lower()
+        if entry.name.startswith((".", "~$")) or entry.resolve() in not_surveys or suffix == ".toml":
+            continue
+        # A DWG with no DXF beside it is a survey that cannot be read, which the reader reports.
+        unconverted = suffix == ".dwg" and not any(
+            other.stem == entry.stem and other.suffix.lower() == ".dxf" for other in entries
+        )
+        if not entry.is_dir() and (
+            unconverted or (suffix != ".dwg" and suffix in (*SURVEY_SUFFIXES, *CLOUD_SUFFIXES))
+        ):
+            yield entry
+        else:
+            skipped.append(entry.name + "/" * entry.is_dir())
+    if skipped:
+        more = f" and {len(skipped) - _MOST_NAMED} more" if len(skipped) > _MOST_NAMED else ""
+        notices.warn(
+            "files-not-read", f"In {folder}, not taken as surveys: {', '.join(skipped[:_MOST_NAMED])}{more}."
+        )

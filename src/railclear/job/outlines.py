@@ -1,0 +1,151 @@
+"""A profile on a track, with no survey: its outlines and their explanation."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from railclear.errors import InputError
+from railclear.formats.toml_files import validated
+from railclear.gauge.gauges import Gauges
+from railclear.gauge.profile import load_profile
+from railclear.gauge.working import working
+from railclear.geometry.arrays import Floats
+from railclear.geometry.frames import Frame, shape_in_frame
+from railclear.model.document import Settings, notice_fields
+from railclear.model.kinds import KINDS
+from railclear.model.notices import Notices
+from railclear.model.outline import ExplainedPart, Explanation, Outline, OutlineZone, Station
+from railclear.track.line import Line
+from railclear.track.load import load_line
+from railclear.track.options import TrackOptions
+from railclear.track.sites import Sites
+
+_DEFAULT_STEP_M = 10.0
+_MOST_STATIONS = 20_000
+
+
+class Where(Settings):
+    """One chainage, or a range. An end that is left out is that of the line."""
+
+    chainage_m: float | None = None
+    from_m: float | None = None
+    to_m: float | None = None
+    step_m: float | None = None
+    whole_line: bool = False
+
+    @property
+    def is_range(self) -> bool:
+        return self.whole_line or (self.from_m, self.to_m, self.step_m) != (None, None, None)
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    gauges: Gauges
+    where: Where
+    notices: Notices
+    inputs: list[Path]
+
+    def chainage_m(self, index: int) -> float | None:
+        sites = self.gauges.sites
+        return (
+            self.where.chainage_m
+            if sites.line.is_constant
+            else float(sites.line.chainage_at(sites.distance_m[index]))
+        )
+
+
+def place_profile(
+    name: str | Path, parameters: Mapping[str, Any], track: Mapping[str, Any], where: Where
+) -> Placed:
+    profile = load_profile(name, parameters)
+    options = validated(TrackOptions, track, "The track")
+    line = load_line(options, profile.cant_base_mm, check=False)
+    notices = Notices()
+    notices.extend(line.notices)
+    gauges = Gauges(profile, Sites.on(line, _distances_m(line, where)), notices)
+    return Placed(gauges, where, notices, [*profile.paths, *filter(None, [options.track_data])])
+
+
+def outline_of(placed: Placed, frame: Frame) -> Outline:
+    gauges = placed.gauges
+    stations = [
+        Station(
+            chainage_m=placed.chainage_m(index),
+            track=gauges.track_data(index),
+            cant_angle_rad=gauges[index].cant_angle_rad,
+            zones=[
+                OutlineZone(
+                    name=name,
+                    required=zone.required,
+                    geometry_mm=shape_in_frame(zone.shape, frame, gauges.cant_angle_rad[index]),
+                )
+                for name, zone in gauges[index].zones.items()
+            ],
+        )
+        for index in range(len(gauges))
+    ]
+    record = gauges.profile.record()
+    return Outline(
+        **notice_fields(placed.notices),
+        **dict(stations[0]),
+        profile=record.name,
+        source=record.source,
+        grade=record.grade,
+        frame=frame,
+        rail_centres_mm=gauges.rail_centres_mm,
+        stations=stations if placed.where.is_range else [],
+    )
+
+
+def explanation_of(placed: Placed) -> Explanation:
+    gauges, record = placed.gauges, placed.gauges.profile.record()
+    parts = dict.fromkeys(part for zone in gauges.plan.zones for part in gauges.parts_at(zone, 0))
+    return Explanation(
+        **notice_fields(placed.notices),
+        profile=record.name,
+        rulebook=record.rulebook,
+        source=record.source,
+        grade=record.grade,
+        chainage_m=placed.chainage_m(0),
+        track=gauges.track_data(0),
+        parts=[
+            ExplainedPart(
+                name=part.name,
+                zones=[zone.name for zone in gauges.plan.zones if part in zone.parts],
+                cut=part.cut,
+                kinds=[kind for kind in KINDS if kind in part.kinds],
+                axis_offset_mm=part.axis_offset_mm or 0.0,
+                points=[
+                    working(part, name, 0, point, point, 0.0)
+                    for name, side in part.sides.items()
+                    for point in range(len(side.reference_mm))
+                ],
+            )
+            for part in parts
+        ],
+    )
+
+
+def _distances_m(line: Line, where: Where) -> Floats:
+    if where.is_range and (line.is_constant or where.chainage_m is not None):
+        raise InputError("A range of chainages needs --track-data, and no --chainage.", "range-invalid")
+    if line.is_constant:
+        return np.zeros(1)
+    if not where.is_range:
+        if where.chainage_m is None:
+            raise InputError(
+                f"Say where on {line.source} the gauge is wanted: give --chainage.", "chainage-missing"
+            )
+        return np.array([line.distance_of(where.chainage_m)])
+    start = line.knots_m[0] if where.from_m is None else line.distance_of(where.from_m)
+    end = line.knots_m[-1] if where.to_m is None else line.distance_of(where.to_m)
+    step = _DEFAULT_STEP_M if where.step_m is None else where.step_m
+    if not (step > 0 and 0 <= (end - start) / step < _MOST_STATIONS):
+        raise InputError(
+            f"--from must lie before --to, and --step must be positive and give at most {_MOST_STATIONS} outlines.",
+            "range-invalid",
+        )
+    return np.r_[np.arange(start, end - 1e-6, step), end]
