@@ -1,0 +1,113 @@
+"""Writes the reports of a run into a folder. Each format's libraries are loaded only when it is asked for."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from types import MappingProxyType
+from typing import Literal, get_args
+
+from railclear.errors import InputError
+from railclear.files import portable_name
+from railclear.model.results import Results
+from railclear.progress import Progress, silent
+from railclear.report.folder import Output, is_among, own_files, publish
+from railclear.report.wording import report_title
+
+Sheets = Literal["all", "not-clear"]
+Writer = Callable[[Path], None]
+Files = Iterator[tuple[str, Writer]]
+RESULTS_FILE = "results.json"
+
+
+@dataclass(frozen=True)
+class _Request:
+    results: Results
+    pictures: int | None
+    sheets: Sheets
+    progress: Progress
+
+
+def _json(request: _Request) -> Files:
+    def write(path: Path) -> None:
+        path.write_bytes(request.results.to_json(geometry=True).encode())
+
+    yield RESULTS_FILE, write
+
+
+def _csv(request: _Request) -> Files:
+    from railclear.report import rows
+    from railclear.report.csv_files import write_csv
+
+    yield "results.csv", partial(write_csv, rows.result_rows(request.results))
+    yield "encroachments.csv", partial(write_csv, rows.encroachment_rows(request.results))
+    yield "inspection.csv", partial(write_csv, rows.inspection_rows(request.results))
+
+
+def _png(request: _Request) -> Files:
+    if request.pictures == 0:
+        return
+    from railclear.report.pictures import write_section_png
+
+    results = request.results
+    chosen = {id(section) for section in results.worst_first()[: request.pictures]}
+    digits = len(str(len(results.sections)))
+    for number, section in enumerate(results.sections, 1):
+        if id(section) in chosen:
+            name = f"pictures/{number:0{digits}}-{portable_name(section.name)}.png"
+            yield name, partial(write_section_png, section, report_title(results))
+
+
+_FILES_BY_FORMAT = {"json": _json, "csv": _csv, "png": _png}
+FORMATS = ("json", "csv", "xlsx", "png", "pdf", "html", "dxf")
+
+
+def write_reports(
+    results: Results,
+    folder: str | Path,
+    formats: Iterable[str] | None = None,
+    *,
+    pictures: int | None = 50,
+    sheets: Sheets = "all",
+    inputs: Iterable[str | Path] = (),
+    extra: Mapping[str, Writer] = MappingProxyType({}),
+    progress: Progress = silent,
+) -> list[Path]:
+    """Write `formats` (all of them for None), remove what is left of the earlier run, and list the new files.
+
+    The worst `pictures` sections get a PNG; None gives all. Neither `inputs` nor the inputs of `results` are
+    ever overwritten or removed. `extra` maps further file names to functions that write to the path they get.
+    """
+    folder, asked = Path(folder), checked_formats(formats)
+    if sheets not in get_args(Sheets):
+        raise InputError(f"'{sheets}' is no choice of sheets. Give all or not-clear.", "sheets-unknown")
+    if pictures is not None and pictures < 0:
+        raise InputError(f"{pictures} is no number of pictures. Give 0 or more.", "pictures-invalid")
+    protected = [*map(Path, inputs), *(Path(each.path) for each in results.inputs)]
+    keep: list[str] = []
+    if is_among(folder / RESULTS_FILE, protected):
+        # The folder's own results are reported again, so its other formats are still true.
+        asked = [each for each in asked if each != "json"]
+        if RESULTS_FILE in (earlier := own_files(folder)) and not extra:
+            keep = [name for name, entry in earlier.items() if entry["format"] not in asked]
+    request = _Request(results, pictures, sheets, progress)
+    outputs = [
+        Output(name, each, write)
+        for each in asked
+        if each in _FILES_BY_FORMAT
+        for name, write in _FILES_BY_FORMAT[each](request)
+    ]
+    outputs += [Output(name, "extra", write) for name, write in extra.items()]
+    return publish(folder, outputs, protected, keep, progress)
+
+
+def checked_formats(formats: Iterable[str] | None) -> list[str]:
+    """The known formats among `formats`, each once. Call it before long work, to refuse a typing error early."""
+    if formats is None:
+        return list(FORMATS)
+    asked = {each.strip().lower() for each in (formats.split(",") if isinstance(formats, str) else formats)}
+    if unknown := asked - set(FORMATS):
+        raise InputError(
+            f"'{min(unknown)}' is not a report format. Choose among {', '.join(FORMATS)}.", "format-unknown"
+        )
+    return [each for each in FORMATS if each in asked]
