@@ -61,6 +61,10 @@ class Strokes:
         only_points = len(self.vertices) == len(self)
         return self.vertices if only_points else extreme.reduceat(self.vertices, self.starts)
 
+    @property
+    def are_mostly_points(self) -> bool:
+        return 2 * np.count_nonzero(self.sizes == 1) > len(self.vertices)
+
     def vertices_of(self, stroke: int) -> Floats:
         return self.vertices[self.starts[stroke] : self.starts[stroke] + self.sizes[stroke]]
 

@@ -1,0 +1,109 @@
+"""Settling each section's chainage from its labels."""
+
+from pathlib import Path
+
+from railclear.errors import InputError
+from railclear.model.notices import Notices
+from railclear.survey.labels import Label, Trust, parse_label
+from railclear.survey.options import SurveyOptions
+from railclear.survey.sheet import Cutout
+from railclear.track.line import Line
+
+_METRES = {"m": 1.0, "km": 1000.0}
+
+
+def settle_chainages(
+    cutouts: list[Cutout], path: Path, options: SurveyOptions, line: Line, notices: Notices
+) -> None:
+    """Fill `chainage_m`, and `name` where a label gives one. It stays None rather than be guessed."""
+    open_ = [cutout for cutout in cutouts if cutout.chainage_m is None]
+    if len(cutouts) == 1 and (label := parse_label(path.stem, is_name=True)):
+        cutouts[0].labels.append([label])
+    chosen = {cutout: label for cutout in open_ if (label := _best_label(cutout, options, line, notices))}
+    unit = options.chainage_unit or _unit([n for n in chosen.values() if not n.is_metres], line, notices)
+    for cutout, label in chosen.items():
+        cutout.name = cutout.name or label.text
+        if label.is_metres or unit:
+            cutout.chainage_m = round(label.value * _METRES["m" if label.is_metres else unit or "m"], 6)
+    bare = [c for c, label in chosen.items() if label.trust < Trust.MARKED and c.chainage_m is not None]
+    if bare:
+        example = f"'{chosen[bare[0]].text}' as {bare[0].chainage_m:.10g} m"
+        notices.assume("chainage-assumed", f"Bare numbers are taken as chainages, such as {example}.")
+    if not chosen and len(open_) > 1:
+        _from_depth(open_, line, notices)
+
+
+def _best_label(cutout: Cutout, options: SurveyOptions, line: Line, notices: Notices) -> Label | None:
+    """The label of the most trusted kind, from the first source that has one."""
+    trusts = [Trust.MARKED, Trust.BARE, *([Trust.FAINT] if options.chainage_unit else [])]
+    for trust in trusts:
+        sources = [{n.value: n for n in source if n.trust == trust} for source in cutout.labels]
+        if trust < Trust.MARKED and not line.is_constant:
+            sources = [{v: n for v, n in each.items() if _units_on(line, n)} or each for each in sources]
+        single = [next(iter(source.values())) for source in sources if len(source) == 1]
+        rivals = next((list(source.values()) for source in sources if source), [])
+        if trust == Trust.MARKED and len({round(n.value, 1) for n in single if n.is_metres}) > 1:
+            rivals = single
+        elif single and single[0].value in [rival.value for rival in rivals]:
+            return single[0]
+        if rivals and (trust == Trust.MARKED or not line.is_constant):
+            texts = ", ".join(f"'{rival.text}'" for rival in rivals[:4])
+            message = (
+                f"{texts} could each be its chainage. Give --label-layers, or --chainage for one section."
+            )
+            if line.is_constant:
+                notices.warn("chainage-ambiguous", f"In one section, {message}")
+            else:
+                cutout.fault = cutout.fault or ("chainage-ambiguous", message)
+            return None
+    faint = [label for source in cutout.labels for label in source]
+    if faint and not line.is_constant and not options.chainage_unit:
+        message = (
+            f"it has no sure chainage. If '{faint[0].text}' gives it, say so with --chainage-unit m or km."
+        )
+        cutout.fault = cutout.fault or ("chainage-missing", message)
+    return None
+
+
+def _units_on(line: Line, label: Label) -> list[str]:
+    units = ["m"] if label.is_metres else _METRES
+    return [unit for unit in units if line.distances_of(label.value * _METRES[unit])]
+
+
+def _unit(labels: list[Label], line: Line, notices: Notices) -> str | None:
+    """Metres or kilometres, by the track data. Without track data a chainage is only a label, and can wait."""
+    if not labels:
+        return None
+    question = f"chainage '{labels[0].text}' could be metres or kilometres"
+    if line.is_constant:
+        notices.warn("chainage-ambiguous", f"The {question}, and is left open. Give --chainage-unit m or km.")
+        return None
+    fitting = [_units_on(line, label) for label in labels]
+    for test in (all, any):
+        units = [unit for unit in _METRES if test(unit in own for own in fitting)]
+        if len(units) == 1:
+            notices.assume("chainage-unit-assumed", f"The {question}; {line.source} fits {units[0]}.")
+            return units[0]
+    raise InputError(
+        f"{question}, and {line.source} fits {'both' if units else 'neither'}. Give --chainage-unit m or km.",
+        "chainage-ambiguous",
+    )
+
+
+def _from_depth(cutouts: list[Cutout], line: Line, notices: Notices) -> None:
+    """A stack without labels has its chainage as z, in the drawing's units or in metres."""
+    depths = [cutout.depth_mm for cutout in cutouts if cutout.depth_mm is not None]
+    if len(set(depths)) < len(cutouts):
+        return
+    unit_mm = float(abs(cutouts[0].sheet.view.axes[2]).max())
+    readings = {1000.0: "the drawing's units", unit_mm: "metres"}
+    if line.is_constant:
+        divisors = [1000.0 if max(depths) - min(depths) >= 200 * (len(depths) - 1) else unit_mm]
+    else:
+        divisors = [each for each in readings if all(line.distances_of(depth / each) for depth in depths)]
+    if len(divisors) == 1:
+        notices.assume(
+            "chainage-assumed", f"The depth of each section, in {readings[divisors[0]]}, is its chainage."
+        )
+        for cutout, depth in zip(cutouts, depths, strict=True):
+            cutout.chainage_m = round(depth / divisors[0], 3)

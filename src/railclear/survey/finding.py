@@ -1,0 +1,162 @@
+"""From a drawing to its sections, for one choice of units."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from railclear.errors import InputError
+from railclear.formats.dxf.drawing import Drawing, Strokes
+from railclear.geometry.arrays import Bools, Ints
+from railclear.model.notices import Notices
+from railclear.survey.boxes import members_by, parted
+from railclear.survey.flat import find_marks, flat_cutouts
+from railclear.survey.groups import by_depth
+from railclear.survey.labels import Label
+from railclear.survey.layers import matches
+from railclear.survey.options import SurveyOptions
+from railclear.survey.placing import Way, no_mark
+from railclear.survey.sheet import MILLIMETRES, Cutout, Marker, Sheet, View
+from railclear.survey.upright import THICKEST_HALF_MM, is_upright, upright_cutouts
+from railclear.track.line import Line
+
+_FROM_THE_SIDE = ((0, 2, 1), (1, 2, 0))
+_FLAT_MM = 1000.0
+
+
+@dataclass(frozen=True)
+class Request:
+    options: SurveyOptions
+    ways: Sequence[Way]
+    line: Line
+
+    @property
+    def markers(self) -> list[Marker]:
+        return list(dict.fromkeys(way.marker for way in self.ways if way.marker))
+
+
+@dataclass
+class Found:
+    units: str
+    cutouts: list[Cutout]
+    frames: Counter[int] = field(default_factory=Counter)
+    """By layer, the strokes left out as frames."""
+    notices: Notices = field(default_factory=Notices)
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """The strokes of a drawing that are structure or may mark a track."""
+
+    drawing: Drawing
+    request: Request
+    strokes: Strokes
+    is_structure: Bools
+    on_marker: dict[Marker, Bools]
+    kept: Ints
+    """Their numbers in the drawing."""
+
+    @classmethod
+    def of(cls, drawing: Drawing, request: Request) -> "Selection":
+        strokes, is_structure = drawing.strokes, structure_layers(drawing, request.options)
+        block_layers = np.array([*(reference.layer for reference in drawing.references), -1])
+        on_marker = {}
+        for marker in request.markers:
+            layers = np.append(on_layers(drawing, [marker.pattern]), False)
+            on_marker[marker] = layers[strokes.layers] | layers[block_layers[strokes.references]]
+            if not on_marker[marker].any():
+                raise InputError(
+                    f"nothing is drawn on the {marker.kind} layer '{marker.pattern}'. {_layers_of(drawing)}",
+                    "layer-missing",
+                )
+        if not is_structure[strokes.layers].any():
+            raise InputError(_why_empty(drawing), "survey-empty")
+        kept = np.flatnonzero(np.any([is_structure[strokes.layers], *on_marker.values()], axis=0))
+        strokes = strokes if len(kept) == len(strokes) else strokes.take(kept)
+        return cls(
+            drawing, request, strokes, is_structure, {m: on[kept] for m, on in on_marker.items()}, kept
+        )
+
+    def sheet(self, view: View) -> Sheet:
+        seen = self.strokes.with_vertices(view(self.strokes.vertices))
+        return Sheet(self.drawing, view, seen, self.is_structure, self.on_marker)
+
+    def in_drawing(self, units: str) -> Found:
+        """The sections of a DXF drawing."""
+        options, drawing = self.request.options, self.drawing
+        wanted = on_layers(drawing, options.label_layers or ["*"])
+        texts = [text for text in drawing.texts if wanted[text.layer]]
+        found, sheet = Found(units, []), self.sheet(View.of(units, options))
+        may_stand = options.split != "none" and is_upright(sheet)
+        if may_stand and not (sheet.strokes.are_mostly_points and by_depth(sheet, texts)):
+            if not any(way.origin for way in self.request.ways):
+                above = self.sheet(View(np.eye(3) * MILLIMETRES[units] * options.scale))
+                arguments = texts, self.request.line, options.looking_back, found.notices
+                found.cutouts = upright_cutouts(above, self.strokes, *arguments)
+            if found.cutouts:
+                return found
+            sheet = self._from_the_side(units)
+        marked_tracks = sum(way.marker is not None for way in self.request.ways)
+        found.cutouts, frames = flat_cutouts(sheet, texts, options, marked_tracks)
+        found.frames.update(sheet.strokes.layers[frames].tolist())
+        if np.ptp(sheet.strokes.vertices[:, 2]) > _FLAT_MM and len(found.cutouts) == 1:
+            found.notices.assume(
+                "depth-ignored", "Its entities lie at different depths, and are taken as one section."
+            )
+        return self._with_marks(found)
+
+    def in_parts(self, units: str, parts: Ints, names: list[str], labels: list[list[Label]]) -> Found:
+        """The sections of a table, which gives the part that each stroke belongs to."""
+        sheet, cutouts = self.sheet(View.of(units, self.request.options)), []
+        for members, name, own in zip(members_by(parts[self.kept], len(names)), names, labels, strict=True):
+            marks = find_marks(sheet, members)
+            cutouts.append(
+                Cutout(sheet, sheet.structure_among(members, marks), marks, name=name, labels=[own])
+            )
+        return self._with_marks(Found(units, cutouts))
+
+    def _with_marks(self, found: Found) -> Found:
+        for marker in self.on_marker:
+            if not any(mark.marker == marker for cutout in found.cutouts for mark in cutout.marks):
+                raise InputError(no_mark(marker), "track-unplaced")
+        return found
+
+    def _from_the_side(self, units: str) -> Sheet:
+        """Sections drawn in local coordinates, in planes of constant y or x."""
+        for order in _FROM_THE_SIDE:
+            sheet = self.sheet(View.of(units, self.request.options, order))
+            low, high = sheet.strokes.low[:, 2], sheet.strokes.high[:, 2]
+            thickest = max(members_by(parted(low, high, THICKEST_HALF_MM / 2)), key=len)
+            if high[thickest].max() - low[thickest].min() <= 2 * THICKEST_HALF_MM and (
+                sheet.is_hollow(thickest) if sheet.strokes.are_mostly_points else (high - low).max() < 1
+            ):
+                return sheet
+        if rails := [marker for marker in self.on_marker if marker.kind == "rails"]:
+            raise InputError(no_mark(rails[0]), "track-unplaced")
+        raise InputError(
+            "its geometry is 3D, and nothing says where the track lies. Give --rails-layer, or an alignment "
+            "that passes through it as --track-data. To take x and y as they stand, give --split none.",
+            "track-unplaced",
+        )
+
+
+def on_layers(drawing: Drawing, patterns: Sequence[str]) -> Bools:
+    return np.array([matches(layer, patterns) for layer in drawing.layers])
+
+
+def structure_layers(drawing: Drawing, options: SurveyOptions) -> Bools:
+    return on_layers(drawing, options.layers or ["*"]) & ~on_layers(drawing, options.ignore_layers)
+
+
+def _layers_of(drawing: Drawing) -> str:
+    names = [f"'{drawing.layers[layer]}'" for layer in np.unique(drawing.strokes.layers)]
+    return f"Its geometry is on {', '.join(names[:15])}{' and more' * (len(names) > 15)}." if names else ""
+
+
+def _why_empty(drawing: Drawing) -> str:
+    if len(drawing.strokes):
+        return f"--layers and --ignore-layers leave no structure. {_layers_of(drawing)}"
+    others = sorted({what for _, what in (*drawing.unread, *drawing.left_out)})
+    only = f", only: {', '.join(others[:8])}" if others else ""
+    return f"its model space has no lines or points{only}. Export the sections as lines in model space."

@@ -1,0 +1,192 @@
+"""Finding the sections of a drawing that shows them in x and y."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from railclear.formats.dxf.drawing import Text
+from railclear.geometry.arrays import Floats, Ints
+from railclear.survey.axes import find_axes
+from railclear.survey.bands import around_tracks, islands
+from railclear.survey.borders import Border, find_borders
+from railclear.survey.boxes import bounds_of, members_by, nearest, touching
+from railclear.survey.groups import Group, find_groups
+from railclear.survey.labels import Label, Trust, parse_label
+from railclear.survey.options import SurveyOptions
+from railclear.survey.rails import find_rails
+from railclear.survey.sheet import Cutout, Sheet, TrackMark
+from railclear.survey.texts import label_of, labels_near
+
+_LIKE_SIZE = 2.5
+_MOST_PARTS_OF_A_BRIDGE = 3
+
+
+def find_marks(sheet: Sheet, members: Ints) -> list[TrackMark]:
+    return [
+        mark
+        for marker, on_it in sheet.on_marker.items()
+        for mark in (find_rails if marker.kind == "rails" else find_axes)(
+            sheet, members[on_it[members]], marker
+        )
+    ]
+
+
+def flat_cutouts(
+    sheet: Sheet, texts: list[Text], options: SurveyOptions, marked_tracks: int
+) -> tuple[list[Cutout], Ints]:
+    """The sections, and the strokes that are frames round them."""
+    groups = find_groups(sheet, texts, options.split) or [Group(np.arange(len(sheet.strokes)))]
+    taken = {id(text) for group in groups for text in group.texts}
+    free = _Labels(sheet, [text for text in texts if id(text) not in taken])
+    cutouts, framing = [], [np.empty(0, dtype=np.int64)]
+    for group in groups:
+        own = _Labels(sheet, group.texts)
+        marks = find_marks(sheet, group.members)
+        members = sheet.structure_among(group.members, marks)
+        borders = find_borders(sheet, members)
+        if borders:
+            framing.append(np.concatenate([border.members for border in borders]))
+            members = members[~np.isin(members, framing[-1])]
+        if not len(members) and not marks:
+            continue
+        found = [Cutout(sheet, members, marks)]
+        if options.split in ("auto", "position"):
+            labels = own if own.labels or len(groups) > 1 else free
+            found = _by_position(found[0], borders, labels, options, marked_tracks, group.insertion_mm)
+        _give_frames(found, borders)
+        own.give_to(found)
+        _name(found, group, stated_origin=options.origin is not None and len(groups) == 1)
+        cutouts += found
+    if len(groups) == 1 or len(_apart(cutouts)) == len(cutouts):
+        free.give_to(cutouts)
+    return cutouts, np.unique(np.concatenate(framing))
+
+
+class _Labels:
+    def __init__(self, sheet: Sheet, texts: Sequence[Text]) -> None:
+        read = [(label, text.position) for text in texts if (label := label_of(text))]
+        self.labels: list[Label] = [label for label, _ in read]
+        self.places = sheet.view(np.array([place for _, place in read]).reshape(-1, 3))[:, :2]
+
+    def near(self, low: Floats, high: Floats) -> list[list[Label]]:
+        return labels_near(self.labels, self.places, low, high)
+
+    def give_to(self, cutouts: list[Cutout]) -> None:
+        if self.labels and cutouts:
+            boxes = np.array([cutout.frame or cutout.box() for cutout in cutouts])
+            for cutout, labels in zip(cutouts, self.near(boxes[:, 0], boxes[:, 1]), strict=True):
+                cutout.labels.append(labels)
+
+
+def _apart(cutouts: list[Cutout]) -> list[Ints]:
+    boxes = np.array([cutout.box() for cutout in cutouts]).reshape(-1, 2, 2)
+    inset = (boxes[:, 1] - boxes[:, 0]) / 4
+    return touching(boxes[:, 0] + inset, boxes[:, 1] - inset, 100.0)
+
+
+def _name(found: list[Cutout], group: Group, stated_origin: bool) -> None:
+    """Pass on what the group says of its sections."""
+    for cutout in found:
+        cutout.depth_mm = group.depth_mm
+        if len(found) > 1:
+            cutout.base_mm = None
+        elif group.insertion_mm is not None and not stated_origin:
+            cutout.base_mm, cutout.base = group.insertion_mm, "the insertion point of its block"
+        if len(found) == 1 and group.name:
+            cutout.name = group.name
+            cutout.labels.append([label] if (label := parse_label(group.name, is_name=True)) else [])
+        for mark in cutout.marks if len(group.shared) else ():
+            shared = np.intersect1d(mark.members, group.shared)
+            places = np.unique(cutout.sheet.strokes.low[shared, :2].round(1), axis=0)
+            if mark.marker.kind == "rails" and len(shared) >= 2 * group.sharers and len(places) > 2:
+                cutout.fault = (
+                    "track-ambiguous",
+                    "the rails of several sections lie over each other, and nothing says which are its own. "
+                    "Put each pair in its section's layer, block or plane, or give --origin.",
+                )
+
+
+def _by_position(
+    whole: Cutout,
+    borders: list[Border],
+    labels: _Labels,
+    options: SurveyOptions,
+    marked_tracks: int,
+    insertion_mm: Floats | None,
+) -> list[Cutout]:
+    sheet, marks = whole.sheet, whole.marks
+    if not marks:
+        origin = sheet.view.scales * (options.origin or (0.0, 0.0))
+        home = origin if insertion_mm is None else origin + insertion_mm
+        return _in_frames(whole, borders) or _with_unmarked(whole, home, labels, options)
+    parts = [whole]
+    if len(marks) > marked_tracks:
+        centres = np.array([mark.centre_mm for mark in marks])
+        cut = around_tracks(sheet, whole.members, centres, eager=options.split == "position")
+        parts = [Cutout(sheet, members, [marks[n] for n in tracks]) for members, tracks in cut]
+    return [each for part in parts for each in _with_unmarked(part, part.marks[0].centre_mm, labels, options)]
+
+
+def _innermost(borders: list[Border]) -> list[Border]:
+    low, high = np.array([b.low for b in borders]), np.array([b.high for b in borders])
+    holds = [((low > b.low) & (high < b.high)).all(axis=1).any() for b in borders]
+    return [border for border, holds_another in zip(borders, holds, strict=True) if not holds_another]
+
+
+def _in_frames(whole: Cutout, borders: list[Border]) -> list[Cutout]:
+    frames = _innermost(borders)
+    if len(frames) < 2:
+        return []
+    return _shared_out(whole, np.array([f.low for f in frames]), np.array([f.high for f in frames]))
+
+
+def _with_unmarked(whole: Cutout, home: Floats, labels: _Labels, options: SurveyOptions) -> list[Cutout]:
+    """Cut out sections that have no track mark, so that they are reported and do not pass for far structure."""
+    sheet = whole.sheet
+    parts = islands(sheet, whole.members)
+    if not parts:
+        return [whole]
+    low, high = (corner[:, :2] for corner in bounds_of(sheet.strokes.low, sheet.strokes.high, parts))
+    chainages = [{n.value for n in near if n.trust == Trust.MARKED} for near in labels.near(low, high)]
+    is_labelled = np.array([bool(own) for own in chainages]) & (len(set().union(*chainages)) > 1)
+    is_hollow = np.array([sheet.is_hollow(part) for part in parts])
+    is_home = is_hollow & (low[:, 0] < home[0]) & (home[0] < high[:, 0]) & (home[1] < high[:, 1])
+    is_home &= low[:, 1] - home[1] < (high - low)[:, 1] / 2
+    size = high - low
+    if is_home.any():
+        ratio = size / size[np.argmax(is_home)]
+        is_hollow &= ((ratio < _LIKE_SIZE) & (ratio > 1 / _LIKE_SIZE)).all(axis=1)
+    elif len(parts) <= _MOST_PARTS_OF_A_BRIDGE and options.split == "auto":
+        # The track runs between them, so they are abutments and a deck, or buildings.
+        is_hollow &= not (low[:, 0].min() < home[0] < high[:, 0].max() and home[1] < high[:, 1].min())
+    is_section = is_hollow | is_labelled
+    if is_section.sum() < 2:
+        return [whole]
+    return _shared_out(whole, low[is_section], high[is_section])
+
+
+def _shared_out(whole: Cutout, low: Floats, high: Floats) -> list[Cutout]:
+    """One section for each box, with the strokes and marks that are nearest to it."""
+    strokes, members = whole.sheet.strokes, whole.members
+    stroke, box = nearest(strokes.low[members], strokes.high[members], low, high)
+    marks = defaultdict(list)
+    for mark in whole.marks:
+        marks[nearest(mark.centre_mm[None], mark.centre_mm[None], low, high)[1][0]].append(mark)
+    parts = enumerate(members_by(box, len(low)))
+    return [Cutout(whole.sheet, members[stroke[part]], marks[n]) for n, part in parts if len(part)]
+
+
+def _give_frames(cutouts: list[Cutout], borders: list[Border]) -> None:
+    """To each section, the frame that holds it and no other."""
+    if not borders:
+        return
+    frames = _innermost(borders)
+    low, high = np.array([f.low for f in frames]), np.array([f.high for f in frames])
+    middles = np.array([np.mean(cutout.box(), axis=0) for cutout in cutouts])
+    cutout, frame = nearest(middles, middles, low, high)
+    is_inside = ((low[frame] < middles[cutout]) & (middles[cutout] < high[frame])).all(axis=1)
+    for part in members_by(frame[is_inside]):
+        if len(part) == 1:
+            n = frame[is_inside][part[0]]
+            cutouts[cutout[is_inside][part[0]]].frame = low[n], high[n]

@@ -1,0 +1,103 @@
+"""Sections from a table of chainage, x and y."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from railclear.errors import InputError
+from railclear.formats.dxf.drawing import Drawing, Strokes
+from railclear.formats.tables import CHAINAGE_NAMES, Column, Table, read_table
+from railclear.geometry.arrays import Ints
+from railclear.survey.labels import LONGEST_LINE_KM, Label, Trust, parse_label
+from railclear.survey.layers import matches
+from railclear.survey.options import SurveyOptions
+from railclear.survey.sheet import MILLIMETRES
+
+_ACROSS = ("x", "offset", "horizontal", "lateral", "Abstand", "Querabstand", "déport", "odmik", "avstand")
+_UP = ("height", "vertical", "h", "Höhe", "hauteur", "višina", "høyde")
+_COLUMNS = (
+    Column("chainage", CHAINAGE_NAMES),
+    Column("x", (*_ACROSS, "sideavstand"), required=True),
+    Column("y", ("y", "z", *_UP), required=True),
+    Column("section", ("section", "profile", "Profil", "Querschnitt", "Querprofil", "prerez", "snitt")),
+    Column("layer", ("layer", "code", "class", "Ebene", "calque", "sloj", "koda", "lag", "kode")),
+)
+_HEADERLESS = (("chainage", "x", "y"), ("x", "y"))
+_THICKEST_SLICE_M = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class SectionTable:
+    table: Table
+    drawing: Drawing
+    units: str | None
+    """Of `drawing`, if the header gives them."""
+    parts: Ints
+    """The section of each stroke."""
+    names: list[str]
+    labels: list[list[Label]]
+
+
+def read_section_table(path: Path, options: SurveyOptions, markers: list[str]) -> SectionTable:
+    table = read_table(path, _COLUMNS, _HEADERLESS)
+    written = table.unit("x") or table.unit("y")
+    units = written if written in MILLIMETRES or written is None else "mm"
+    if units:
+        x, y = (table.lengths(key, units, options.units, default=written) for key in "xy")
+    else:
+        x, y = table.numbers("x"), table.numbers("y")
+    layer_names, layers = _numbered(table, "layer")
+    layer_names = [name or "0" for name in layer_names]
+    parts, names, labels = _sections(table, options)
+    if "chainage" not in table and "section" not in table and table.unused:
+        table.notices.warn(
+            "table-one-section",
+            f"{table.source} is taken as one section. If its column '{table.unused[0]}' or another tells "
+            "sections apart, head it 'chainage' or 'section'.",
+        )
+    order = np.lexsort((layers, parts))
+    starts = np.ones(len(order), dtype=bool)
+    if options.join_points:
+        is_marker = np.array([matches(name, markers) for name in layer_names])[layers[order]]
+        starts[1:] = (np.diff(parts[order]) != 0) | (np.diff(layers[order]) != 0) | is_marker[1:]
+    first = order[starts]
+    sizes = np.diff(np.flatnonzero(starts), append=len(order))
+    strokes = Strokes.loose(np.column_stack([x, y, np.zeros(len(x))])[order], sizes, layers[first])
+    drawing = Drawing(strokes, layer_names)
+    drawing.entities.update({(layer, "POINT"): int(count) for layer, count in enumerate(np.bincount(layers))})
+    return SectionTable(table, drawing, units, parts[first], names, labels)
+
+
+def _numbered(table: Table, key: str) -> tuple[list[str], Ints]:
+    if key not in table:
+        return [""], np.zeros(len(table), dtype=np.int64)
+    numbers: dict[str, int] = {}
+    rows = np.array([numbers.setdefault(text, len(numbers)) for text in table.texts(key)])
+    return list(numbers), rows
+
+
+def _sections(table: Table, options: SurveyOptions) -> tuple[Ints, list[str], list[list[Label]]]:
+    """Rows with one name or one chainage are one section, wherever they stand."""
+    names, named = _numbered(table, "section")
+    if "section" in table and "" in names:
+        place = table.place(int(np.argmax(named == names.index(""))))
+        raise InputError(f"{place}: the section has no name. Fill it in on every row.", "table-cell")
+    if "chainage" not in table:
+        labels = [[label] if (label := parse_label(name, is_name=True)) else [] for name in names]
+        return named, names, labels
+    values = table.chainages("chainage", options.chainage_unit)
+    has_unit = bool(options.chainage_unit) or table.chainage_shows_unit("chainage")
+    if "section" in table:
+        # The points of a named slice of a scan each have their own chainage.
+        least, most = np.full(len(names), np.inf), np.full(len(names), -np.inf)
+        np.minimum.at(least, named, values)
+        np.maximum.at(most, named, values)
+        if has_unit and (most - least).max() <= _THICKEST_SLICE_M:
+            values = ((least + most) / 2)[named]
+    distinct, rank = np.unique(values, return_inverse=True)
+    keys, parts = np.unique(rank * len(names) + named, return_inverse=True)
+    chainages = distinct[keys // len(names)].tolist()
+    is_metres = has_unit or abs(distinct).max() >= LONGEST_LINE_KM or not distinct.any()
+    labels = [[Label(f"{value:.10g}", value, is_metres, Trust.MARKED)] for value in chainages]
+    return parts, [names[key % len(names)] for key in keys], labels
