@@ -22,6 +22,7 @@ class Cubics:
         last = first + 1
         length = nodes_m[last] - nodes_m[first]
         mean = (values[last] - values[first]) / length
+        self.ends_m = nodes_m[0], nodes_m[-1]
         self._edges_m = np.r_[nodes_m[first], nodes_m[-1]]
         self._origins_m = np.r_[nodes_m[0], self._edges_m]
         self._terms = (
@@ -42,8 +43,8 @@ class Cubics:
 @dataclass(frozen=True, eq=False)
 class Heights:
     cubics: Cubics
-    start_m: float = -np.inf
-    end_m: float = np.inf
+    start_m: float
+    end_m: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +57,8 @@ class CubicAxis:
 
     def locate(self, distance_m: Floats) -> AxisPoints:
         distance_m = np.asarray(distance_m, dtype=np.float64)
-        place, heading = self.place.at(distance_m)[0], self.heading.at(distance_m)[0]
+        place = self.place.at(distance_m)[0]
+        heading = self.heading.at(np.clip(distance_m, *self.heading.ends_m))[0]
         height = grade = np.full(distance_m.shape, np.nan)
         if self.heights:
             known = (distance_m >= self.heights.start_m) & (distance_m <= self.heights.end_m)

@@ -13,6 +13,8 @@ from railclear.track.line import Line, TrackState
 from railclear.track.options import TrackOptions
 from railclear.track.runs import Run, merge
 
+_CURVE_REACH_M = 30.0
+"""A curve widens the gauge before it starts, so a line cut short must stop this far from it."""
 _NOTABLE_CANT_MM = 20.0
 _LONGEST_CANTED_STRAIGHT_M = 100.0
 
@@ -107,28 +109,40 @@ def _with_cant(line: Line, options: TrackOptions, cant_from_rails: bool, check: 
         return level
     problem = f"{line.source} gives no cant" + ("" if lacking.all() else f" {_stretches(line, lacking)}")
     if cant_from_rails:
+        if not check:
+            line.notices.warn("cant-missing", f"{problem}. A check needs surveyed rails there, or --cant 0.")
         return line
     if not check:
         line.notices.assume("cant-assumed", f"{problem}: taken as 0.")
         return level
     remedy = "Add the cant, or give --cant 0 if the curves there have none."
     known = np.flatnonzero(~lacking)
-    if not len(known) or lacking[known[0] : known[-1]].any():
-        raise InputError(f"{problem}. {remedy}", "cant-missing")
-    line.notices.warn("cant-missing", f"{problem}, so nothing can be checked there. {remedy}")
-    return _part(line, slice(known[0], known[-1] + 1))
+    if len(known) and not lacking[known[0] : known[-1]].any():
+        start_m = line.knots_m[known[0]] + _CURVE_REACH_M * lacking[0]
+        end_m = line.knots_m[known[-1]] - _CURVE_REACH_M * lacking[-1]
+        if start_m < end_m:
+            line.notices.warn(
+                "cant-missing",
+                f"{problem}, so nothing can be checked there or within {_CURVE_REACH_M:.0f} m. {remedy}",
+            )
+            return _part(line, float(start_m), float(end_m))
+    raise InputError(f"{problem}. {remedy}", "cant-missing")
 
 
-def _part(line: Line, knots: slice) -> Line:
-    kept = line.knots_m[knots]
-    later = [(start, chainage) for start, chainage in line.equations if kept[0] < start < kept[-1]]
+def _part(line: Line, start_m: float, end_m: float) -> Line:
+    knots, values = merge(start_m, end_m, runs_of(line))
+    later = [(start, chainage) for start, chainage in line.equations if start_m < start < end_m]
     return replace(
         line,
-        knots_m=kept,
-        state=TrackState(*(getattr(line.state, f.name)[knots] for f in fields(TrackState))),
-        equations=((float(kept[0]), float(line.chainage_at(kept[0]))), *later),
+        knots_m=knots,
+        state=TrackState(*values),
+        equations=((start_m, float(line.chainage_at(start_m))), *later),
         source=f"the part of {line.source} that has cant",
     )
+
+
+def runs_of(line: Line) -> list[Run]:
+    return [Run(line.knots_m, getattr(line.state, f.name)) for f in fields(TrackState)]
 
 
 def _warn_of_odd_cant(line: Line) -> None:

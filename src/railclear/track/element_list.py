@@ -25,7 +25,7 @@ _ROUNDING_M = 0.1
 
 def lists_elements(table: Table, options: TrackOptions) -> bool:
     """A type column that only names transitions, among empty cells, belongs to samples."""
-    if options.track_rows:
+    if options.track_rows or "radius" not in table:
         return options.track_rows == "elements"
     words = table.texts("type")
     only_transitions = not all(words) and all(shape_named(word) for word in words if word)
@@ -70,7 +70,10 @@ class Elements:
         differs = np.abs(rows.end_curvature - own) > 1e-3 * np.abs(own)
         self._refuse(differs & ~self.is_transition, "the radius changes, but this is no transition")
         if "end_radius" not in self.table:
-            return self.ramps(own, "radius", 1e-3 * np.abs(np.nan_to_num(own)))
+            starts, ends = self.ramps(own, "radius", 1e-3 * np.abs(np.nan_to_num(own)))
+            self._refuse(np.isnan(starts + ends), "the radius at an end of this element is not given")
+            self._refuse(self.is_transition[: len(self)] & (starts == ends), "a transition changes no radius")
+            return starts, ends
         # Design programs leave the straight end of a transition empty.
         is_stated = self.is_transition & ~(np.isnan(own) & np.isnan(rows.end_curvature))
         self._refuse(self.is_transition & ~is_stated, "a transition has no radius at either end")
@@ -101,8 +104,6 @@ class Elements:
                 self._refuse(
                     np.arange(len(own)) == row, f"the {what} of a transition is not the one at its start"
                 )
-        if what == "radius":
-            self._refuse(np.isnan(starts + ends), "the radius at an end of this element is not given")
         return starts, ends
 
     def _refuse(self, wrong: Bools, problem: str) -> None:
@@ -131,8 +132,14 @@ def _kinds(table: Table) -> list[str]:
 def _kinds_by_radius(table: Table, rows: Rows) -> list[str]:
     if "end_radius" in table:
         starts, ends = np.nan_to_num(rows.curvature), np.nan_to_num(rows.end_curvature)
-        is_level = (starts == ends) | (np.isnan(rows.end_curvature) & (starts == 0))
-        return list(np.where(is_level, np.where(starts == 0, "straight", "arc"), "transition"))
+        is_open = np.isnan(rows.end_curvature) & (starts != 0)
+        if is_open.any():
+            raise InputError(
+                f"{table.place(int(is_open.argmax()))}: with no end radius this may be an arc or a transition. "
+                "Write the end radius, 0 for straight.",
+                "track-elements",
+            )
+        return list(np.where(starts == ends, np.where(starts == 0, "straight", "arc"), "transition"))
     named = [shape_named(word) is not None for word in table.texts("transition")]
     repeats = np.flatnonzero((np.diff(rows.curvature)[:-1] == 0) & (np.diff(rows.curvature)[1:] != 0)) + 1
     if len(repeats) and not any(named):

@@ -63,6 +63,10 @@ def _read(path: Path, kind: str | None, options: TrackOptions, cant_base_mm: flo
         from railclear.track.from_landxml import draft_from_landxml
 
         return draft_from_landxml(path, options, cant_base_mm)
+    if kind == _DXF:
+        from railclear.track.from_rails import draft_from_rails
+
+        return draft_from_rails(path, options, cant_base_mm)
     from railclear.track.from_table import draft_from_table
 
     return draft_from_table(path, options, cant_base_mm)

@@ -62,9 +62,16 @@ def axis_through(
     spline = CubicSpline(at_m, place[kept] - place[0])
     slopes = spline(at_m, 1)
     heading = Cubics(at_m, np.unwrap(np.angle(slopes)), (spline(at_m, 2) / slopes).imag)
-    heights = None
-    if np.isfinite(height_m).all():
-        heights = Heights(Cubics(at_m, height_m[kept], CubicSpline(at_m, height_m[kept])(at_m, 1)))
+    heights, known = None, np.flatnonzero(np.isfinite(height_m[kept]))
+    if (np.diff(known) > 1).any():
+        point = kept[known[np.diff(known).argmax()] + 1]
+        raise InputError(
+            f"{where(point)}: the height is missing. Add it, or delete the point.", "axis-points"
+        )
+    if len(known) > 1:
+        own_m, values = at_m[known], height_m[kept[known]]
+        cubics = Cubics(own_m, values, CubicSpline(own_m, values)(own_m, 1))
+        heights = Heights(cubics, own_m[0] - _CLOSEST_M, own_m[-1] + _CLOSEST_M)
     return CubicAxis(Cubics(at_m, place[kept], slopes), heading, heights)
 
 
@@ -88,7 +95,8 @@ def curvatures_of(axis: CubicAxis, start_m: float, end_m: float) -> tuple[Run, R
     if axis.heights is None:
         return Run(at_m, plan), Run.level()
     back, here, ahead = (axis.heights.cubics.at(at_m + shift)[0] for shift in (-half_m, 0, half_m))
-    return Run(at_m, plan), Run(at_m, np.abs(back - 2 * here + ahead) / half_m**2)
+    known = (at_m >= axis.heights.start_m) & (at_m <= axis.heights.end_m)
+    return Run(at_m, plan), Run(at_m, np.where(known, np.abs(back - 2 * here + ahead) / half_m**2, np.nan))
 
 
 def assume_curvature(source: str, notices: Notices) -> None:

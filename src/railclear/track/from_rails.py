@@ -1,0 +1,131 @@
+"""The two rails, as 3D polylines in a DXF, as a line."""
+
+from collections import Counter
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from railclear.errors import InputError
+from railclear.formats.dxf.drawing import Drawing
+from railclear.formats.dxf.reader import read_dxf
+from railclear.formats.tables.numbers import METRES
+from railclear.geometry.arrays import Floats
+from railclear.model.notices import Notices
+from railclear.track.axis import Complexes, CubicAxis
+from railclear.track.draft import Draft
+from railclear.track.options import TrackOptions
+from railclear.track.point_axis import (
+    assume_curvature,
+    axis_through,
+    curvatures_of,
+    distances_along,
+    start_chainage_m,
+)
+from railclear.track.projection import project_on_axis
+from railclear.track.runs import Run
+
+_SPACING = (0.9, 1.06)
+"""Of the cant base: from a narrow track gauge to widened rail centres."""
+_OVERHANG_M = 0.05
+
+
+def draft_from_rails(path: Path, options: TrackOptions, cant_base_mm: float) -> Draft:
+    source, notices = str(path), Notices()
+    first, second = _rails_m(path, options.alignment, cant_base_mm)
+    length_m, other = _rail_axis(second, source, notices)
+    at_m, _ = project_on_axis(other, 0.0, length_m, *first.T)
+    beside = (at_m > -_OVERHANG_M) & (at_m < length_m + _OVERHANG_M)
+    if beside.sum() < 2:
+        raise InputError(
+            f"{source}: the two rails do not run side by side. Check the layer.", "rails-unusable"
+        )
+    if not beside.all():
+        notices.warn(
+            "rails-uneven", f"{source}: {(~beside).sum()} point(s) have no second rail, and are not used."
+        )
+    first, opposite = first[beside], other.locate(at_m[beside])
+    across = _in_plan(np.column_stack(opposite[:2])) - _in_plan(first)
+    rise_m = opposite.height_m - first[:, 2]
+    spacing_mm = 1000 * np.hypot(np.abs(across), rise_m)
+    centre = _in_plan(first) + across / 2
+    odd = (spacing_mm < _SPACING[0] * cant_base_mm) | (spacing_mm > _SPACING[1] * cant_base_mm)
+    if odd.any():
+        raise InputError(
+            f"{_near(source, first[odd.argmax()])}: the rails are {spacing_mm[odd.argmax()]:.0f} mm apart, where "
+            f"about {cant_base_mm:.0f} mm is due. Correct the polylines.",
+            "rails-unusable",
+        )
+    distance_m = distances_along(centre) + start_chainage_m(source, options, notices)
+    is_flat = not first[:, 2].any() and not second[:, 2].any()
+    height_m = first[:, 2] + rise_m / 2 + (np.nan if is_flat else 0)
+    axis = axis_through(distance_m, centre, height_m, lambda point: _near(source, first[point]), notices)
+    curvature, vertical_curvature = curvatures_of(axis, distance_m[0], distance_m[-1])
+    assume_curvature(source, notices)
+    notices.assume(
+        "direction-assumed",
+        f"The chainage of {source} rises from east {centre[0].real:.1f}, north {centre[0].imag:.1f}, "
+        "where the first of its two polylines starts.",
+    )
+    draft = Draft(source, distance_m[0], distance_m[-1], curvature, axis=axis, notices=notices)
+    if not is_flat:
+        second_is_left = np.sign((across * np.exp(-1j * axis.locate(distance_m).heading_rad)).imag)
+        draft.tilt_mm = Run(distance_m, second_is_left * cant_base_mm * 1000 * rise_m / spacing_mm)
+    if options.vertical_radius_m is None:
+        draft.vertical_curvature = vertical_curvature
+    return draft
+
+
+def _rails_m(path: Path, layers: str | None, cant_base_mm: float) -> list[Floats]:
+    """The vertices of both rails. Their spacing shows the unit, which DXF headers often give wrongly."""
+    file = read_dxf(path)
+    rails = _two_polylines(path, file.drawing(), layers)
+    spacing = shapely.distance(*(shapely.linestrings(rail[:, :2]) for rail in rails))
+    for unit in ("m", "mm", "cm", "ft"):
+        if 0.7 < 1000 * METRES[unit] * spacing / cant_base_mm < _SPACING[1]:
+            if file.has_curves:
+                rails = _two_polylines(path, file.drawing(1e-4 / METRES[unit]), layers)
+            return [rail * METRES[unit] for rail in rails]
+    raise InputError(
+        f"{path}: the two polylines are {spacing:.4g} units apart, which in no unit is about {cant_base_mm:.0f} mm. "
+        "Name the layer of the two rails with --alignment.",
+        "rails-unusable",
+    )
+
+
+def _two_polylines(path: Path, drawing: Drawing, layers: str | None) -> list[Floats]:
+    if drawing.damage:
+        raise InputError(f"{path} is damaged ({drawing.damage[0]}). Export it again.", "rails-unusable")
+    patterns = [pattern.strip().casefold() for pattern in (layers or "*").split(",")]
+    wanted = [
+        any(name == pattern or fnmatchcase(name, pattern) for pattern in patterns)
+        for name in map(str.casefold, drawing.layers)
+    ]
+    strokes = drawing.strokes
+    lines = np.flatnonzero(strokes.sizes > 1)
+    rails = [strokes.vertices_of(int(line)) for line in lines if wanted[strokes.layers[line]]]
+    if len(rails) != 2:
+        counts = Counter(drawing.layers[layer] for layer in strokes.layers[lines]).most_common(12)
+        listed = ", ".join(f"'{name}' {count}" for name, count in counts) or "none"
+        raise InputError(
+            f"{path}: {len(rails)} polylines could be rails. Join each rail into one 3D polyline, and name "
+            f"their layers with --alignment. Lines by layer: {listed}.",
+            "rails-unusable",
+        )
+    return rails
+
+
+def _rail_axis(rail: Floats, source: str, notices: Notices) -> tuple[float, CubicAxis]:
+    """Its length, and the rail as a smooth curve."""
+    place = _in_plan(rail)
+    along_m = distances_along(place)
+    return along_m[-1], axis_through(along_m, place, rail[:, 2], lambda n: _near(source, rail[n]), notices)
+
+
+def _in_plan(points: Floats) -> Complexes:
+    return np.asarray(points[:, 0] + 1j * points[:, 1], dtype=np.complex128)
+
+
+def _near(source: str, point: Floats) -> str:
+    return f"{source}, at east {point[0]:.1f}, north {point[1]:.1f}"
