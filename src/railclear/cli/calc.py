@@ -7,6 +7,7 @@ import click
 
 from railclear.cli.console import print_notices, stderr, stdout
 from railclear.cli.folding import given
+from railclear.cli.job_options import Chainage
 from railclear.cli.profile_options import json_option, set_option
 from railclear.cli.track_options import track_options
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 _DECIMALS = {"mm": 1, "m": 3}
 
 
-@click.command("calc")
+@click.command("calc", short_help="Work a design rule: track spacing, platforms, masts and more.")
 @click.argument("rulebook", required=False)
 @click.argument("topic", required=False)
 @click.option("--inputs", "list_inputs", is_flag=True, help="List the topic's inputs.")
@@ -28,7 +29,9 @@ _DECIMALS = {"mm": 1, "m": 3}
     help="Of the curve, or looking towards rising chainage.",
 )
 @track_options
-@click.option("--chainage", "calc__chainage_m", type=float, metavar="M", help="The place in the track data.")
+@click.option(
+    "--chainage", "calc__chainage_m", type=Chainage(), metavar="M", help="The place in the track data."
+)
 @set_option
 @click.option("--measured", "calc__measured", type=float, help="A value to judge, in the answer's unit.")
 @click.option(

@@ -9,6 +9,7 @@ from railclear.rules.norway import formulas
 from railclear.rules.norway.limit import limit_zone
 from railclear.rules.norway.overhead import overhead_zones
 from railclear.rules.norway.settings import Outline, Parameters
+from railclear.rules.norway.throw import OUTSIDE_RAMP
 from railclear.rules.norway.underside import flangeway_width_mm
 from railclear.rules.plan import Plan, Rulebook
 from railclear.track.sites import Sites
@@ -25,6 +26,12 @@ def review(sites: Sites) -> None:
 
 def plan(outline: Outline, parameters: Parameters, sites: Sites, notices: Notices) -> Plan:
     review(sites)
+    to_ends = np.abs(sites.distance_m[:, np.newaxis] - sites.line.knots_m[[0, -1]])
+    if to_ends.min() < OUTSIDE_RAMP.lead_m:
+        notices.assume(
+            "track-data-ends",
+            f"No tighter curve is taken to start within 15 m beyond the ends of {sites.line.source}.",
+        )
     zones = [limit_zone(outline, parameters, sites, notices)]
     zones += overhead_zones(outline, parameters, sites, notices)
     if parameters.flangeway:

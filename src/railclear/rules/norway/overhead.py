@@ -102,7 +102,7 @@ def _profile_e(
     if parameters.narrowing_mm:
         notices.assume(
             "narrowing-assumed",
-            "Profile E is narrowed on straights, on your word that no turnout or other curve lies within 30 m.",
+            "Profile E is narrowed on straights, assuming that no turnout or other curve lies within 30 m.",
         )
         allowances.append(Allowance("narrowing", "2.7", -parameters.narrowing_mm * _far_from_curves(sites)))
     return Side(side.reference_mm, tuple(allowances))

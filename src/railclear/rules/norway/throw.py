@@ -17,7 +17,7 @@ from railclear.track.ramps import Ramp, ramped_widening
 from railclear.track.sites import Sites
 
 # Eq. 5.2. Its outside formula exceeds the full throw in the last 5 m, where the ramp is capped.
-_INSIDE_RAMP, _OUTSIDE_RAMP = Ramp(10, 0, 0), Ramp(15, 5, 5)
+INSIDE_RAMP, OUTSIDE_RAMP = Ramp(10, 0, 0), Ramp(15, 5, 5)
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def throw_allowances(rule: ThrowRule, sites: Sites, side: SideName) -> tuple[All
     """The throw for the radius at each site and, along a line, what eq. 5.2 adds to it. Values are (n, 1)."""
     source = f"JD 520 {rule.table}"
     running.refuse_tight_radius(sites, rule.least_radius_m, source)
-    towards = sites.worst(lambda state: np.maximum(SIGN[side] * state.curvature, 0.0))
+    towards = sites.worst(lambda state: running.curvature_towards(state, side))
     away = sites.worst(lambda state: np.maximum(-SIGN[side] * state.curvature, 0.0))
     local = np.maximum(rule.full_mm(towards, True), rule.full_mm(away, False))
     radius = per_site(running.radius_m(np.maximum(towards, away)))
@@ -55,8 +55,8 @@ def throw_allowances(rule: ThrowRule, sites: Sites, side: SideName) -> tuple[All
     if sites.line.is_constant:
         return (at_radius,)
 
-    inside = ramped_widening(sites, SIGN[side], partial(_full_mm, rule, True), _INSIDE_RAMP)
-    outside = ramped_widening(sites, -SIGN[side], partial(_full_mm, rule, False), _OUTSIDE_RAMP)
+    inside = ramped_widening(sites, SIGN[side], partial(_full_mm, rule, True), INSIDE_RAMP)
+    outside = ramped_widening(sites, -SIGN[side], partial(_full_mm, rule, False), OUTSIDE_RAMP)
     ramped = np.maximum(inside, outside)
     if len(unknown := np.flatnonzero(np.isnan(ramped))):
         raise InputError(
@@ -72,7 +72,9 @@ def throw_allowances(rule: ThrowRule, sites: Sites, side: SideName) -> tuple[All
 def relief(rule: ThrowRule, full: tuple[Allowance, ...], sites: Sites, side: SideName) -> Allowance:
     """The deduction that turns the `full` throw into that of `rule`."""
     before, after = total_mm(full), total_mm(throw_allowances(rule, sites, side))
-    return Allowance(rule.name, rule.clause, after - before, inputs={"throw_mm": before, "left_mm": after})
+    return Allowance(
+        rule.name, rule.clause, after - before, inputs={"throw_mm": before, "remaining_mm": after}
+    )
 
 
 def total_mm(allowances: tuple[Allowance, ...]) -> Floats:

@@ -20,7 +20,7 @@ _BELOW_OUTLINE_MM = -10.0
 
 def flangeway_width_mm(parameters: Parameters, sites: Sites, notices: Notices) -> Floats:
     if np.isnan(sites.here.track_gauge_mm).any():
-        notices.assume("track-gauge-assumed", "No track gauge given: the flangeways are those for 1435 mm.")
+        notices.assume("track-gauge-assumed", "No track gauge given: the lower limits are those for 1435 mm.")
     return formulas.flangeway_mm(track_gauge_mm(sites), parameters.flangeway == "timber-crossing")
 
 
@@ -28,9 +28,10 @@ def raised_underside(
     outline: Points, parameters: Parameters, sites: Sites, allowed: Bools, notices: Notices
 ) -> list[Part]:
     """The exceptions of 2.5.2, as parts to cut out of the outline at the sites where they are `allowed`."""
-    exceptions = [("crossing panels and check rails", 20.0, _TRACK_FIXED)]
-    if parameters.track_class != "open-line":
-        exceptions.append(("fixed structures in a station", 45.0, ALL_KINDS))
+    if parameters.track_class == "open-line":
+        exceptions = [("crossing panels and check rails", 20.0, _TRACK_FIXED)]
+    else:
+        exceptions = [("fixed structures in a station", 45.0, ALL_KINDS)]
     if parameters.slip_crossing:
         exceptions.append(("check rails of a slip", 60.0, _TRACK_FIXED))
 
