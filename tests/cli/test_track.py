@@ -67,3 +67,10 @@ def test_a_useless_step_is_refused(tmp_path, step):
     (tmp_path / "a.csv").write_text("chainage,radius\n0,0\n100,0\n")
     with pytest.raises(InputError, match="--step"):
         run(tmp_path / "a.csv", "--step", step)
+
+
+@pytest.mark.parametrize("flag", ["--speed", "--cant-base", "--vertical-radius"])
+def test_nan_is_a_mistake_of_the_user(tmp_path, flag):
+    (tmp_path / "a.csv").write_text("chainage,radius\n0,0\n100,0\n")
+    with pytest.raises(InputError, match="number"):
+        run(tmp_path / "a.csv", flag, "nan")

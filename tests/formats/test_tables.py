@@ -43,6 +43,8 @@ def book(tmp_path, **sheets):
         "Station\tx\n12'340.5\t−1’250\n12'350\t7.5\n",
         "PK [m]   x [cm]\n-------  ------\n  12340.5  -125\n\n 12350   0.75\n",
         "station x\n[km] [mm]\n12.3405 -1250\n12.35 7.5\n",
+        "id,station,x\nP1,12340.5,-1250\nid,station,x\nP2,12350,7.5\n",
+        "id,station,x\nP1,12340.5,-1250\n# P3,1,2\nP2,12350,7.5\n",
         "pel;x;\n12+340,5;-1 250;\nK12+350;7,5;\n",
         "Station;x\n12.340,5;-1.250\nStation;x\n12.350;7,5\n",
         'station,x\n"12,340.5","-1,250"\n"12,350", 7.5\n',

@@ -220,7 +220,7 @@ GOOD = landxml(more=cant() + LEVEL)
         ('rot="cw"', 'rot="ccw"', "northing first"),
         ('appliedCant="120"', 'appliedCant="NaN"', "lacks appliedCant"),
         ('appliedCant="120"', 'appliedCant="1200"', "cant is over"),
-        ('radiusEnd="300.0"', 'radiusEnd="NaN"', "is NaN"),
+        ('radiusEnd="300.0"', 'radiusEnd="NaN"', "is nan m"),
         ("320 100", "320 nan", "not two numbers"),
         ("320 100", "-5 100", "does not lie after"),
         ("meter", "furlong", "'furlong'"),

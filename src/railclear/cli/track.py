@@ -1,5 +1,6 @@
 """`railclear track`: show or export track data as it is read."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -39,13 +40,16 @@ def command(
     FILE is a track table, LandXML, or a DXF of the two rails.
     """
     from railclear.files import write_text
+    from railclear.formats.toml_files import validated
     from railclear.track.listing import list_line
     from railclear.track.load import load_line
     from railclear.track.options import TrackOptions
 
+    if math.isnan(cant_base):
+        raise InputError("--cant-base must be a number.")
     if output and output.suffix.lower() not in (".csv", ".txt"):
         raise InputError(f"{output}: the track is written as CSV. Name the file .csv.", "output-format")
-    options = TrackOptions(track_data=file, **given(flags, "track"))
+    options = validated(TrackOptions, given(flags, "track") | {"track_data": file}, "The track")
     # A missing cant stays empty: written as 0, it would pass for a fact when the table is read again.
     line = load_line(options, cant_base, cant_from_rails=True, check=False)
     listing = list_line(line, step, brief=not (output or as_json))

@@ -190,8 +190,8 @@ class _Reader:
             return PlanElement("Spiral", label, start, end, guide, length_m, hand, radii, kind)
         centre = self._place(element, "Center")
         radius = abs(self._length(element, "radius") or (0 if centre is None else start - centre))
-        if not radius or (centre is None and length_m is None):
-            raise self.error(f"{label} lacks its Center, radius or length")
+        if radius < 1 or (centre is None and length_m is None):
+            raise self.error(f"{label} lacks a valid Center, radius or length")
         return PlanElement("Curve", label, start, end, centre, length_m, hand, (radius, radius))
 
     def _grade_point(self, point: Element) -> GradePoint:
@@ -248,8 +248,8 @@ class _Reader:
 
     def _radius(self, element: Element, key: str) -> float:
         radius = abs(self._parsed(element.get(key, ""), f"{key} of a Spiral")) * self.metres
-        if math.isnan(radius):
-            raise self.error(f"{key} of a Spiral is NaN")
+        if math.isnan(radius) or 0 < radius < 1:
+            raise self.error(f"{key} of a Spiral is {radius:g} m")
         return radius if 0 < radius < _STRAIGHT_FROM_M else math.inf
 
     def _needed(self, element: Element, key: str) -> float:

@@ -20,14 +20,6 @@ _STARTS = "start chainage, start station, start, from, von, Anfang, Anfangsstati
 _ENDS = "end chainage, end station, end, to, bis, Ende, Endstation, fin, do, konec, til"
 COLUMNS = (
     Column("chainage", CHAINAGE_NAMES + _names(_STARTS)),
-    Column("end", _names(_ENDS)),
-    Column("length", _names("length, element length, Länge, longueur, dolžina, lengde, L")),
-    Column("type", _names("type, element, element type, Typ, Elementtyp, Art, élément, tip, vrsta")),
-    Column(
-        "transition",
-        _names("transition, transition kind, transition type, Übergangsbogen, raccordement, prehodnica")
-        + _names("overgangskurve"),
-    ),
     Column(
         "radius",
         _names(
@@ -35,8 +27,6 @@ COLUMNS = (
         )
         + _names("Anfangsradius, rayon, rayon début, polmer, radij, kurveradius, startradius"),
     ),
-    Column("end_radius", _names("end radius, radius end, Endradius, rayon fin, končni polmer, sluttradius")),
-    Column("hand", _names("hand, turn, direction, side, Richtung, Bogenrichtung, sens, smer, retning")),
     Column(
         "cant",
         _names(
@@ -62,6 +52,16 @@ COLUMNS = (
         + _names("vertikalni radij, vertikalkurveradius"),
     ),
     Column("track_gauge", _names("track gauge, gauge, Spurweite, écartement, tirna širina, sporvidde")),
+    Column("end", _names(_ENDS)),
+    Column("length", _names("length, element length, Länge, longueur, dolžina, lengde, L")),
+    Column("type", _names("type, element, element type, Typ, Elementtyp, Art, élément, tip, vrsta")),
+    Column(
+        "transition",
+        _names("transition, transition kind, transition type, Übergangsbogen, raccordement, prehodnica")
+        + _names("overgangskurve"),
+    ),
+    Column("end_radius", _names("end radius, radius end, Endradius, rayon fin, končni polmer, sluttradius")),
+    Column("hand", _names("hand, turn, direction, side, Richtung, Bogenrichtung, sens, smer, retning")),
     Column("east", _names("east, easting, E, Ost, Rechtswert, est, vzhod, øst")),
     Column("north", _names("north, northing, N, Nord, Hochwert, sever")),
     Column("height", _names("height, elevation, Z, Höhe, altitude, višina, kota, høyde")),

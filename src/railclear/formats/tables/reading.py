@@ -134,7 +134,9 @@ def _complete(source: str, head: _Head | None, columns: Sequence[Column]) -> _He
         found = (
             f"line {head.line} has {_listed(filter(None, head.cells))}" if head else "it has no header row"
         )
-        needed = _listed(column.names[0] for column in missing or columns)
+        needed = _listed(column.names[0] for column in missing or columns[:3]) + (
+            "" if missing else " or the like"
+        )
         raise InputError(f"{source}: {found}. It needs columns headed {needed}.", "table-header")
     for key in {header.key for header in head.headers}:
         twins = [header.text for header in head.headers if header.key == key]

@@ -13,6 +13,7 @@ from railclear.geometry.arrays import Floats, Ints
 from railclear.model.notices import Notices
 
 CELL_END = "\0"
+_LARGEST = 1e100  # so that no change of unit overflows
 _DASHES = ("", "-", "--", "—")
 _SUFFIX = re.compile(r"(.*[\d.])\s*([a-z/]+)", re.IGNORECASE)
 _MARK_NAMES = {",": "comma", ".": "point"}
@@ -132,7 +133,7 @@ class Table:
             values = np.array(column.replace(",", ".").split(CELL_END), dtype=np.float64)
         except ValueError:
             return None
-        return values if np.isfinite(values).all() else None
+        return values if np.abs(values).max() < _LARGEST else None
 
     def _value(
         self, text: str, unit: str | None, scale: float, blank: bool, special: Callable[[str], float | None]
@@ -149,7 +150,7 @@ class Table:
                 )
             text = text if is_decimal else text.replace(mark, "")
         number = parse_number(text)
-        if number is not None and np.isfinite(number):
+        if number is not None and abs(number) < _LARGEST:
             return number if scale == 1 else round(number * scale, 9)
         value = special(text) if text else None
         if value is not None:

@@ -32,7 +32,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Block:
-    """Rows that need no further look: full width, and each starting with a number."""
+    """Rows that need no further look: full width, no comments, and each holding a number."""
 
     lines: Ints
     cells: list[str]
@@ -92,7 +92,8 @@ def body(path: Path, text: str, first_line: int, delimiter: str, width: int) -> 
 
 
 def _regular_block(piece: str, lines: list[str], first_line: int, delimiter: str, width: int) -> Block | None:
-    if '"' in piece or re.search(r"\n *+(?![-+]?\d|\n|\Z)", "\n" + piece):
+    without_number = rf"\n *+(?![-+]?\d|\n|\Z|[^\n#/][^\n]*?[{delimiter}] *[-+]?\d)"
+    if '"' in piece or re.search(without_number, "\n" + piece):
         return None
     numbers = np.arange(first_line, first_line + len(lines))
     if "" in lines:
