@@ -35,6 +35,13 @@ class Flow:
         self.y -= height
         return Box(self.box.left, self.y, self.box.right, self.y + height)
 
+    def beside(self, width: float, height: float) -> Box:
+        """Keep a box at the right; the rest of this page flows to its left."""
+        self.need(height + self.size)
+        top = self.y - self.size * 0.9
+        self.box = self.box.inset(right=width + 2 * self.size)
+        return Box(self.box.right + 2 * self.size, top - height, self.box.right + 2 * self.size + width, top)
+
     def block(self, block: Block, *, bookmark: bool = False) -> None:
         if block.title:
             self.heading(block.title, bookmark=bookmark)

@@ -58,8 +58,47 @@ def _png(request: _Request) -> Files:
             yield name, partial(write_section_png, section, report_title(results))
 
 
-_FILES_BY_FORMAT = {"json": _json, "csv": _csv, "png": _png}
-FORMATS = ("json", "csv", "xlsx", "png", "pdf", "html", "dxf")
+def _xlsx(request: _Request) -> Files:
+    from railclear.report.xlsx import write_xlsx
+
+    yield "results.xlsx", partial(write_xlsx, request.results)
+
+
+def _pdf(request: _Request) -> Files:
+    from railclear.report.pdf import write_pdf
+
+    only_not_clear = request.sheets == "not-clear"
+    yield (
+        "report.pdf",
+        partial(write_pdf, request.results, only_not_clear=only_not_clear, progress=request.progress),
+    )
+
+
+def _html(request: _Request) -> Files:
+    from railclear.report.web_page import write_html
+
+    yield "report.html", partial(write_html, request.results, progress=request.progress)
+
+
+def _dxf(request: _Request) -> Files:
+    from railclear.report.dxf_overlay import overlay_groups, write_overlay
+    from railclear.report.dxf_sections import write_sections_dxf
+
+    yield "sections.dxf", partial(write_sections_dxf, request.results, progress=request.progress)
+    for name, sections in overlay_groups(request.results).items():
+        yield f"overlays/{name}", partial(write_overlay, sections)
+
+
+_FILES_BY_FORMAT = {
+    "json": _json,
+    "csv": _csv,
+    "xlsx": _xlsx,
+    "png": _png,
+    "pdf": _pdf,
+    "html": _html,
+    "dxf": _dxf,
+}
+FORMATS = tuple(_FILES_BY_FORMAT)
 
 
 def write_reports(
@@ -91,12 +130,7 @@ def write_reports(
         if RESULTS_FILE in (earlier := own_files(folder)) and not extra:
             keep = [name for name, entry in earlier.items() if entry["format"] not in asked]
     request = _Request(results, pictures, sheets, progress)
-    outputs = [
-        Output(name, each, write)
-        for each in asked
-        if each in _FILES_BY_FORMAT
-        for name, write in _FILES_BY_FORMAT[each](request)
-    ]
+    outputs = [Output(name, each, write) for each in asked for name, write in _FILES_BY_FORMAT[each](request)]
     outputs += [Output(name, "extra", write) for name, write in extra.items()]
     return publish(folder, outputs, protected, keep, progress)
 
