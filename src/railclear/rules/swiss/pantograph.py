@@ -79,16 +79,17 @@ def electrification(track: Conditions, notices: Notices) -> tuple[list[Part], li
             "overhead-line-not-checked",
             "Overhead-line space not checked: set overhead_height_mm and overhead_half_width_mm.",
         )
-
-    def space(name: str, electrical: bool) -> list[Part]:
-        side = _pantograph_side(track, wire, electrical)
-        return [Part(name, both_sides(lambda _: side), kinds=_NOT_LIVE)]
-
     return (
-        space("pantograph space, mechanical", electrical=False),
-        space("pantograph space", electrical=True),
+        [pantograph_part(track, wire, electrical=False)],
+        [pantograph_part(track, wire, electrical=True)],
         [_overhead_line(track, wire)] if overhead else [],
     )
+
+
+def pantograph_part(track: Conditions, wire: Wire, electrical: bool) -> Part:
+    side = _pantograph_side(track, wire, electrical)
+    name = "pantograph space" if electrical else "pantograph space, mechanical"
+    return Part(name, both_sides(lambda _: side), kinds=_NOT_LIVE)
 
 
 def _width_height_mm(parameters: Parameters, wire: Wire) -> float:
