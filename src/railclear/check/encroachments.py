@@ -11,7 +11,7 @@ from railclear.geometry.boundary import Boundary, boundary_of
 from railclear.model.gauge import EYE_MM
 from railclear.model.results import Encroachment
 
-_POINT_REACH_MM = 150.0
+_POINT_REACH_MM = 300.0  # as for coverage, points this close are one surface
 _GRID_MM = 0.01
 
 

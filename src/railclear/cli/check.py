@@ -50,4 +50,4 @@ def show(results: "Results", as_json: bool) -> None:
 
 def announce(written: list[Path], folder: Path | None) -> None:
     if written:
-        stderr().print(f"Wrote {len(written)} files to {folder}", soft_wrap=True)
+        stderr().print(f"Reports are in {folder}", soft_wrap=True)

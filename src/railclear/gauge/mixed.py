@@ -17,14 +17,22 @@ def partner_sites(sites: Sites, scale: float) -> Sites:
 
 
 def envelope(first: Plan, second: Plan, axis_offset_mm: float) -> Plan:
-    """Each zone holds the like-named zone of both profiles, so a zone that one lacks stays as it is."""
-    zones = {zone.name: zone for zone in first.zones}
-    for zone in second.zones:
-        moved = replace(
-            zone, parts=tuple(replace(part, axis_offset_mm=axis_offset_mm) for part in zone.parts)
-        )
-        zones[zone.name] = _joined(zones[zone.name], moved) if zone.name in zones else moved
-    return replace(first, zones=tuple(zones.values()))
+    """Like-named zones are joined. A nominal zone that one profile lacks takes in that profile's limit."""
+    moved = {
+        part: replace(part, axis_offset_mm=axis_offset_mm) for zone in second.zones for part in zone.parts
+    }
+    ones = {zone.name: zone for zone in first.zones}
+    others = {
+        zone.name: replace(zone, parts=tuple(map(moved.__getitem__, zone.parts))) for zone in second.zones
+    }
+    zones = []
+    for name, zone in (ones | others).items():
+        if name in ones and name in others:
+            zones.append(_joined(ones[name], others[name]))
+        else:
+            limit = (others if name in ones else ones)["limit"]
+            zones.append(replace(zone, parts=zone.parts + limit.parts) if zone.nominal else zone)
+    return replace(first, zones=tuple(zones))
 
 
 def _joined(first: ZonePlan, second: ZonePlan) -> ZonePlan:

@@ -81,7 +81,7 @@ class Boundary:
         for _ in range(3):
             depth = self._way_out(places.reshape(-1, 2), axis).reshape(places.shape[:2])
             piece, step = np.unravel_index(np.argmax(depth), depth.shape)
-            around = places[piece, [max(step - 1, 0), min(step + 1, places.shape[1] - 1)]]
+            around = places[piece][np.clip([step - 1, step + 1], 0, places.shape[1] - 1)]
             places = along(around[np.newaxis], np.linspace(0, 1, 65))
         return float(depth.max())
 

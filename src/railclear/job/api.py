@@ -12,13 +12,19 @@ from railclear.job.outlines import Where, explanation_of, outline_of, place_prof
 from railclear.job.prepare import Prepared, prepare
 from railclear.job.run import run, write_outcome
 from railclear.job.spec import CheckTable, job_file_among, make_job
+from railclear.model.document import Settings
 from railclear.model.outline import Explanation, Outline
 from railclear.model.results import Results
 from railclear.survey.options import SurveyOptions
 from railclear.track.options import TrackOptions
 
 Paths = str | Path | Sequence[str | Path]
-_TABLES = {"survey": SurveyOptions, "track": TrackOptions, "check": CheckTable, "cloud": CloudOptions}
+_TABLES: dict[str, type[Settings]] = {
+    "survey": SurveyOptions,
+    "track": TrackOptions,
+    "check": CheckTable,
+    "cloud": CloudOptions,
+}
 
 
 def check_survey(

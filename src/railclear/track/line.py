@@ -72,7 +72,7 @@ class Line:
         vertical_radius_m: float = np.nan,
         track_gauge_mm: float = np.nan,
     ) -> "Line":
-        """An endless line of one radius. Only here may the tilt be NaN, for surveyed rails to give it."""
+        """An endless line of one radius. The tilt may be NaN, for surveyed rails to give it."""
         values = (1 / radius_m, tilt_mm, speed_kmh, speed_kmh, deficiency_mm, 1 / abs(vertical_radius_m))
         state = TrackState(*(np.full(2, float(value)) for value in (*values, track_gauge_mm)))
         return cls(np.array([-_ENDLESS_M, _ENDLESS_M]), state)

@@ -1,7 +1,7 @@
 """The places on a line for which a rule is asked, and what lies around them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -40,13 +40,24 @@ class Sites:
         It covers both sides of a step, and both the designed and the measured cant. NaN is passed on.
         """
         line = self.line
-        greatest = np.asarray(quantity(self.here), dtype=np.float64)
-        if np.isnan(line.state.tilt_mm).any():
-            return greatest
         low, high = self.distance_m - reach_m, self.distance_m + reach_m
         first, end = np.searchsorted(line.knots_m, low), np.searchsorted(line.knots_m, high, side="right")
-        at_knots = _range_max(np.asarray(quantity(line.state), dtype=np.float64), first, end)
-        return np.max([greatest, quantity(line.at(low)), quantity(line.at(high)), at_knots], axis=0)
+        if np.isnan(line.state.tilt_mm).any():
+            # Where the line has no cant, each site's own stands in for it, so knots are taken site by site.
+            site = np.repeat(np.arange(len(self)), end - first)
+            knot = np.arange(len(site)) - np.searchsorted(site, site) + first[site]
+            near = TrackState(*(getattr(line.state, each.name)[knot] for each in fields(TrackState)))
+            at_knots = np.full(len(self), -np.inf)
+            np.maximum.at(at_knots, site, quantity(_with_tilt(near, self.here.tilt_mm[site])))
+        else:
+            at_knots = _range_max(np.asarray(quantity(line.state), dtype=np.float64), first, end)
+        at_ends = (quantity(_with_tilt(line.at(each), self.here.tilt_mm)) for each in (low, high))
+        return np.max([quantity(self.here), *at_ends, at_knots], axis=0)
+
+
+def _with_tilt(state: TrackState, tilt_mm: Floats) -> TrackState:
+    """Fill in the tilt where the state has none."""
+    return replace(state, tilt_mm=np.where(np.isnan(state.tilt_mm), tilt_mm, state.tilt_mm))
 
 
 def _range_max(values: Floats, first: Ints, end: Ints) -> Floats:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from railclear.errors import InputError
 from railclear.geometry.arrays import Bools, Floats
@@ -80,7 +81,11 @@ def limit_side(outline: Outline, parameters: Parameters, track: Conditions) -> S
 def flangeway_zone(parameters: Parameters, sites: Sites) -> ZonePlan:
     """Annex 7 gives the widths, EBO annex 1 the depth."""
     curved = per_site(sites.worst(lambda state: np.abs(state.curvature))) > 0
-    widths = {"check-rail": 41.0, "level-crossing": 45.0, "plain": np.where(curved, 80.0, 70.0)}
+    widths: dict[str, ArrayLike] = {
+        "check-rail": 41.0,
+        "level-crossing": 45.0,
+        "plain": np.where(curved, 80.0, 70.0),
+    }
     return flangeways(sites, widths[parameters.flangeway or "plain"], "annex 7")
 
 
