@@ -34,7 +34,7 @@ def _layers_option(flag: str, help: str) -> Any:
     return _option(flag, help, multiple=True, callback=_patterns, metavar="PATTERN,...")
 
 
-_POSITIVE = {"type": click.FloatRange(min=0, min_open=True), "metavar": "N"}
+_POSITIVE: dict[str, Any] = {"type": click.FloatRange(min=0, min_open=True), "metavar": "N"}
 
 survey_options = together(
     _option("--units", "Units of the survey.", type=click.Choice(["mm", "cm", "m", "ft", "in"])),

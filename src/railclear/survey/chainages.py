@@ -76,7 +76,9 @@ def _unit(labels: list[Label], line: Line, notices: Notices) -> str | None:
         return None
     question = f"chainage '{labels[0].text}' could be metres or kilometres"
     if line.is_constant:
-        notices.warn("chainage-ambiguous", f"The {question}, and is left open. Give --chainage-unit m or km.")
+        notices.warn(
+            "chainage-unit-unknown", f"The {question}, and is left open. Give --chainage-unit m or km."
+        )
         return None
     fitting = [_units_on(line, label) for label in labels]
     for test in (all, any):
@@ -86,7 +88,7 @@ def _unit(labels: list[Label], line: Line, notices: Notices) -> str | None:
             return units[0]
     raise InputError(
         f"{question}, and {line.source} fits {'both' if units else 'neither'}. Give --chainage-unit m or km.",
-        "chainage-ambiguous",
+        "chainage-unit-unknown",
     )
 
 

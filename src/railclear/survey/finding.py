@@ -40,6 +40,8 @@ class Request:
 class Found:
     units: str
     cutouts: list[Cutout]
+    origin: tuple[float, float] | None
+    """The first track's, if it is stated."""
     frames: Counter[int] = field(default_factory=Counter)
     """By layer, the strokes left out as frames."""
     notices: Notices = field(default_factory=Notices)
@@ -87,7 +89,7 @@ class Selection:
         options, drawing = self.request.options, self.drawing
         wanted = on_layers(drawing, options.label_layers or ["*"])
         texts = [text for text in drawing.texts if wanted[text.layer]]
-        found, sheet = Found(units, []), self.sheet(View.of(units, options))
+        found, sheet = Found(units, [], self.request.ways[0].origin), self.sheet(View.of(units, options))
         may_stand = options.split != "none" and is_upright(sheet)
         if may_stand and not (sheet.strokes.are_mostly_points and by_depth(sheet, texts)):
             if not any(way.origin for way in self.request.ways):
@@ -114,7 +116,7 @@ class Selection:
             cutouts.append(
                 Cutout(sheet, sheet.structure_among(members, marks), marks, name=name, labels=[own])
             )
-        return self._with_marks(Found(units, cutouts))
+        return self._with_marks(Found(units, cutouts, self.request.ways[0].origin))
 
     def _with_marks(self, found: Found) -> Found:
         for marker in self.on_marker:

@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
+import shapely
 
 from railclear.formats.dxf.drawing import Text
 from railclear.geometry.arrays import Floats, Ints
 from railclear.survey.axes import find_axes
 from railclear.survey.bands import around_tracks, islands
 from railclear.survey.borders import Border, find_borders
-from railclear.survey.boxes import bounds_of, members_by, nearest, touching
+from railclear.survey.boxes import as_shapes, bounds_of, members_by, nearest, touching
 from railclear.survey.groups import Group, find_groups
 from railclear.survey.labels import Label, Trust, parse_label
 from railclear.survey.options import SurveyOptions
@@ -128,17 +129,12 @@ def _by_position(
     return [each for part in parts for each in _with_unmarked(part, part.marks[0].centre_mm, labels, options)]
 
 
-def _innermost(borders: list[Border]) -> list[Border]:
-    low, high = np.array([b.low for b in borders]), np.array([b.high for b in borders])
-    holds = [((low > b.low) & (high < b.high)).all(axis=1).any() for b in borders]
-    return [border for border, holds_another in zip(borders, holds, strict=True) if not holds_another]
-
-
 def _in_frames(whole: Cutout, borders: list[Border]) -> list[Cutout]:
-    frames = _innermost(borders)
-    if len(frames) < 2:
-        return []
-    return _shared_out(whole, np.array([f.low for f in frames]), np.array([f.high for f in frames]))
+    """One section for each frame that holds no other frame."""
+    boxes = np.unique(np.array([(*b.low, *b.high) for b in borders]).reshape(-1, 4).round(), axis=0)
+    shapes = as_shapes(boxes[:, :2], boxes[:, 2:])
+    innermost = boxes[np.bincount(shapely.STRtree(shapes).query(shapes, "contains")[0]) == 1]
+    return _shared_out(whole, innermost[:, :2], innermost[:, 2:]) if len(innermost) > 1 else []
 
 
 def _with_unmarked(whole: Cutout, home: Floats, labels: _Labels, options: SurveyOptions) -> list[Cutout]:
@@ -178,15 +174,13 @@ def _shared_out(whole: Cutout, low: Floats, high: Floats) -> list[Cutout]:
 
 
 def _give_frames(cutouts: list[Cutout], borders: list[Border]) -> None:
-    """To each section, the frame that holds it and no other."""
+    """To each section, the largest frame that holds it and no other."""
     if not borders:
         return
-    frames = _innermost(borders)
-    low, high = np.array([f.low for f in frames]), np.array([f.high for f in frames])
+    low, high = np.array([b.low for b in borders]), np.array([b.high for b in borders])
     middles = np.array([np.mean(cutout.box(), axis=0) for cutout in cutouts])
-    cutout, frame = nearest(middles, middles, low, high)
-    is_inside = ((low[frame] < middles[cutout]) & (middles[cutout] < high[frame])).all(axis=1)
-    for part in members_by(frame[is_inside]):
-        if len(part) == 1:
-            n = frame[is_inside][part[0]]
-            cutouts[cutout[is_inside][part[0]]].frame = low[n], high[n]
+    frame, cutout = shapely.STRtree(shapely.points(middles)).query(as_shapes(low, high), "contains")
+    is_only = np.bincount(frame, minlength=len(borders))[frame] == 1
+    frame, cutout = frame[is_only], cutout[is_only]
+    for n in np.argsort((high - low).prod(axis=1)[frame]):
+        cutouts[cutout[n]].frame = low[frame[n]], high[frame[n]]

@@ -1,7 +1,7 @@
 """Sections that the drawing itself keeps apart: one a block, one a layer, or one at each height z."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,6 +16,10 @@ from railclear.survey.texts import label_of
 
 _EXACT_MM, _SLICE_GAP_MM = 1e-4, 100.0
 _OVERLAP_MM = 300.0
+_SAMPLE = 50
+_SECTION_NAME = re.compile(
+    r"^(p|s|qp|qs|xs)?[ _-]?#$|sec|profil|schnitt|coupe|prerez|snitt|slice", re.IGNORECASE
+)
 
 
 @dataclass(eq=False)
@@ -49,6 +53,23 @@ def _large(sheet: Sheet, parts: list[Ints], in_both_directions: bool = True) -> 
     return [parts[n] for n in np.flatnonzero(size >= LEAST_SECTION_MM)]
 
 
+def _without_numbers(name: str) -> str:
+    return re.sub(r"\d[\d.,']*", "#", name)
+
+
+def _are_sections(sheet: Sheet, parts: list[Ints]) -> bool:
+    """Whether several stand round a track or over each other, which two abutments and a girder do not."""
+    hollow = [part for part in parts[:_SAMPLE] if sheet.is_hollow(part)]
+    if len(hollow) < 2:
+        return False
+    marks = sheet.strokes.low[sheet.marking(), :2]
+    below = np.array([0, LEAST_SECTION_MM / 2])
+    tracked = sum(
+        ((low - below < marks) & (marks < high)).all(axis=1).any() for low, high in map(sheet.box, hollow)
+    )
+    return tracked > 1 or len(_sites(sheet, hollow)) < len(hollow)
+
+
 def _has_chainage(name: str, texts: list[Text]) -> bool:
     labels = [parse_label(name, is_name=True), *map(label_of, texts)]
     return any(label and label.trust == Trust.MARKED for label in labels)
@@ -71,12 +92,14 @@ def by_depth(sheet: Sheet, texts: list[Text], forced: bool = False) -> list[Grou
         marked = np.array([marking[level].any() for level in levels])
         marked |= [((b <= labelled) & (labelled <= t)).any() for b, t in zip(bottom, top, strict=True)]
         if not strokes.are_mostly_points:
-            is_stack = forced or marked.sum() > 1 or sum(map(sheet.is_hollow, levels[:50])) > 1
+            is_stack = forced or marked.sum() > 1 or _are_sections(sheet, levels)
         elif gap == _EXACT_MM:
             # The rounded heights of one scanned slice would each look like a section.
             is_stack = marked.all()
         else:
-            is_stack = forced or marked.all() or np.mean([_is_tunnel(sheet, n) for n in levels[:50]]) > 0.5
+            is_stack = (
+                forced or marked.all() or np.mean([_is_tunnel(sheet, n) for n in levels[:_SAMPLE]]) > 0.5
+            )
         if is_stack:
             return _stack(sheet, levels, (bottom + top) / 2, texts, depths)
     return []
@@ -139,15 +162,22 @@ def _sections_among(sheet: Sheet, blocks: list[Group]) -> list[Group]:
     if any(named):
         is_alone = sum(named) == 1
         return [
-            b for b, has in zip(blocks, named, strict=True) if has or not is_alone and _is_apart(sheet, b)
+            b
+            for b, has in zip(blocks, named, strict=True)
+            if has or (not is_alone and _stands_round_base(sheet, b))
         ]
     hollow = [block for block in blocks if sheet.is_hollow(block.members)]
-    over_base = [block for block in hollow if _is_apart(sheet, block)]
-    is_series = len({re.sub(r"[\d.,']+", "#", block.name) for block in hollow}) == 1
-    return hollow if len(over_base) > 1 and (is_series or len(_sites(sheet, hollow)) == len(hollow)) else []
+    over_base = [block for block in hollow if _stands_round_base(sheet, block)]
+    is_series = len({_without_numbers(block.name) for block in hollow}) == 1
+    return (
+        hollow
+        if len(over_base) > 1
+        and (is_series or len(_sites(sheet, [block.members for block in hollow])) == len(hollow))
+        else []
+    )
 
 
-def _is_apart(sheet: Sheet, block: Group) -> bool:
+def _stands_round_base(sheet: Sheet, block: Group) -> bool:
     """Whether the block stands round its own insertion point, as a section does and an abutment does not."""
     low, high = sheet.box(block.members)
     assert block.insertion_mm is not None
@@ -170,9 +200,13 @@ def _by_layer(sheet: Sheet, texts: list[Text], forced: bool) -> list[Group]:
         keys = list(marked)
     else:
         # Plain numbers count in a series of like names that each hold a whole section.
-        hollow = [n for n, part in parts.items() if numbered[n] is not None and sheet.is_hollow(part)]
-        series = Counter(re.sub(r"[\d.,']+", "#", names[layer]) for layer in hollow)
-        keys = list(numbered) if max(series.values(), default=0) > 1 else [None] * len(names)
+        series = defaultdict(list)
+        for layer, part in parts.items():
+            if numbered[layer] is not None:
+                series[_without_numbers(names[layer])].append(part)
+        # Two alone may be the inner and the outer face of one lining.
+        long = [own for name, own in series.items() if len(own) > (1 if _SECTION_NAME.search(name) else 2)]
+        keys = list(numbered) if any(_are_sections(sheet, own) for own in long) else [None] * len(names)
     layers_of = defaultdict(list)
     for layer in parts:
         if keys[layer] is not None:
@@ -188,9 +222,9 @@ def _by_layer(sheet: Sheet, texts: list[Text], forced: bool) -> list[Group]:
     return _with_the_rest(sheet, groups)
 
 
-def _sites(sheet: Sheet, groups: list[Group]) -> list[Ints]:
-    """Which groups are drawn over each other."""
-    low, high = bounds_of(sheet.strokes.low, sheet.strokes.high, [group.members for group in groups])
+def _sites(sheet: Sheet, parts: list[Ints]) -> list[Ints]:
+    """Which parts are drawn over each other."""
+    low, high = bounds_of(sheet.strokes.low, sheet.strokes.high, parts)
     inset = np.minimum((high - low) / 2, _OVERLAP_MM)
     return touching(low + inset, high - inset, _OVERLAP_MM / 2)
 
@@ -203,7 +237,7 @@ def _with_the_rest(sheet: Sheet, groups: list[Group]) -> list[Group]:
     is_loose = np.ones(len(low), dtype=bool)
     for group in groups:
         is_loose[group.members] = False
-    loose, sites = np.flatnonzero(is_loose), _sites(sheet, groups)
+    loose, sites = np.flatnonzero(is_loose), _sites(sheet, [group.members for group in groups])
     site_low, site_high = bounds_of(*bounds_of(low, high, [group.members for group in groups]), sites)
     if len(sites) == 1:
         shares = [loose]

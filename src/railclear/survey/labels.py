@@ -19,7 +19,7 @@ _PLUS = re.compile(
 )
 _KILOMETRES = re.compile(rf"(?<![^\W\d])km(?: ?[.:=] ?| |-)?({_NUMBER})|({_NUMBER}) ?km(?![\w/])", re.I)
 _AFTER_WORD = re.compile(rf"(?<![^\W\d])(?:{_WORDS})(?: ?[.:=] ?| |-)?({_NUMBER})( ?m\b)?", re.I)
-_ALONE = re.compile(rf"({_NUMBER})( ?m)?")
+_ALONE = re.compile(rf"^({_NUMBER})( ?m)?$")
 _WITHIN_NAME = re.compile(r"(\d+(?:'\d{3})*(?:[.,]\d+)?)(m\b)?")
 
 
@@ -52,12 +52,11 @@ def parse_label(text: str, is_name: bool = False) -> Label | None:
     plain = plain.replace("_", " ")
     if marked := _marked(plain):
         value, is_metres = marked[0]
-        is_range = len(set(marked)) > 1 or re.search(r"\d ?(-|to|bis|à|do|til) ?\d+[.,+]\d", plain, re.I)
+        is_range = len(set(marked)) > 1 or re.search(
+            r"\d[.,+]\d+ ?(-|to|bis|à|do|til) ?\d+[.,+]\d", plain, re.I
+        )
         return None if is_range else Label(written, value, is_metres, Trust.MARKED)
-    if is_name:
-        found = _WITHIN_NAME.findall(plain)
-    else:
-        found = [alone.groups("")] if (alone := _ALONE.fullmatch(plain)) else []
+    found = (_WITHIN_NAME if is_name else _ALONE).findall(plain)
     if len(found) != 1 or (read := _reading(*found[0])) is None:
         return None
     digits, (value, is_metres) = found[0][0], read

@@ -9,9 +9,11 @@ import numpy as np
 from railclear.errors import InputError
 from railclear.geometry.arrays import Floats
 from railclear.model.section import Placement
+from railclear.survey.labels import Trust
 from railclear.survey.options import Placing, SurveyOptions, TrackPlacing
 from railclear.survey.sheet import Cutout, Marker, TrackMark
 
+_MOST_TRACKS = 12
 _LEAST_TRACK_SPACING_MM = 2000.0
 _GREATEST_STEP_BETWEEN_TRACKS_MM = 4000.0
 
@@ -103,9 +105,14 @@ def _chosen(cutout: Cutout, marker: Marker, ways: list[Way], most: int) -> dict[
     picked = {way: way.from_left - 1 for way in ways if way.from_left}
     unpicked = [way for way in ways if not way.from_left]
     left_over = [n for n in range(len(marks)) if n not in picked.values()]
-    if any(dy > _GREATEST_STEP_BETWEEN_TRACKS_MM for _, dy in steps):
+    chainages = [{n.value for n in source if n.trust == Trust.MARKED} for source in cutout.labels]
+    is_sheet = len(marks) > len(ways) and (
+        len(marks) > _MOST_TRACKS or any(len(each) > 1 for each in chainages)
+    )
+    if is_sheet or any(dy > _GREATEST_STEP_BETWEEN_TRACKS_MM for _, dy in steps):
         problem = (
-            "which lie over each other. If a grid joins the sections, leave it out with --ignore-layers."
+            "which seem to be of several sections. Leave out what joins them with --ignore-layers, or give "
+            "--split position."
         )
     elif any(dx < _LEAST_TRACK_SPACING_MM for dx, _ in steps):
         problem = "too close to be tracks. Leave only the track's own marks on it, or give --split."

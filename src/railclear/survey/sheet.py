@@ -107,7 +107,7 @@ class Sheet:
         before = np.where(joined, np.roll(sector, 1), sector)
         opened = np.bincount(np.minimum(before, sector), minlength=_SECTORS + 3)
         closed = np.bincount(np.maximum(before, sector) + 1, minlength=_SECTORS + 3)
-        return np.count_nonzero(np.cumsum(opened - closed)[1 : _SECTORS + 1]) >= _LEAST_SECTORS
+        return int(np.count_nonzero(np.cumsum(opened - closed)[1 : _SECTORS + 1])) >= _LEAST_SECTORS
 
 
 @dataclass(eq=False)

@@ -1,6 +1,6 @@
 """One survey file, DXF or table, opened so that its sections can be looked for."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -28,18 +28,20 @@ class Source:
     content: DxfFile | SectionTable
     notices: Notices = field(default_factory=Notices)
 
+    def finder(self, request: Request) -> Callable[[str], Found]:
+        """A function from units to the sections that they give."""
+        selection, content = Selection.of(self.drawing, request), self.content
+        if isinstance(content, SectionTable):
+            return lambda units: selection.in_parts(units, content.parts, content.names, content.labels)
+        return selection.in_drawing
+
     def find(self, request: Request) -> Found:
         """Its sections, in the units that fit. Errors and notices do not name the file yet."""
         options, content = request.options, self.content
-        selection = Selection.of(self.drawing, request)
         if isinstance(content, SectionTable):
-            return choose_units(
-                lambda units: selection.in_parts(units, content.parts, content.names, content.labels),
-                self.header_units or options.units,
-                None,
-                "Write {} in its header." if self.header_units else "Give --units {}.",
-            )
-        found = choose_units(selection.in_drawing, options.units, self.header_units)
+            remedy = "Write {} in its header." if self.header_units else "Give --units {}."
+            return choose_units(self.finder(request), self.header_units or options.units, None, remedy)
+        found = choose_units(self.finder(request), options.units, self.header_units)
         if not content.has_curves:
             return found
         # How finely to flatten depends on the units, which the coarse curves have now settled.

@@ -16,6 +16,8 @@ from railclear.survey.sheet import Cutout
 CANDIDATES = ("mm", "cm", "m", "ft")
 ORDINARY_HEIGHT_M = (4.0, 15.0)
 LEAST_SIZE_M, GREATEST_HEIGHT_M, GREATEST_WIDTH_M = 1.5, 39.0, 400.0
+_NEAR_TRACK_M = 12.0
+_OTHER_CAUSES = "A drawing scale needs --scale, and sheet furniture --ignore-layers."
 _SAMPLE = 25
 _STRAY_GAP = 3.0
 
@@ -51,7 +53,9 @@ def try_units(find: Callable[[str], Found], units: str) -> Trial:
     sample = cutouts[:: len(cutouts) // _SAMPLE + 1]
     width, height = np.median([_size_mm(cutout) for cutout in sample], axis=0) / 1000
     has_rails = any(mark.marker.kind == "rails" for cutout in sample for mark in cutout.marks)
-    if max(width, height) < LEAST_SIZE_M or height > GREATEST_HEIGHT_M or width > GREATEST_WIDTH_M:
+    if max(width, height) < LEAST_SIZE_M:
+        fit = Fit.LOW if all(_stands_near_track(cutout, found) for cutout in sample) else Fit.IMPOSSIBLE
+    elif height > GREATEST_HEIGHT_M or width > GREATEST_WIDTH_M:
         fit = Fit.IMPOSSIBLE
     elif has_rails or ORDINARY_HEIGHT_M[0] <= height <= ORDINARY_HEIGHT_M[1]:
         fit = Fit.ORDINARY
@@ -67,15 +71,20 @@ def choose_units(
     trial = cache(lambda units: try_units(find, units))
     units = stated or header
     if units and (found := trial(units).found):
-        if trial(units).fit in (Fit.ORDINARY, Fit.LOW):
+        # Inches and feet are the defaults of CAD templates, and differ too little from cm and m to show.
+        rivals = ("mm", "cm", "m") if not stated and units in ("in", "ft") else ()
+        is_rivalled = any(trial(other).fit == Fit.ORDINARY for other in rivals)
+        if trial(units).fit in (Fit.ORDINARY, Fit.LOW) and not is_rivalled:
             return found
         if stated and trial(units).fit == Fit.TALL:
             found.notices.warn(
                 "size-unusual", f"In {units}, a section is {trial(units).size}. Check the units."
             )
             return found
-    fitting = [other for other in CANDIDATES if trial(other).fit == Fit.ORDINARY]
-    doubtful = [other for other in CANDIDATES if trial(other).fit == Fit.TALL]
+    candidates = dict.fromkeys([*CANDIDATES, units or "m"])
+    fitting, doubtful, low = (
+        [u for u in candidates if trial(u).fit == fit] for fit in (Fit.ORDINARY, Fit.TALL, Fit.LOW)
+    )
     if not units and len(fitting) == 1 and not doubtful and (found := trial(fitting[0]).found):
         size = trial(fitting[0]).size
         found.notices.assume("units-assumed", f"It names no units; {fitting[0]} makes a section {size}.")
@@ -83,17 +92,15 @@ def choose_units(
     first = trial(units) if units else trial("m") if trial("mm").error else trial("mm")
     if first.error and not fitting and (units or all(trial(other).error for other in ("mm", "m"))):
         raise first.error
-    plausible = fitting + doubtful or [other for other in CANDIDATES if trial(other).fit == Fit.LOW]
+    plausible = fitting + doubtful or low
     sizes = "; ".join(f"in {other} it is {trial(other).size}" for other in plausible if other != units)
-    advice = (
-        remedy.format(" or ".join(plausible)) if plausible else "No unit fits: check --scale and --layers."
-    )
+    advice = remedy.format(" or ".join(plausible)) if plausible else "No unit fits."
     if units:
         says = f"{units}, as stated" if stated else f"{units}, as its header says"
         problem = f"in {says}, " + (f"a section is {first.size}" if first.found else "no track is found")
     else:
         problem = "it names no units, and the size of a section does not settle them"
-    raise InputError(f"{problem}{'; ' * bool(sizes)}{sizes}. {advice}", "units-implausible")
+    raise InputError(f"{problem}{'; ' * bool(sizes)}{sizes}. {advice} {_OTHER_CAUSES}", "units-implausible")
 
 
 def _size_mm(cutout: Cutout) -> Floats:
@@ -112,9 +119,12 @@ def _size_mm(cutout: Cutout) -> Floats:
             if is_minor and end[widest] - start[widest] > _STRAY_GAP * rest > 0:
                 low, high, weights = low[side], high[side], weights[side]
     corners = np.array([low.min(axis=0), high.max(axis=0), *(mark.centre_mm for mark in cutout.marks)])
-    size = np.ptp(corners, axis=0)
-    if size.max() < 1000 * LEAST_SIZE_M and cutout.base_mm is not None and not cutout.marks:
-        # A lone signal or bracket is small, but stands at a telling distance from its track.
-        reach = np.ptp([*corners, cutout.base_mm], axis=0)
-        return reach if reach.max() < 1000 * ORDINARY_HEIGHT_M[1] else size
-    return size
+    return np.ptp(corners, axis=0)
+
+
+def _stands_near_track(cutout: Cutout, found: Found) -> bool:
+    """A lone signal or bracket is small, but stands at a telling distance from its track."""
+    if cutout.base_mm is None:
+        return False
+    centre = cutout.base_mm + cutout.sheet.view.scales * (found.origin or (0.0, 0.0))
+    return bool(LEAST_SIZE_M <= np.abs(np.array(cutout.box()) - centre).max() / 1000 <= _NEAR_TRACK_M)

@@ -43,8 +43,7 @@ def is_upright(sheet: Sheet) -> bool:
     """Whether z is a height within the sections, rather than a depth behind the sheet."""
     strokes = sheet.strokes
     if strokes.are_mostly_points:
-        depths = strokes.vertices[:, 2]
-        return np.ptp(depths) > 0 and float(np.ptp(np.percentile(depths, [5, 95]))) > LEAST_SECTION_MM / 2
+        return bool(np.ptp(np.percentile(strokes.vertices[:, 2], [5, 95])) > LEAST_SECTION_MM / 2)
     spans = strokes.high - strokes.low
     return spans[:, 2].sum() > 0.25 * spans[:, :2].max(axis=1).sum()
 
@@ -58,7 +57,7 @@ def upright_cutouts(
     if not planes:
         return []
     _share_out(sheet, planes)
-    planes = [plane for plane in planes if len(plane.members)]
+    planes = sorted((plane for plane in planes if len(plane.members)), key=lambda plane: plane.members[0])
     _label(sheet, planes, texts)
     if has_rails and not _face_along_axis(planes, line):
         _face_by_chainage(planes, looking_back, notices)
@@ -161,7 +160,7 @@ def _across_axis(sheet: Sheet, line: Line) -> list[_Plane]:
             f"{line.source} has no heights to place the track by. Give --rails-layer.", "track-unplaced"
         )
     aheads = np.column_stack([np.cos(axis.heading_rad), np.sin(axis.heading_rad)])
-    return [_Plane(*plane, float(at)) for *plane, at in zip(centres, aheads, at_m, strict=True)]
+    return [_Plane(centre, ahead, float(at)) for centre, ahead, at in zip(centres, aheads, at_m, strict=True)]
 
 
 def _nearest_planes(points: Floats, planes: list[_Plane]) -> Ints:
@@ -237,7 +236,7 @@ def _face_by_chainage(planes: list[_Plane], looking_back: bool, notices: Notices
     known = np.flatnonzero(~np.isnan(values))
     centres = np.array([plane.centre[:2] for plane in planes])
     if len(set(values[known])) < 2:
-        values, known = np.array([plane.members.min() for plane in planes], float), np.arange(len(planes))
+        values, known = np.arange(len(planes), dtype=float), np.arange(len(planes))
         values *= -1 if looking_back else 1
         way = "in the order of the drawing" if len(planes) > 1 else "northwards (eastwards, if due east)"
         notices.assume(

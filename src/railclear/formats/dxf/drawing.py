@@ -63,7 +63,7 @@ class Strokes:
 
     @property
     def are_mostly_points(self) -> bool:
-        return 2 * np.count_nonzero(self.sizes == 1) > len(self.vertices)
+        return 2 * int(np.count_nonzero(self.sizes == 1)) > len(self.vertices)
 
     def vertices_of(self, stroke: int) -> Floats:
         return self.vertices[self.starts[stroke] : self.starts[stroke] + self.sizes[stroke]]

@@ -182,6 +182,8 @@ def _take_plain(tags: _Tags, inside: Bools, plain: Plain, layers_of: _Memo) -> B
     has_z = tags.padded[rows + 2] == codes[rows] + 20
     vertices[has_z, 2] = tags.numbers(rows[has_z] + 2)
     is_heavy = kinds == _HEAVY
+    # A POLYLINE's own x and y mean nothing, but a fault in them is damage.
+    tags.numbers(np.flatnonzero(mine & is_heavy[tags.record] & ((codes == 10) | (codes == 20))))
     elevation = tags.number_of_each(38, mine) + tags.number_of_each(30, mine & is_heavy[tags.record])
     is_flat = ((kinds == _LIGHT) | (is_heavy & (flags & _SPATIAL == 0)))[leaders][owner]
     own_z = is_heavy[leaders][owner] & (elevation[leaders][owner] == 0)

@@ -1,0 +1,105 @@
+"""`railclear inspect`: show what the reader sees in a survey file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from railclear.cli.console import print_notices, progress_bar, stderr, stdout
+from railclear.cli.folding import given
+from railclear.cli.survey_options import survey_options
+
+if TYPE_CHECKING:
+    from railclear.survey.inspection import Inspection
+
+_MOST_ROWS = 40
+
+
+@click.command("inspect", short_help="Show what a survey file holds, and write a job file to start from.")
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@survey_options
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    default=Path(),
+    metavar="DIR",
+    help="Where the picture and the job file go (default: here).",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print what was seen as JSON.")
+def command(file: Path, out: Path, as_json: bool, **flags: Any) -> None:
+    """Show the layers, units and sections of FILE, a DXF drawing or a table.
+
+    It writes a picture, and a job file to start from. A job file that exists is never replaced.
+    """
+    from railclear.files import atomic_output, portable_name, write_text
+    from railclear.formats.toml_files import validated
+    from railclear.job.starter import starter_job
+    from railclear.report.inspection_picture import save_inspection_picture
+    from railclear.survey.inspection import inspect_survey
+    from railclear.survey.options import SurveyOptions
+
+    with progress_bar() as progress:
+        inspected = inspect_survey(
+            file, validated(SurveyOptions, given(flags, "survey"), "The flags"), progress
+        )
+    document, stem = inspected.document, portable_name(file.stem)
+    picture, job = out / f"{stem}-inspect.png", out / f"{stem}.toml"
+    with atomic_output(picture, [file]) as scratch:
+        save_inspection_picture(inspected, scratch)
+    document.written = [str(picture)]
+    if not job.exists():
+        write_text(job, starter_job(inspected, file, out), [file])
+        document.written.append(str(job))
+    if as_json:
+        click.echo(document.to_json())
+    else:
+        _show(document)
+    kept = "" if str(job) in document.written else f". {job} exists and is kept; delete it for a new one"
+    stderr().print(f"Wrote {' and '.join(document.written)}{kept}.", soft_wrap=True)
+
+
+def _show(document: "Inspection") -> None:
+    console = stdout()
+    console.print(document.file, style="bold", soft_wrap=True)
+    console.print(f"Size: {' × '.join(f'{each:.6g}' for each in document.size or [0])}")
+    likely = " or ".join(document.likely_units) or "none"
+    console.print(f"Units: the header says {document.header_units or 'nothing'}; the size fits {likely}")
+    _table(
+        ("Layer", "Taken as", "Entities"),
+        [
+            (
+                layer.name,
+                layer.use + ", hidden in CAD" * layer.hidden,
+                ", ".join(f"{count} {kind}" for kind, count in layer.entities.items()),
+            )
+            for layer in document.layers
+        ],
+    )
+    _table(
+        (f"Sections: {len(document.sections)}", "Chainage m", "Size m", "Track placed by"),
+        [
+            (
+                section.name,
+                "-" if section.chainage_m is None else f"{section.chainage_m:.3f}",
+                f"{section.width_mm / 1000:.2f} × {section.height_mm / 1000:.2f}",
+                "; ".join(dict.fromkeys(section.placed_by)) or "nothing yet",
+            )
+            for section in document.sections
+        ],
+    )
+    print_notices(document)
+
+
+def _table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(*headers, box=None, pad_edge=False)
+    for row in rows[:_MOST_ROWS]:
+        table.add_row(*map(Text, row))
+    console = stdout()
+    console.print()
+    console.print(table if rows else headers[0])
+    if rows[_MOST_ROWS:]:
+        console.print(f"{len(rows) - _MOST_ROWS} more; --json lists them all.")

@@ -1,0 +1,190 @@
+"""What the reader sees in one file, and the settings that it suggests."""
+
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from railclear.errors import InputError
+from railclear.formats.dxf.drawing import Drawing
+from railclear.model.document import Document, Record, notice_fields
+from railclear.model.notices import Notices
+from railclear.model.section import Section
+from railclear.progress import Progress, silent
+from railclear.survey.account import ANNOTATION_NAME, AXIS_NAME, RAIL_NAME, unread_of
+from railclear.survey.finding import Found, Request, structure_layers
+from railclear.survey.layers import matches
+from railclear.survey.options import SurveyOptions, TrackPlacing
+from railclear.survey.placing import ways_of
+from railclear.survey.sections import sections_of
+from railclear.survey.sheet import Cutout
+from railclear.survey.sources import Source, naming, open_source
+from railclear.survey.units import CANDIDATES, Fit, try_units
+from railclear.track.line import Line
+
+_MOST_LAYERS_TRIED = 6
+
+
+class LayerSeen(Record):
+    name: str
+    entities: dict[str, int]
+    use: str
+    """structure, rails, axis, left out, or no geometry."""
+    hidden: bool
+
+
+class SectionSeen(Record):
+    name: str
+    chainage_m: float | None
+    width_mm: float
+    height_mm: float
+    placed_by: list[str]
+    """One for each track. Empty if the track could not be placed."""
+
+
+class Inspection(Document):
+    kind: str = "inspect"
+    file: str
+    header_units: str | None
+    likely_units: list[str]
+    size: list[float] | None
+    """Of all geometry along x, y and z, in the file's units."""
+    layers: list[LayerSeen]
+    sections: list[SectionSeen]
+    written: list[str] = []  # noqa: RUF012
+
+
+@dataclass(frozen=True, eq=False)
+class Inspected:
+    document: Inspection
+    drawing: Drawing
+    options: SurveyOptions
+    """Those given, and those that the file suggests."""
+    tracks: int = 1
+    cutouts: list[Cutout] = field(default_factory=list)
+    sections: dict[Cutout, Section] = field(default_factory=dict)
+
+    @property
+    def doubtful_layers(self) -> list[str]:
+        """Checked as structure, though hidden or named like annotation."""
+        checked = (layer for layer in self.document.layers if layer.use == "structure")
+        return [layer.name for layer in checked if layer.hidden or ANNOTATION_NAME.search(layer.name)]
+
+
+def inspect_survey(path: Path, options: SurveyOptions, progress: Progress = silent) -> Inspected:
+    """Only a file that cannot be read is an error. What would stop a check is a warning here."""
+    notices, checking = Notices(), Notices()
+    with naming(path):
+        source = open_source(path, _request(options), progress)
+    options = _with_marker(source, options, notices)
+    likely = _likely_units(source, options)
+    found, tracks, sections = None, 1, {}
+    try:
+        found = _find(source, options, likely, notices)
+        options = options.model_copy(update={"units": found.units})
+        if not options.track_from_left:
+            tracks = max(1, int(np.median([len(cutout.marks) for cutout in found.cutouts])))
+        if tracks > 1:
+            found = source.find(_request(options, tracks))
+        sections = sections_of(source, found, _request(options, tracks), checking)
+    except InputError as error:
+        checking.fail(error.code, f"{path.name}: {error}")
+    for notice in checking.assumptions:
+        notices.assume(notice.code, notice.message)
+    for notice in (*checking.errors, *checking.warnings):
+        notices.warn(notice.code, notice.message)
+    drawing, cutouts = source.drawing, found.cutouts if found else []
+    for reason in unread_of(drawing, structure_layers(drawing, options)):
+        notices.warn("input-unread", f"No section can be clear, as {reason}.")
+    document = Inspection(
+        file=str(path),
+        header_units=source.header_units,
+        likely_units=likely,
+        size=np.ptp(drawing.strokes.vertices, axis=0).tolist() if len(drawing.strokes) else None,
+        layers=_layers(drawing, options),
+        sections=[_seen(cutout, sections.get(cutout), n) for n, cutout in enumerate(cutouts, 1)],
+        **notice_fields(notices),
+    )
+    return Inspected(document, drawing, options, tracks, cutouts, sections)
+
+
+def _request(options: SurveyOptions, tracks: int = 1) -> Request:
+    placings = [TrackPlacing(name=str(number + 1)) for number in range(tracks)]
+    return Request(options, ways_of(options, placings), Line.constant())
+
+
+def _likely_units(source: Source, options: SurveyOptions) -> list[str]:
+    try:
+        find = source.finder(_request(options))
+    except InputError:
+        return []
+    fits = {units: try_units(find, units).fit for units in CANDIDATES}
+    ordinary, tall, low = ([u for u in fits if fits[u] == fit] for fit in (Fit.ORDINARY, Fit.TALL, Fit.LOW))
+    return ordinary + tall or low
+
+
+def _with_marker(source: Source, options: SurveyOptions, notices: Notices) -> SurveyOptions:
+    """Try the layers that are named like rails or an axis."""
+    if options.ways_given:
+        return options
+    names = [
+        source.drawing.layers[layer] for layer in sorted({layer for layer, _ in source.drawing.entities})
+    ]
+    for key, pattern in (("rails_layer", RAIL_NAME), ("axis_layer", AXIS_NAME)):
+        alike = [name for name in names if pattern.search(name)]
+        # Left and right rails, or the rails of each section, may have layers of their own.
+        stems = sorted({f"*{found[0]}*" for name in alike if (found := pattern.search(name))})
+        for layer in [*(stems if len(alike) > 1 else []), *alike][:_MOST_LAYERS_TRIED]:
+            trial = options.model_copy(update={key: layer})
+            if _likely_units(source, trial):
+                notices.assume("marker-assumed", f"Layer '{layer}' is taken as the {key.replace('_', ' ')}.")
+                return trial
+    return options
+
+
+def _find(source: Source, options: SurveyOptions, likely: list[str], notices: Notices) -> Found:
+    try:
+        return source.find(_request(options))
+    except InputError as error:
+        if options.units or len(likely) != 1:
+            raise
+        with suppress(InputError):
+            found = source.find(_request(options.model_copy(update={"units": likely[0]})))
+            notices.warn(error.code, f"{source.path.name} is shown in {likely[0]}, because {error}")
+            return found
+        raise
+
+
+def _layers(drawing: Drawing, options: SurveyOptions) -> list[LayerSeen]:
+    entities: dict[int, dict[str, int]] = defaultdict(dict)
+    for (layer, kind), count in sorted(drawing.entities.items()):
+        entities[layer][kind] = count
+    is_structure, has_geometry = structure_layers(drawing, options), set(drawing.strokes.layers.tolist())
+
+    def use(layer: int) -> str:
+        for kind, pattern in (("rails", options.rails_layer), ("axis", options.axis_layer)):
+            if pattern and matches(drawing.layers[layer], [pattern]):
+                return kind
+        return (
+            "left out" if not is_structure[layer] else "structure" if layer in has_geometry else "no geometry"
+        )
+
+    return [
+        LayerSeen(
+            name=drawing.layers[layer], entities=counts, use=use(layer), hidden=layer in drawing.hidden_layers
+        )
+        for layer, counts in entities.items()
+    ]
+
+
+def _seen(cutout: Cutout, section: Section | None, number: int) -> SectionSeen:
+    low, high = cutout.box()
+    return SectionSeen(
+        name=section.name if section else cutout.name or f"#{number}",
+        chainage_m=cutout.chainage_m,
+        width_mm=round(high[0] - low[0], 1),
+        height_mm=round(high[1] - low[1], 1),
+        placed_by=[placement.method for placement in section.placements] if section else [],
+    )
