@@ -136,7 +136,7 @@ def test_shunting_tracks_and_the_least_spacing():
         return ch("fouling-point", profile, radius_m=np.inf, side="right", **other, **inputs).result_mm
 
     assert spacing(A, 100, shunting=True) == 2950 + 250
-    assert spacing(B, 100, shunting=True) == 3450 + 250
+    assert spacing(B, 100, shunting=True) == spacing(A, 100, shunting=True, other_profile=B) == 3450 + 250
     assert spacing(A, 250, shunting=True) == spacing(A, 1000) == 3100
 
 

@@ -270,3 +270,12 @@ def test_mistakes_in_a_railways_own_tables_are_named(old, new, message, tmp_path
     path.write_text((BUILT_IN / f"{A}.toml").read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
     with pytest.raises(InputError, match=message):
         gauges(path)
+
+
+def test_a_wider_profile_cannot_use_the_special_values_of_ebv_a(tmp_path):
+    path = tmp_path / "own.toml"
+    text = (BUILT_IN / f"{A}.toml").read_text(encoding="utf-8")
+    path.write_text(text.replace("[1650]", "[1700]").replace("[1850]", "[1900]"), encoding="utf-8")
+    assert shape(path, "limit").bounds[2] == 1700
+    with pytest.raises(InputError, match="inherited from another gauge"):
+        gauges(path, value="special")

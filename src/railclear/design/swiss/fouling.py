@@ -10,7 +10,6 @@ import shapely
 from pydantic import Field
 
 from railclear.design.calc import Sheet, topic
-from railclear.design.swiss.spacing import widest_mm
 from railclear.design.swiss.track import (
     GEOMETRY,
     OPPOSITE,
@@ -213,15 +212,14 @@ def _spacing(first: Conditions, second: Conditions, side: SideName, shunting: bo
     facing = ((first, side), (second, OPPOSITE[side]))
     clause = "6.8.3" if shunting else "6.8.2"
     terms = []
-    for (track, towards), name in zip(facing, ("this track", "other track"), strict=True):
-        traffic = track.outline.governing
-        widening = lines.curve_widening(track, traffic, towards)
+    traffics = [track.outline.governing for track, _ in facing]
+    widths = [each.standard.widest_mm - each.neighbour_reduction_mm.curve for each in traffics]
+    if shunting:  # 6.8.3 has no figure for unlike tracks
+        widths = [max(widths)] * 2
+    for (track, towards), width, name in zip(facing, widths, ("this track", "other track"), strict=True):
+        widening = lines.curve_widening(track, track.outline.governing, towards)
         terms += [
-            Allowance(
-                f"half-width W, {name}",
-                "table 6-15",
-                widest_mm(traffic) - traffic.neighbour_reduction_mm.curve,
-            ),
+            Allowance(f"half-width W, {name}", "table 6-15", width),
             Allowance(f"widening X, {name}", widening.clause, widening.values_mm, inputs=widening.inputs),
         ]
     leans = np.array(

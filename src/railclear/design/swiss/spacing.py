@@ -31,7 +31,6 @@ from railclear.model.gauge import SIDES, SideName
 from railclear.model.notices import Notices
 from railclear.rules.swiss import formulas, lines, walkways
 from railclear.rules.swiss.conditions import Conditions
-from railclear.rules.swiss.settings import Traffic
 from railclear.track.line import Line
 from railclear.track.sites import Sites
 
@@ -110,16 +109,10 @@ def transition_overlap(
     ]
     overlap = sheet.result("overlap", sum(widenings), "A5", transition_length_m=transition_length_m)
     sheet.finding("tolerated at the straight spacing", overlap <= _TOLERATED_OVERLAP_MM + 1e-9, "6.7.2")
-    straight = 2 * (widest_mm(traffic) - traffic.neighbour_reduction_mm.straight)
+    straight = 2 * (traffic.standard.widest_mm - traffic.neighbour_reduction_mm.straight)
     spacing = sheet.step("spacing on straight track", straight, "table 6-14")
     spacing += sheet.step("overlap beyond 50 mm", max(overlap - _TOLERATED_OVERLAP_MM, 0), "6.7.2")
     sheet.answer("least spacing", spacing, "6.7.2")
-
-
-def widest_mm(traffic: Traffic) -> float:
-    """The greatest half-width of the standard limit line."""
-    points = traffic.standard.points
-    return max(point.half_width_mm[0] - formulas.DOOR_MM * ("door" in point.corrections) for point in points)
 
 
 def _reduction_mm(track: Conditions) -> float:

@@ -24,6 +24,7 @@ _TRACK_GAUGE_MM = (990.0, 1030.0)
 _DEFICIENCY_WITHOUT_APPROVAL_MM = 86.0
 _EXCESS_WITHOUT_APPROVAL_MM = 70.0
 _ROUNDING_MM = 1e-6
+_SPECIAL_SHORTFALL_MM = 20.0  # that of table 6-6 against table 6-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +116,14 @@ def _chosen_table(traffic: Traffic, parameters: Parameters) -> Table:
             f"This profile has no table '{key}'. Add it to the profile, or use value=standard.",
             "parameter-invalid",
         )
+    standard = traffic.standard
+    lower = table.points[-1].height_mm < standard.points[-1].height_mm
+    if lower or table.widest_mm < standard.widest_mm - _SPECIAL_SHORTFALL_MM:
+        raise InputError(
+            f"Even in its first column, this profile's table '{key}' is smaller than its standard table, so it "
+            "seems to be inherited from another gauge. Enter the railway's own, or use value=standard.",
+            "key-invalid",
+        )
     return table
 
 
@@ -154,10 +163,10 @@ def _refuse_beyond_range(
             sites, vertical, (traffic.least_vertical_radius_m, np.inf), "vertical radius", "m", RULE
         )
     if parameters.value == "depot":
-        refuse_unless_shunting(sites, deficiency, f"{RULE}, 6.15.1")
+        _refuse_unless_shunting(sites, deficiency, f"{RULE}, 6.15.1")
 
 
-def refuse_unless_shunting(sites: Sites, deficiency: Floats, rule: str) -> None:
+def _refuse_unless_shunting(sites: Sites, deficiency: Floats, rule: str) -> None:
     speeds = sites.worst(lambda state: np.nan_to_num(state.speed_kmh))
     running.refuse_outside(sites, speeds, (0, formulas.SHUNTING_SPEED_KMH), "speed", "km/h", rule)
     running.refuse_outside(

@@ -10,6 +10,7 @@ from railclear.errors import InputError
 from railclear.geometry.arrays import Floats
 from railclear.model.document import Settings
 from railclear.rules.swiss.formulas import (
+    DOOR_MM,
     HEADROOM_MM,
     HIGHEST_STANDING_MM,
     HIGHEST_TRANSPORTER_MM,
@@ -61,6 +62,11 @@ class Columns(Settings):
 class Table(Columns):
     clause: str
     points: list[Point] = Field(min_length=3)
+
+    @property
+    def widest_mm(self) -> float:
+        """The limit line's greatest half-width in the first column."""
+        return max(point.half_width_mm[0] - DOOR_MM * ("door" in point.corrections) for point in self.points)
 
     @model_validator(mode="after")
     def _is_outline(self) -> Self:
