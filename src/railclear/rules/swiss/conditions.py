@@ -85,10 +85,7 @@ def conditions(outline: Outline, parameters: Parameters, sites: Sites, notices: 
     if parameters.value == "depot":
         deficiency = np.full_like(deficiency, formulas.SHUNTING_DEFICIENCY_MM)
         speed = np.nan_to_num(speed, nan=formulas.SHUNTING_SPEED_KMH)
-    sharpest = 1 / outline.governing.least_vertical_radius_m
-    vertical = sites.worst(
-        lambda state: np.nan_to_num(state.vertical_curvature, nan=sharpest), VEHICLE_REACH_M
-    )
+    vertical = _vertical_curvature(sites)
     track = Conditions(
         outline,
         parameters,
@@ -146,9 +143,7 @@ def _refuse_beyond_range(
             "rulebook-missing",
         )
     speeds = sites.worst(lambda state: np.nan_to_num(state.speed_kmh))
-    vertical = running.radius_m(
-        sites.worst(lambda state: np.nan_to_num(state.vertical_curvature), VEHICLE_REACH_M)
-    )
+    vertical = running.radius_m(_vertical_curvature(sites))
     gauge = sites.worst(lambda state: np.nan_to_num(state.track_gauge_mm, nan=1000.0))
     running.refuse_outside(sites, speeds, (0, formulas.GREATEST_SPEED_KMH), "speed", "km/h", RULE)
     running.refuse_outside(sites, gauge, _TRACK_GAUGE_MM, "track gauge", "mm", RULE)
@@ -164,6 +159,11 @@ def _refuse_beyond_range(
         )
     if parameters.value == "depot":
         _refuse_unless_shunting(sites, deficiency, f"{RULE}, 6.15.1")
+
+
+def _vertical_curvature(sites: Sites) -> Floats:
+    """With no vertical radius, the heights are those that figure A1-4 draws."""
+    return sites.worst(lambda state: np.nan_to_num(state.vertical_curvature), VEHICLE_REACH_M)
 
 
 def _refuse_unless_shunting(sites: Sites, deficiency: Floats, rule: str) -> None:
@@ -195,7 +195,8 @@ def _list_assumptions(track: Conditions, sites: Sites, notices: Notices) -> None
     if sites.worst(lambda state: 1.0 * np.isnan(state.vertical_curvature), VEHICLE_REACH_M).any():
         notices.assume(
             "vertical-radius-assumed",
-            f"No vertical radius given: the least of table 6-9, {traffic.least_vertical_radius_m:g} m, is used.",
+            "No vertical radius given: the heights are the printed ones, for an even grade. In a vertical "
+            "curve they move by up to 50 mm (table 6-9), so give --vertical-radius where a section is tight.",
         )
     if "transporter_height_mm" not in track.parameters.model_fields_set:
         notices.assume(
