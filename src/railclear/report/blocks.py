@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from math import isfinite
 
 from railclear.model.results import Chapter, Plot
 
@@ -26,7 +27,8 @@ class Grid:
             "status"
             if header == "Status"
             else "figure"
-            if header not in ("Section", "Layer") and all(_FIGURE.fullmatch(row[index]) for row in self.rows)
+            if header not in ("Section", "Worst section", "Layer", "Object")
+            and all(_FIGURE.fullmatch(row[index]) for row in self.rows)
             else "text"
             for index, header in enumerate(self.headers)
         ]
@@ -52,7 +54,7 @@ def chapter_block(chapter: Chapter) -> Block:
 
 def _column(cells: Iterable[str | float | None]) -> list[str]:
     """All figures get the same decimals: as many as they have, up to three."""
-    cells = list(cells)
+    cells = [None if isinstance(each, float) and not isfinite(each) else each for each in cells]
     figures = [cell for cell in cells if isinstance(cell, int | float)]
     decimals = next((n for n in range(3) if all(abs(round(each, n) - each) < 1e-9 for each in figures)), 3)
     return [

@@ -26,6 +26,7 @@ _INTRUSION_LAYERS: dict[Weight, tuple[str, int]] = {
 }
 _UNIT_CODES = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6}
 _LONGEST_TEXT = 250
+_HATCH_MM = 25.0
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ class CadFile:
 
     def add_gauges(self, drawing: Drawing, plane: Plane, unit: float) -> None:
         """Zones, tracks and encroachments. `unit` is the length in the file of 1 mm."""
-        for outline in drawing.outlines:
+        for outline in sorted(drawing.outlines, key=lambda each: each.zone == "limit"):
             unused = _ZONE_COLOURS[len(self._zone_colours) % len(_ZONE_COLOURS)]
             colour = self._zone_colours.setdefault(outline.zone, unused)
             self.add_shape(
@@ -150,8 +151,8 @@ class CadFile:
         for polygon in simple_parts(area, 2):
             attributes = {"layer": layer, "extrusion": plane.normal, "elevation": (0, 0, plane.elevation)}
             hatch = self.space.add_hatch(dxfattribs=attributes)
-            spacing = 15 * unit / np.sqrt(2)
-            hatch.set_pattern_fill("ANSI31", color=256, scale=15 * unit / 3.175)
+            spacing = _HATCH_MM * unit / np.sqrt(2)
+            hatch.set_pattern_fill("ANSI31", color=256, scale=_HATCH_MM * unit / 3.175)
             hatch.set_pattern_definition([[45.0, (0.0, 0.0), (-spacing, spacing), []]])
             for index, ring in enumerate(shapely.get_rings(polygon)):
                 corners = plane.place(shapely.get_coordinates(ring)[:-1])

@@ -49,7 +49,9 @@ def write_overlay(sections: Sequence[SectionResult], path: Path) -> None:
             layer = cad.layer("DIMENSION", INK)
             leader = [(each.surveyed + each.outline) / 2, place]
             cad.add_shape(shapely.MultiLineString([[each.surveyed, each.outline], leader]), plane, layer)
-            cad.add_text(f"{each.text} mm", place, _TEXT_MM * unit, plane, layer, align="BOTTOM_CENTER")
+            start, end = plane.place(np.array(leader))
+            align = "MIDDLE_RIGHT" if start[0] > end[0] else "MIDDLE_LEFT"
+            cad.add_text(f" {each.text} mm ", place, _TEXT_MM * unit, plane, layer, align=align)
         colour, layer = STATUS_COLOURS.get(section.status, ORANGE), cad.layer("TEXT", INK)
         for text, height_mm in ((section.name, 2200), (verdict_text(section), 2000)):
             at = np.array([0.0, height_mm])

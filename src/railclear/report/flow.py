@@ -10,6 +10,7 @@ from railclear.report.style import BLUE, FAINT, INK, LOOKS, MUTED, RULE, Pen
 
 _LEADING = 1.35
 _CELL_PADDING = 3.0
+_AFTER_FIGURES = 4.0
 _MOST_LINES_OF_A_CELL = 40
 
 Column = tuple[Page, Box]
@@ -85,7 +86,8 @@ class Flow:
         widths: list[float] = []
         for row in rows:
             laid = self._lay(row, kinds, widths, size) if widths else []
-            if not widths or self.need(_row_height(laid, size)):
+            note_height = 2 * size if grid.note and row is rows[-1] else 0
+            if not widths or self.need(_row_height(laid, size) + note_height):
                 widths = _widths(grid.headers, rows, kinds, size, self.box.width)
                 if grid.headers:
                     self._row(self._lay(grid.headers, kinds, widths, size), kinds, widths, size, head=True)
@@ -102,7 +104,7 @@ class Flow:
     def _lay(row: Sequence[str], kinds: list[str], widths: list[float], size: float) -> list[list[str]]:
         cells = []
         for text, kind, width in zip(row, kinds, widths, strict=True):
-            lines = wrapped(text, size, kind == "status", width - 2 * _CELL_PADDING + 0.01)
+            lines = wrapped(text, size, kind == "status", width - _padding(kind) + 0.01)
             cells.append(
                 lines if len(lines) <= _MOST_LINES_OF_A_CELL else [*lines[:_MOST_LINES_OF_A_CELL], "…"]
             )
@@ -119,7 +121,7 @@ class Flow:
         for lines, kind, width in zip(cells, kinds, widths, strict=True):
             look = LOOKS.get(lines[0][2:]) if kind == "status" and not head else None
             colour = look.colour if look else MUTED if kind == "name" else INK
-            x = left + width - _CELL_PADDING if kind == "figure" else left + _CELL_PADDING
+            x = left + width - _CELL_PADDING - _AFTER_FIGURES if kind == "figure" else left + _CELL_PADDING
             for count, line in enumerate(lines):
                 y = box.top - size * (1.2 + count * 1.25)
                 self.page.text(
@@ -130,6 +132,10 @@ class Flow:
 
 def _signed(text: str, kind: str) -> str:
     return f"{LOOKS[text].sign} {text}" if kind == "status" and text in LOOKS else text
+
+
+def _padding(kind: str) -> float:
+    return 2 * _CELL_PADDING + (_AFTER_FIGURES if kind == "figure" else 0)
 
 
 def _row_height(cells: list[list[str]], size: float) -> float:
@@ -143,12 +149,12 @@ def _widths(
     wanted = []
     for index, kind in enumerate(kinds):
         texts = {*(row[index] for row in rows), *(headers[index].split() if headers else ())}
-        wanted.append(max(text_width(each, size, kind == "status") for each in texts) + 2 * _CELL_PADDING)
+        wanted.append(max(text_width(each, size, kind == "status") for each in texts) + _padding(kind))
     if not headers:
         name = min(max(wanted[0], room * 0.26), room * 0.55)
         return [name, room - name]
     for index, header in enumerate(headers):
-        unbroken = text_width(header, size, kinds[index] == "status") + 2 * _CELL_PADDING
+        unbroken = text_width(header, size, kinds[index] == "status") + _padding(kinds[index])
         if sum(wanted) + unbroken - wanted[index] <= room:
             wanted[index] = max(wanted[index], unbroken)
     if sum(wanted) <= room:

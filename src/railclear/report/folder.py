@@ -31,6 +31,7 @@ def publish(
         raise InputError(f"{folder} is a file. Give a folder for the reports.", "output-unwritable")
     paths = [folder / output.name for output in outputs]
     _refuse_bad_targets(folder, paths, inputs)
+    _remove_scratch_files({folder, *(path.parent for path in paths)})
     earlier = own_files(folder)
     written: Entries = {}
     # Every file waits under its scratch name until the last is done, so that an interrupted run cannot
@@ -91,6 +92,14 @@ def _refuse_bad_targets(folder: Path, paths: Sequence[Path], inputs: Sequence[Pa
                 "Move it, or choose another folder.",
                 "output-unwritable",
             )
+
+
+def _remove_scratch_files(folders: Iterable[Path]) -> None:
+    """A run that was killed could not remove its own."""
+    for folder in folders:
+        for path in folder.glob(f".railclear-{'[0-9a-f]' * 12}.*"):
+            with suppress(OSError):
+                path.unlink()
 
 
 def _remove(path: Path) -> None:

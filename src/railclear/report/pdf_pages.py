@@ -4,7 +4,7 @@ from railclear.model.results import Results, SectionResult
 from railclear.progress import Progress, silent
 from railclear.report import summary
 from railclear.report.blocks import Block, chapter_block
-from railclear.report.drawing import draw_section
+from railclear.report.drawing import Drawing, draw_section
 from railclear.report.flow import Column, Flow
 from railclear.report.fonts import wrapped
 from railclear.report.margin_charts import flow_margin_charts
@@ -19,8 +19,9 @@ _WIDTH, _HEIGHT = 210 * MM, 297 * MM
 _BODY = Box(20 * MM, 18 * MM, 198 * MM, 278 * MM)
 _SIZE = 8.5
 _SHEET_SIZE = 7.2
-_DRAWING_HEIGHT = 152 * MM
-_DETAIL_SIDE = 50 * MM
+_SHEET = _BODY.inset(top=32)
+_DRAWING_HEIGHTS = (152 * MM, 131 * MM, 110 * MM)
+_DETAIL = (52 * MM, 38 * MM)
 
 
 def report_pages(results: Results, only_not_clear: bool = False, progress: Progress = silent) -> list[Page]:
@@ -49,13 +50,20 @@ def report_pages(results: Results, only_not_clear: bool = False, progress: Progr
 
 
 def section_pages(section: SectionResult) -> list[Page]:
-    """One sheet, and more only when its tables need them."""
-    page, drawing = Page(_WIDTH, _HEIGHT), draw_section(section)
-    pages = [page]
+    """One sheet. The drawing gives way to long tables, down to a size at which they get a page of their own."""
+    drawing, blocks = draw_section(section), section_blocks(section)
+    for height in (*_DRAWING_HEIGHTS, _DRAWING_HEIGHTS[0]):
+        pages = _tables_below(height, section, drawing, blocks)
+        if len(pages) == 1:
+            break
     subtitle = " · ".join(dict.fromkeys((section_label(section), file_name(section.source))))
-    paint_heading(page, _BODY.inset(bottom=_BODY.height - 24), section, subtitle, 8)
-    rest = _BODY.inset(top=32)
-    paint_drawing(page, rest.inset(bottom=rest.height - _DRAWING_HEIGHT), drawing, 7, true_scale=True)
+    paint_heading(pages[0], _BODY.inset(bottom=_BODY.height - 24), section, subtitle, 8)
+    paint_drawing(pages[0], _SHEET.inset(bottom=_SHEET.height - height), drawing, 7, true_scale=True)
+    return pages
+
+
+def _tables_below(height: float, section: SectionResult, drawing: Drawing, blocks: list[Block]) -> list[Page]:
+    pages = [Page(_WIDTH, _HEIGHT)]
 
     def continued() -> Column:
         pages.append(Page(_WIDTH, _HEIGHT))
@@ -63,14 +71,12 @@ def section_pages(section: SectionResult) -> list[Page]:
         pages[-1].text(_BODY.left, _BODY.top - 10, title, 11, bold=True, room=_BODY.width)
         return pages[-1], _BODY.inset(top=20)
 
-    flow = Flow((page, rest.inset(top=_DRAWING_HEIGHT + 4)), continued, _SHEET_SIZE)
-    *leading, last = section_blocks(section) or [Block("")]
-    for block in leading:
+    flow = Flow((pages[0], _SHEET.inset(top=height + 4)), continued, _SHEET_SIZE)
+    for block in blocks:
+        if block is blocks[-1] and drawing.dimensions and drawing.outlines:
+            detail = flow.beside(*_DETAIL)
+            paint_enlargement(flow.page, detail, drawing, 7, true_scale=True)
         flow.block(block)
-    if drawing.dimensions and drawing.outlines:
-        detail = flow.beside(_DETAIL_SIDE, _DETAIL_SIDE * 0.8)
-        paint_enlargement(flow.page, detail, drawing, 7, true_scale=True)
-    flow.block(last)
     return pages
 
 
@@ -79,6 +85,7 @@ def _flow_summary(flow: Flow, results: Results, without_sheet: int) -> None:
     flow.paragraph("Clearance report", size=20, colour=BLUE, bold=True)
     if results.project.name or results.project.structure:
         flow.paragraph(report_title(results), size=12)
+    flow.take(4)
     _flow_verdict(flow, results)
     _flow_signatures(flow, results)
     for block in (*summary.summary_blocks(results), summary.inputs_block(results)):

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from pathlib import PureWindowsPath
 
+import shapely
+
 from railclear.model.results import Encroachment, SectionResult, TrackView, Working, ZoneResult
 from railclear.model.section import LeftOut
 from railclear.report.blocks import Block, Grid
@@ -70,8 +72,23 @@ def margins_block(section: SectionResult, *, brief: bool = False) -> Block:
         for each in section.results
     ]
     count = 3 if brief else len(headers)
-    note = "" if all(each.required for each in section.results) else "* This zone does not decide the status."
-    return Block("Margins (mm)", grids=[Grid(headers[:count], [row[:count] for row in rows], note)])
+    notes = (
+        [] if all(each.required for each in section.results) else ["* This zone does not decide the status."]
+    )
+    if (result := section.governing) and _has_own_outline(section, result):
+        notes.append(
+            f"Layer {result.layer} is of a kind that has its own outline, which is not the one drawn."
+        )
+    grid = Grid(headers[:count], [row[:count] for row in rows], " ".join(notes))
+    return Block("Margins (mm)", grids=[grid])
+
+
+def _has_own_outline(section: SectionResult, result: ZoneResult) -> bool:
+    """As equipment has in some nominal gauges. Its dimension then ends in mid-air."""
+    shape = section.view_of(result).zones_mm.get(result.zone)
+    if shape is None or result.outline_at_mm is None:
+        return False
+    return bool(shapely.distance(shape.boundary, shapely.Point(result.outline_at_mm)) > 1)
 
 
 def left_out_text(items: Iterable[LeftOut]) -> str:

@@ -14,8 +14,10 @@ from railclear.report.style import AMBER, FAINT, INK, LOOKS, MUTED, RED, RULE, W
 from railclear.report.ticks import round_step, tick_text
 
 _SCALES = (1, 2, 5, 10, 20, 25, 40, 50, 60, 75, 100, 125, 150, 200, 250, 500, 1000)
+_WHOLE_WITHIN_MM = 5500.0
+"""A survey that stays this near the gauge is shown whole, as in a tunnel for two tracks."""
 _SURROUNDINGS_MM = 1500.0
-"""How far from the gauge the survey still widens the view."""
+"""What is shown round the gauge of one that goes further, as under a long bridge."""
 _SURVEY_PEN = Pen(INK, 1.0)
 _OTHER_KIND_PEN = Pen("#7a8694", 1.0)
 _LIMIT_FILL = "#edf4fb"
@@ -53,9 +55,10 @@ def extent_mm(drawing: Drawing) -> Box:
     """The gauges, the survey near them, and the places that are dimensioned."""
     points, gauge = drawing.survey_corners(), drawing.gauge_corners()
     if len(gauge):
-        near = Box(*(gauge.min(axis=0) - _SURROUNDINGS_MM), *(gauge.max(axis=0) + _SURROUNDINGS_MM))
-        measured = [[each.surveyed] for each in drawing.dimensions]
-        points = np.concatenate([gauge, points[near.holds(points)], *measured])
+        low, high = gauge.min(axis=0), gauge.max(axis=0)
+        if not Box(*(low - _WHOLE_WITHIN_MM), *(high + _WHOLE_WITHIN_MM)).holds(points).all():
+            points = points[Box(*(low - _SURROUNDINGS_MM), *(high + _SURROUNDINGS_MM)).holds(points)]
+        points = np.concatenate([gauge, points, *([each.surveyed] for each in drawing.dimensions)])
     if not len(points):
         return Box(-2000, 0, 2000, 5000)
     return Box(*(points.min(axis=0) - 120), *(points.max(axis=0) + 120))
@@ -69,14 +72,20 @@ def whole_window(drawing: Drawing, box: Box, *, true_scale: bool) -> Window:
 
 def detail_window(dimension: Dimension, box: Box) -> Window:
     length_mm = float(np.hypot(*(dimension.surveyed - dimension.outline)))
-    needed = max(2.6 * length_mm, 200) / min(box.width, box.height) * MM
+    needed = max(1.7 * length_mm, 200) / min(box.width, box.height) * MM
     x, y = (dimension.surveyed + dimension.outline) / 2
     return Window(box, (x, y), _next_scale(needed))
 
 
 def zone_pens(drawing: Drawing) -> dict[str, Pen]:
-    labels = dict.fromkeys(each.label for each in sorted(drawing.outlines, key=lambda z: z.zone != "limit"))
-    return {label: series_pen(index) for index, label in enumerate(labels)}
+    """The limit gauge is the solid line, and zones that do not decide are thinner."""
+    required = {
+        each.label: each.required for each in sorted(drawing.outlines, key=lambda z: z.zone != "limit")
+    }
+    return {
+        label: series_pen(index)._replace(width=0.9 if decides else 0.55)
+        for index, (label, decides) in enumerate(required.items())
+    }
 
 
 def paint_whole(page: Page, drawing: Drawing, window: Window, size: float) -> None:

@@ -45,6 +45,8 @@ def paint_drawing(page: Page, box: Box, drawing: Drawing, size: float, *, true_s
     caption = (
         "Level frame, looking towards rising chainage" if drawing.tracks else "As surveyed; no track placed"
     )
+    if not window.seen_mm.holds(drawing.survey_corners()).all():
+        caption += "; the survey goes on beyond the frame"
     page.text(area.left, box.top - size, caption, size, MUTED)
     if true_scale:
         page.text(

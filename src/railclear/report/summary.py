@@ -132,6 +132,7 @@ def _facts(results: Results) -> list[list[str]]:
         for text, count in sorted(placings.items())
     )
     uncertainties = " / ".join(f"{each:g}" for each in sorted({view.uncertainty_mm for view in views}))
+    created = results.created.replace("T", " ").replace("+00:00", " UTC")
     facts = {name: value for name, value in named.items() if value} | {
         "Survey date": project.survey_date or "not stated",
         "Sections": f"{len(results.sections):,}" + (f", km {span}" if span else ", without chainage"),
@@ -143,7 +144,7 @@ def _facts(results: Results) -> list[list[str]]:
         else f"{uncertainties} mm, taken off the margins",
         "Tight": f"under {thresholds.tight_mm:g} mm to a limit gauge, {thresholds.tight_nominal_mm:g} mm to "
         "a nominal gauge",
-        "Computed": ", ".join(filter(None, (f"railclear {results.version}", results.created))),
+        "Computed": ", ".join(filter(None, (f"railclear {results.version}", created))),
     }
     return [[name, value] for name, value in facts.items() if value]
 
@@ -162,7 +163,7 @@ def _gap_text(results: Results) -> str:
 
 def _profile(profile: ProfileRecord) -> Grid:
     parameters = ", ".join(
-        f"{name} = {_value_text(value)}" for name, value in profile.parameters.items() if value is not None
+        f"{name}={_value_text(value)}" for name, value in profile.parameters.items() if value is not None
     )
     facts = {
         "Title": profile.title,

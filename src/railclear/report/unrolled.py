@@ -11,10 +11,10 @@ from railclear.geometry.arrays import Floats, Ints
 from railclear.model.gauge import EYE_MM
 from railclear.model.results import SectionResult, TrackView, ZoneResult
 
-BINS = 60
-HALF_TURN_DEGREES = 150
+BINS = 40
+HALF_TURN_DEGREES = 140
 """Directions are seen from `EYE_MM`, with 0 straight up. Those further down count to the outermost bins."""
-_SAMPLES_OF_A_BIN = 2
+_SAMPLES_OF_A_BIN = 3
 _SPACING_MM = 60.0
 _MOST_SAMPLES_OF_A_SEGMENT = 200
 _BED_MM = 50.0

@@ -1,11 +1,14 @@
 """Names and phrases that several reports share."""
 
+import re
+
 from railclear.model.results import Place, Results, SectionResult
 from railclear.report.numbers import chainage_text, margin_text
 
 ACCEPTED = "tight (accepted)"
 DISCLAIMER = "These results support an engineer's judgement and are no approval."
 NO_GEOMETRY = "The results hold no geometry for this section."
+_A_CHAINAGE = re.compile(r"(km?)?[\d\s_.,'+-]+m?", re.IGNORECASE)
 
 
 def report_title(results: Results) -> str:
@@ -19,11 +22,17 @@ def zone_label(section: SectionResult, profile: str, zone: str) -> str:
 
 
 def section_title(section: SectionResult) -> str:
-    """The name, and the chainage unless the name says the same."""
-    chainage = chainage_text(section.chainage_m)
-    if section.chainage_m is None or chainage in section.name:
+    """The name and the chainage; the chainage alone where the name is only another way to write it."""
+    if section.chainage_m is None:
         return section.name
-    return f"{section.name} · km {chainage}"
+    chainage = f"km {chainage_text(section.chainage_m)}"
+    if _A_CHAINAGE.fullmatch(section.name) and _digits(section.name) == _digits(chainage):
+        return chainage
+    return f"{section.name} · {chainage}"
+
+
+def _digits(text: str) -> str:
+    return re.sub(r"\D", "", text).strip("0")
 
 
 def section_label(section: SectionResult) -> str:

@@ -1,5 +1,6 @@
 """Writes the reports of a run into a folder. Each format's libraries are loaded only when it is asked for."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -8,7 +9,7 @@ from types import MappingProxyType
 from typing import Literal, get_args
 
 from railclear.errors import InputError
-from railclear.files import portable_name
+from railclear.files import portable_name, read_bytes
 from railclear.model.results import Results
 from railclear.progress import Progress, silent
 from railclear.report.folder import Output, is_among, own_files, publish
@@ -124,7 +125,7 @@ def write_reports(
         raise InputError(f"{pictures} is no number of pictures. Give 0 or more.", "pictures-invalid")
     protected = [*map(Path, inputs), *(Path(each.path) for each in results.inputs)]
     keep: list[str] = []
-    if is_among(folder / RESULTS_FILE, protected):
+    if is_among(folder / RESULTS_FILE, protected) and _holds_run(folder / RESULTS_FILE, results):
         # The folder's own results are reported again, so its other formats are still true.
         asked = [each for each in asked if each != "json"]
         if RESULTS_FILE in (earlier := own_files(folder)) and not extra:
@@ -133,6 +134,12 @@ def write_reports(
     outputs = [Output(name, each, write) for each in asked for name, write in _FILES_BY_FORMAT[each](request)]
     outputs += [Output(name, "extra", write) for name, write in extra.items()]
     return publish(folder, outputs, protected, keep, progress)
+
+
+def _holds_run(path: Path, results: Results) -> bool:
+    """Told by the time of the run, since parsing a large file again would take long."""
+    found = re.search(rb'"created":\s*"([^"]*)"', read_bytes(path))
+    return (found[1] if found else b"") == results.created.encode()
 
 
 def checked_formats(formats: Iterable[str] | None) -> list[str]:

@@ -2,8 +2,8 @@
 
 function startAlongLine() {
   const chart = byId("chart"), map = byId("map"), LEFT = 78, RIGHT = 14, SIGNS = 22, AXIS = 36;
-  const SIDES = [["left", "#1560a8", []], ["top", "#0b8577", [7, 4]], ["right", "#8a7417", [2, 3]]];
-  const LEVELS = ["#7a0c0c", "#d92d2d", "#f59a3c", "#fbd872", "#d6e8f2", "#a9cde6", "#7fb0d8"];
+  const SIDES = [["left", "#1560a8", []], ["top", "#0b8577", [7, 4]], ["right", "#8a4fb5", [2, 3]]];
+  const LEVELS = ["#7a0c0c", "#d92d2d", "#f59a3c", "#fbd872", "#8fbbde", "#bdd8ec", "#e2eef7"];
   const ENCROACHING_LEVELS = data.mapEdges.indexOf(0) + 1;
   const placed = sections.map((_, index) => index).filter((index) => sections[index].x !== null);
   placed.sort((a, b) => sections[a].x - sections[b].x);
@@ -45,6 +45,7 @@ function startAlongLine() {
     // A far wall must not flatten the margins that matter; it runs along the upper edge instead.
     const cap = Math.min(highest(all, 0), Math.max(600, 1.5 * highest(least, 0)));
     const top = Math.max(cap, data.tight, 10) * 1.08, low = -highest(all.map((value) => -value), 0) - top * 0.1;
+    byId("capped").hidden = highest(all, 0) <= top;
     const y = (value) => bottom - ((Math.min(value, top) - low) / (top - low)) * (bottom - SIGNS);
     const level = (value) => [[LEFT, y(value)], [right, y(value)]];
     context.fillStyle = data.looks.encroaches.tint;
@@ -122,7 +123,7 @@ function startAlongLine() {
     picture ??= mapPicture(height);
     clipped(context, height, () => context.drawImage(picture, 0, 0, chart.clientWidth, height));
     stroke(context, [[[LEFT, 0], [right, 0], [right, height], [LEFT, height], [LEFT, 0]]], RULE);
-    for (const [name, degrees] of [["left foot", -135], ["left wall", -75], ["top", 0], ["right wall", 75], ["right foot", 135]]) {
+    for (const [name, degrees] of [["left foot", -128], ["left wall", -75], ["top", 0], ["right wall", 75], ["right foot", 128]]) {
       write(context, name, LEFT - 6, ((degrees + data.halfTurn) / (2 * data.halfTurn)) * height, MUTED, "right");
     }
     for (const x of ticks(from, to, (right - LEFT) / 90)) {
@@ -181,13 +182,14 @@ function startAlongLine() {
     element("span", {}, "▪ least"),
     ...SIDES.map(([name, colour, dash]) => element("span", {}, lineSwatch(colour, dash), name)),
     element("span", {}, lineSwatch(data.looks.tight.colour, [4, 3]), `${data.tight} mm`),
+    element("span", { id: "capped", className: "note" }, "larger margins run along the upper edge"),
   );
   const edges = data.mapEdges;
   const range = (level) => (level === 0 ? `under ${edges[0]}` : level === edges.length ? `${edges.at(-1)} or more` : `${edges[level - 1]} to ${edges[level]}`);
   byId("map-legend").append(
     element("span", {}, "Margin round the gauge (mm):"),
     ...LEVELS.map((_, level) => element("span", {}, swatch((context) => paintCell(context, level, 0, 0, 26, 12)), range(level))),
-    element("span", {}, "blank: nothing surveyed"),
+    element("span", {}, "blank: track bed, or not surveyed"),
   );
   say(hint);
   whenSelected.push(draw);

@@ -43,7 +43,7 @@ function blockElements({ title, paragraphs, grids }) {
 
 function startSectionView() {
   const canvas = byId("section"), hiddenZones = new Set();
-  const HINT = "The wheel zooms, dragging pans, and ← → step through the sections. Looking towards rising chainage.";
+  const HINT = "Looking towards rising chainage. Wheel: zoom. Drag: pan. ← →: step.";
   let detail = null, centre = [0, 0], scale = 1, follow = fit, turn = [1, 0], size = [0, 0];
 
   const turned = ([x, y], sign) => [x * turn[0] - sign * y * turn[1], y * turn[0] + sign * x * turn[1]];

@@ -1,0 +1,136 @@
+import re
+from itertools import combinations
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+from pypdf import PdfReader
+from report_cases import HOSTILE, hostile, run, section, tunnel
+
+from railclear import check_survey
+from railclear.job.demo import write_demo
+from railclear.model.results import Chapter, InputFile, Plot, Project, Table
+from railclear.report.fonts import text_width
+from railclear.report.page import Text
+from railclear.report.pdf_pages import report_pages
+from railclear.report.pictures import section_picture, write_plot_png
+from railclear.report.write import write_reports
+
+PLOT = Plot(x_label="Chainage (m)", y_label="Slew (mm)", lines={"slew": [(0, 0), (10, 25)], "none": []})
+
+
+def pages_of(results, folder, **options):
+    return PdfReader(write_reports(results, folder, ["pdf"], **options)[0]).pages
+
+
+def text_of(pages):
+    return " ".join(" ".join(page.extract_text() for page in pages).split())
+
+
+def test_the_summary_comes_first_and_holds_what_a_signature_rests_on(tmp_path):
+    results = tunnel()
+    results.inputs = [InputFile(path="survey.dxf", role="survey", sha256="ab" * 32)]
+    text = text_of(pages_of(results, tmp_path)[:1])
+    for expected in (
+        *("ENCROACHES", "not free at 2 of 6 sections", "-42.3 mm", "Box tunnel", "2025-06-30", "ab" * 32),
+        *("50 m, from 0+140 to 0+190", "not measured", "Prepared by", "Checked by", results.version),
+    ):
+        assert expected in text
+
+
+def test_sheets_can_be_limited_to_what_is_not_clear(tmp_path):
+    everything, some = (
+        pages_of(tunnel(), tmp_path / "a"),
+        pages_of(tunnel(), tmp_path / "b", sheets="not-clear"),
+    )
+    assert len(everything) - len(some) == 2
+    assert "no sheet for 2 clear sections" in text_of(some)
+    assert "ENCROACHES -0.1 mm" in text_of(some[-2:-1])
+    assert "The radius is outside" in text_of(some[-1:])
+
+
+def test_the_stated_scale_is_true_and_the_drawing_is_vector(tmp_path):
+    sheet = pages_of(run(section()), tmp_path)[-1]
+    scale = int(re.search(r"Scale 1:(\d+) on A4", sheet.extract_text())[1])
+    assert (float(sheet.mediabox.width), len(sheet.images)) == (pytest.approx(210 / 25.4 * 72), 0)
+    sizes, corners = [], []
+    for operands, operator in sheet.get_contents().operations:
+        if operator in (b"m", b"l"):
+            corners.append([float(each) for each in operands])
+        elif operator == b"Q" and corners:
+            sizes.append(np.ptp(corners, axis=0) / 72 * 25.4)
+            corners = []
+    assert any(np.allclose(size, (3400 / scale, 4600 / scale), atol=0.01) for size in sizes)
+
+
+def test_users_text_and_accents_print_as_they_are(tmp_path):
+    text = text_of(pages_of(hostile(), tmp_path))
+    assert [each for each in HOSTILE if each not in text] == []
+
+
+def test_chapters_are_printed(tmp_path):
+    table = Table(headers=["Section", "Slew (mm)"], rows=[["A", 12.5], ["B", None], ["C", 3.0]])
+    chapter = Chapter(title="Move the track", paragraphs=["It fits."], plots=[PLOT], tables=[table])
+    text = text_of(pages_of(run(section(), chapters=[chapter]), tmp_path))
+    for expected in ("Move the track", "It fits.", "Chainage (m)", "A 12.5 B – C 3.0"):
+        assert expected in text
+
+
+def text_box(text):
+    length = text_width(text.text, text.size, text.bold)
+    start = -{"left": 0, "center": 0.5, "right": 1}[text.align] * length
+    if text.upward:
+        return (text.x - 0.76 * text.size, text.y + start, text.x + 0.2 * text.size, text.y + start + length)
+    return (text.x + start, text.y - 0.2 * text.size, text.x + start + length, text.y + 0.76 * text.size)
+
+
+def wordy():
+    sections = [section("Name " * 60, -20, n, id=f"{n}" * 150, layer="LAYER" * 50) for n in range(3)]
+    sections[0].reasons = ["A long reason. " * 150]
+    sections[1].results[0].encroachments *= 40
+    return run(*sections, project=Project(name="Project " * 50, prepared_by="Somebody " * 20))
+
+
+def swiss(folder):
+    track = {"radius_m": -120, "cant_mm": 90, "speed_kmh": 45}
+    table = folder / "arch.csv"
+    corners = [(-2150, -300), (-2150, 4000), (-900, 5000), (900, 5000), (2150, 4000), (2150, -300)]
+    table.write_text("chainage_m,x_mm,y_mm\n" + "".join(f"5,{x},{y}\n" for x, y in corners))
+    return check_survey(table, "ch-ebv-a", join_points=True, **track)
+
+
+CASES = {
+    "demo": lambda folder: check_survey(write_demo(folder)),
+    "swiss": swiss,
+    "wordy": lambda _: wordy(),
+    "refused": lambda _: tunnel(),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_no_text_overlaps_another_or_leaves_its_page(case, tmp_path):
+    results = CASES[case](tmp_path)
+    for page in (*report_pages(results), *(section_picture(each, "Title") for each in results.sections)):
+        boxes = [(text_box(mark), mark.text) for mark in page.marks if isinstance(mark, Text)]
+        for (left, bottom, right, top), text in boxes:
+            assert 0 < left < right < page.width and 0 < bottom < top < page.height, text
+        for (a, one), (b, other) in combinations(boxes, 2):
+            assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1], (one, other)
+
+
+def red_share(path):
+    red, green, blue = np.moveaxis(imread(path)[..., :3], -1, 0)
+    return ((red > 0.7) & (green < 0.25) & (blue < 0.25)).mean()
+
+
+def test_only_an_encroaching_picture_has_red_in_it(tmp_path):
+    clear, bad = write_reports(run(section("$a^$"), section("b", -30)), tmp_path, ["png"])
+    assert red_share(clear) == 0
+    assert red_share(bad) > 0.002
+
+
+def test_a_plot_is_drawn_as_a_picture(tmp_path):
+    write_plot_png(PLOT, tmp_path / "plot.png", "Slew")
+    red, _, blue = np.moveaxis(imread(tmp_path / "plot.png")[110:, :, :3], -1, 0)
+    rows, columns = np.nonzero((blue > 0.6) & (red < 0.2))
+    assert np.corrcoef(columns, -rows)[0, 1] > 0.99
