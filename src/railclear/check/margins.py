@@ -85,8 +85,7 @@ def groups(survey: Sorted, zone: Zone, cant_angle_rad: float, criteria: Criteria
         (near, floor), (bed, low_floor) = (_without_floor(each, zone, cant_angle_rad) for each in (near, bed))
         floor += low_floor
         for kind, own in _by_kind(floor, zone).items():
-            shape = zone.tilting_shape if kind == "structure" else zone.tilting_shape & zone.shape_for(kind)
-            found.append(Group(shape, kind, own[:0], own))
+            found.append(Group(floor_shape(zone, kind), kind, own[:0], own))
     near_by_kind, bed_by_kind = _by_kind(near, zone), _by_kind(bed, zone)
     found += [
         Group(zone.shape_for(kind), kind, near_by_kind.get(kind, near[:0]), bed_by_kind.get(kind, bed[:0]))
@@ -94,6 +93,11 @@ def groups(survey: Sorted, zone: Zone, cant_angle_rad: float, criteria: Criteria
     ]
     # A platform is built on the limit gauge by design, so no other zone judges it.
     return [group for group in found if group.kind != "platform" or zone.name == "limit"]
+
+
+def floor_shape(zone: Zone, kind: Kind) -> shapely.Geometry:
+    """What a floor of this kind must keep free, in a zone with a standing height."""
+    return zone.tilting_shape if kind == "structure" else zone.tilting_shape & zone.shape_for(kind)
 
 
 def _by_kind(pieces: Pieces, zone: Zone) -> dict[Kind, Pieces]:
@@ -134,7 +138,7 @@ def _measure_near(group: Group, uncertainty_mm: float, margins: Margins) -> Piec
             continue
         least = min(least, margin)
         margins.offer(Governing(margin, place, group.shape, pieces.layers[own[segment]], group.kind))
-        direction = DIRECTIONS[index] if index != CORNER else _corner_direction(group.shape, place)
+        direction = DIRECTIONS[index] if index != CORNER else corner_direction(group.shape, place)
         margins.by_direction[direction] = min(margin, margins.by_direction.get(direction, np.inf))
     if least >= 0:
         return pieces[:0]
@@ -142,7 +146,7 @@ def _measure_near(group: Group, uncertainty_mm: float, margins: Margins) -> Piec
     return replace(pieces[owners], segments=segments)
 
 
-def _corner_direction(shape: shapely.Geometry, place: Floats) -> Direction:
+def corner_direction(shape: shapely.Geometry, place: Floats) -> Direction:
     across, up = place - boundary_of(shape).nearest_on_outline(place)
     return "top" if up > abs(across) else "right" if place[0] > 0 else "left"
 

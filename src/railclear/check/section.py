@@ -1,6 +1,6 @@
 """One section against the gauges of its tracks."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, product
 
@@ -52,7 +52,9 @@ def check_section(
     criteria: Criteria,
     register: Sequence[Entry],
     notices: Notices,
+    known_margins: Callable[[str, Zone], Margins] | None = None,
 ) -> SectionResult:
+    """A slice of a cloud brings its `known_margins`, by profile name and zone: its points differ in chainage."""
     result = unchecked(section, distance_m, list(section.unread), criteria)
     kinds = layer_kinds(section.survey, criteria)
     for assignment in assignments:
@@ -62,7 +64,10 @@ def check_section(
         survey = sort_survey(section.survey, kinds, view, criteria)
         view.rail_pieces = len(survey.rails)
         measured = {
-            name: measure(survey, zone, gauge.cant_angle_rad, criteria) for name, zone in gauge.zones.items()
+            name: known_margins(view.profile, zone)
+            if known_margins
+            else measure(survey, zone, gauge.cant_angle_rad, criteria)
+            for name, zone in gauge.zones.items()
         }
         reasons = _doubts(survey, gauge, measured["limit"], view, criteria)
         result.reasons += [
@@ -96,6 +101,14 @@ def unchecked(
         to_source=section.to_source.tolist(),
         source_units=section.source_units,
     )
+
+
+def is_required(zone: Zone, criteria: Criteria) -> bool:
+    return zone.required if criteria.require is None else zone.name in ("limit", *criteria.require)
+
+
+def tight_mm(nominal: bool, criteria: Criteria) -> float:
+    return criteria.tight_nominal_mm if nominal else criteria.tight_mm
 
 
 def layer_kinds(survey: Survey, criteria: Criteria) -> Ints:
@@ -203,7 +216,7 @@ def _zone_result(
         track=view.track,
         profile=view.profile,
         zone=zone.name,
-        required=zone.required if criteria.require is None else zone.name in ("limit", *criteria.require),
+        required=is_required(zone, criteria),
         nominal=zone.nominal,
         status="incomplete",
         left_mm=margins.by_direction.get("left"),
@@ -229,8 +242,8 @@ def _status(result: ZoneResult, margins: Margins, incomplete: bool, criteria: Cr
         return "encroaches"
     if incomplete:
         return "incomplete"
-    tight_mm = criteria.tight_nominal_mm if result.nominal else criteria.tight_mm
-    return "clear" if margins.without_platforms_mm >= tight_mm and not result.is_accepted else "tight"
+    is_wide = margins.without_platforms_mm >= tight_mm(result.nominal, criteria)
+    return "clear" if is_wide and not result.is_accepted else "tight"
 
 
 def _advise(zone: Zone, result: ZoneResult, section: Section, criteria: Criteria, notices: Notices) -> None:

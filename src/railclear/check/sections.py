@@ -51,7 +51,7 @@ def check_sections(
             results[each.section] = check_section(
                 each.section, each.distance_m, each.assignments, each.criteria, setup.register, notices
             )
-    _report_refusals(refused, notices)
+    report_refusals(refused, notices)
     ordered = [results[section] for section in sections]
     warn_of_unused(setup.register, ordered, notices)
     return along_the_line(ordered)
@@ -74,13 +74,18 @@ def place_sections(sections: Sequence[Section], setup: Setup, notices: Notices) 
             yield from _place_or_refuse(members[start : start + _BATCH], regime, notices)
 
 
+def is_fatal(error: InputError) -> bool:
+    """Whether a refusal by the rules is about the settings, and so holds for every place."""
+    return error.code.startswith(("parameter-", "key-", "zone-"))
+
+
 def _place_or_refuse(sections: list[Section], regime: Regime, notices: Notices) -> Iterator[Placed | Refused]:
     """Rules refuse a whole batch for one site outside their range, so a refused batch is halved."""
     own = Notices()
     try:
         placed = _place(sections, regime, own)
     except InputError as error:
-        if error.code.startswith(("parameter-", "key-", "zone-")):
+        if is_fatal(error):
             raise
         if len(sections) == 1:
             yield Refused(sections[0], error)
@@ -142,7 +147,7 @@ def _distance_m(section: Section, track: Track, first: Track) -> float | None:
     return track.line.distance_of(section.chainage_m)
 
 
-def _report_refusals(refused: list[Refused], notices: Notices) -> None:
+def report_refusals(refused: list[Refused], notices: Notices) -> None:
     """One message for each cause, however many sections it stops."""
     by_message: dict[tuple[str, str], list[Section]] = {}
     for each in refused:

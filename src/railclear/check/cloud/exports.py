@@ -1,0 +1,116 @@
+"""The files that only a cloud gives: its encroaching and tight points, and its slices as a drawing."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from railclear.check.cloud.corridor import EAST, HEIGHT, NORTH
+from railclear.check.cloud.course import Course
+from railclear.check.cloud.measuring import measure_points
+from railclear.check.cloud.slices import Slice
+from railclear.check.cloud.tiles import Tile, chunks_in_metres, wanted_points
+from railclear.check.section import is_required, tight_mm
+from railclear.errors import InputError
+from railclear.formats.clouds import Chunk
+from railclear.formats.clouds.cloud import Classes
+from railclear.geometry.arrays import Bools, Floats
+from railclear.model.section import Section
+
+POINTS_FILE, SLICES_FILE = "points.laz", "slices.dxf"
+
+Batch = tuple[Floats, Classes, dict[str, Floats]]
+
+
+def _is_flagged(piece: Slice) -> bool:
+    if piece.findings is None:
+        return False
+    criteria = piece.findings.stretch.regime.criteria
+    return any(
+        hit.margin_mm < tight_mm(each.zone.nominal, criteria)
+        for each in piece.findings.zones.values()
+        for hit in each.worst[:1]
+        if is_required(each.zone, criteria)
+    )
+
+
+def extra_files(
+    course: Course, tiles: Sequence[Tile], slices: Sequence[Slice], sections: Sequence[Section]
+) -> dict[str, Callable[[Path], None]]:
+    """A drawing cannot show that a tile is missing, so there is none after a failure."""
+    files: dict[str, Callable[[Path], None]] = {}
+    if not any(tile.failure for tile in tiles):
+        files[SLICES_FILE] = partial(write_slices, slices, sections)
+    flagged = np.zeros(len(course.edges_m) - 1, dtype=bool)
+    for piece in filter(_is_flagged, slices):
+        flagged[slice(*course.edges_m.searchsorted([piece.start_m, piece.end_m]))] = True
+    if stretches := {course.stretch_at(number).first for number in np.flatnonzero(flagged).tolist()}:
+        paths = [tile.path for tile in tiles if stretches & set(tile.thinned)]
+        files[POINTS_FILE] = partial(write_points, course, flagged, paths)
+    return files
+
+
+def write_points(course: Course, flagged: Bools, tiles: Sequence[Path], path: Path) -> None:
+    """All that encroach or are tight in the flagged slices, not only the kept ones: the tiles are read again."""
+    from railclear.formats.clouds.las import write_laz
+
+    pieces = course.corridor.pieces[[EAST, NORTH, HEIGHT]]
+    centre = (pieces.min(axis=1) + pieces.max(axis=1)) / 2 / course.metres_a_unit
+    write_laz(
+        path,
+        centre,
+        1e-4 / course.metres_a_unit,
+        ("margin_mm", "chainage_m"),
+        _batches(course, flagged, tiles),
+    )
+
+
+def _batches(course: Course, flagged: Bools, tiles: Sequence[Path]) -> Iterator[Batch]:
+    for tile in tiles:
+        try:
+            for chunk in chunks_in_metres(tile, course):
+                yield from _flagged_points(course, flagged, wanted_points(chunk, course))
+        except InputError:
+            continue  # as far as the check came, which has reported the rest
+
+
+def _flagged_points(course: Course, flagged: Bools, chunk: Chunk) -> Iterator[Batch]:
+    points, indices, _ = course.place(chunk)
+    chosen = np.flatnonzero(flagged[course.kernels.intervals(course.edges_m, points.distance_m)])
+    points, indices = points[chosen], chosen if indices is None else indices[chosen]
+    for stretch, members in course.by_stretch(points):
+        own, criteria = points[members], stretch.regime.criteria
+        margins = np.full(len(own), np.inf)
+        is_platform = np.array([kind == "platform" for kind in stretch.kinds])
+        for measured in measure_points(stretch, own, course.kernels):
+            if is_required(zone := measured.swept.zone, criteria):
+                margin = measured.margin_mm - criteria.uncertainty_mm
+                limit = np.where(is_platform[measured.groups], 0.0, tight_mm(zone.nominal, criteria))
+                margins = np.where(margin < limit, np.minimum(margins, margin), margins)
+        if len(found := np.flatnonzero(margins < np.inf)):
+            source = chunk[indices[members][found]].scaled(1 / course.metres_a_unit)
+            values = {
+                "margin_mm": margins[found],
+                "chainage_m": course.line.chainage_at(own.distance_m[found]),
+            }
+            yield np.column_stack([source.coordinate(axis) for axis in range(3)]), source.classes, values
+
+
+def write_slices(slices: Sequence[Slice], sections: Sequence[Section], path: Path) -> None:
+    """A stack in mm: each slice level, with the track centre at the origin and its distance as z.
+
+    Written as text, since ezdxf takes ten times as long over a million points.
+    """
+    with path.open("w", encoding="ascii") as file:
+        file.write("0\nSECTION\n2\nHEADER\n9\n$ACADVER\n1\nAC1009\n9\n$INSUNITS\n70\n4\n0\nENDSEC\n")
+        file.write("0\nSECTION\n2\nENTITIES\n")
+        for piece, section in zip(slices, sections, strict=True):
+            survey, z = section.survey, round(500 * (piece.start_m + piece.end_m))
+            if len(survey.points):
+                label = f"chainage {section.chainage_m:.4f} m"
+                file.write(f"0\nTEXT\n8\nCHAINAGE\n10\n-1500\n20\n2000\n30\n{z}\n40\n200\n1\n{label}\n")
+                rows = np.column_stack([survey.point_layers, survey.points])
+                point = f"0\nPOINT\n8\n%d\n10\n%.2f\n20\n%.2f\n30\n{z}\n"
+                file.write(point * len(rows) % tuple(rows.ravel().tolist()))
+        file.write("0\nENDSEC\n0\nEOF\n")

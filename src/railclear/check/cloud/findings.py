@@ -1,0 +1,165 @@
+"""What the kept points of each slice say about each zone."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from railclear.check.cloud.course import LAYERS, Course, Stretch
+from railclear.check.cloud.measuring import ENTERING, Measured, measure_points
+from railclear.check.cloud.points import Points
+from railclear.check.cloud.sweep import Outline
+from railclear.check.cloud.thinning import deciding, thin
+from railclear.check.encroachments import _POINT_REACH_MM, encroachments
+from railclear.check.margins import Governing, Margins, corner_direction
+from railclear.check.pieces import Pieces
+from railclear.check.sectors import CORNER, DIRECTIONS
+from railclear.geometry.arrays import Ints
+from railclear.geometry.boundary import boundary_of
+from railclear.geometry.segments import connected
+from railclear.model.gauge import Zone
+from railclear.model.kinds import Kind
+from railclear.model.results import Encroachment
+
+
+class Hit(NamedTuple):
+    """One point against one zone. Hits sort by their margin, which is less the uncertainty."""
+
+    margin_mm: float
+    distance_m: float
+    x_mm: float
+    y_mm: float
+    layer: int
+    role: int
+    kind: Kind
+    on_floor: bool
+    outline: Outline
+
+
+@dataclass
+class ZoneFindings:
+    zone: Zone
+    worst: list[Hit] = field(default_factory=list)
+    inside: list[Hit] = field(default_factory=list)
+    bed_mm: float = np.inf
+    excused: int = 0
+
+    def take(self, other: "ZoneFindings") -> None:
+        self.worst, self.inside = _sorted(self.worst + other.worst), _sorted(self.inside + other.inside)
+        self.bed_mm, self.excused = min(self.bed_mm, other.bed_mm), self.excused + other.excused
+
+    def margins(self, uncertainty_mm: float) -> Margins:
+        margins = Margins(bed_mm=self.bed_mm if self.bed_mm < np.inf else None, excused=self.excused)
+        seen: set[Kind] = set()
+        for hit in self.worst:
+            place = np.array([hit.x_mm, hit.y_mm])
+            if not seen - {"platform"}:
+                shape = hit.outline.shape_at(hit.distance_m)
+                margins.offer(Governing(hit.margin_mm, place, shape, hit.layer, hit.kind))
+            if hit.role < CORNER:
+                margins.by_direction.setdefault(DIRECTIONS[hit.role], hit.margin_mm)
+            elif hit.role == CORNER and not self._has_nearer_side(hit):
+                direction = corner_direction(hit.outline.shape_at(hit.distance_m), place)
+                margins.by_direction.setdefault(direction, hit.margin_mm)
+            seen.add(hit.kind)
+        for outline in dict.fromkeys((hit.kind, hit.on_floor) for hit in self.inside):
+            hits = [hit for hit in self.inside if (hit.kind, hit.on_floor) == outline]
+            margins.encroachments += _intrusions(hits, uncertainty_mm)
+        margins.encroachments.sort(key=lambda each: -each.depth_mm)
+        return margins
+
+    def _has_nearer_side(self, hit: Hit) -> bool:
+        return any(
+            other.kind == hit.kind and other.role < ENTERING and other.margin_mm < hit.margin_mm
+            for other in self.worst
+        )
+
+
+@dataclass
+class Findings:
+    """Of one slice."""
+
+    number: int
+    start_m: float
+    end_m: float
+    stretch: Stretch
+    points: Points
+    zones: dict[tuple[str, str], ZoneFindings] = field(default_factory=dict)
+    """By the names of the profile and the zone."""
+
+    def take(self, other: "Findings") -> None:
+        self.start_m, self.end_m = min(self.start_m, other.start_m), max(self.end_m, other.end_m)
+        self.points = Points.joined([self.points, other.points])
+        for key, zone in other.zones.items():
+            self.zones.setdefault(key, ZoneFindings(zone.zone)).take(zone)
+
+
+def findings_of(course: Course, first: int, batches: list[Points]) -> list[Findings]:
+    """For the slices that have points, in the stretch that starts with slice `first`."""
+    stretch, kernels = course.stretch_at(first), course.kernels
+    points = thin(stretch, Points.joined(batches), kernels)
+    points = points[np.lexsort((points.y_mm, points.x_mm, points.distance_m))]
+    slices, edges = kernels.intervals(stretch.edges_m, points.distance_m), stretch.edges_m.tolist()
+    bounds = np.searchsorted(slices, np.arange(len(edges)))
+    found = {
+        index: Findings(
+            first + index, edges[index], edges[index + 1], stretch, points[slice(*bounds[index : index + 2])]
+        )
+        for index in np.flatnonzero(np.diff(bounds)).tolist()
+    }
+    for measured in measure_points(stretch, points, kernels):
+        zone = measured.swept.zone
+        own = {index: ZoneFindings(zone) for index in found}
+        worst, bed, inside = deciding(stretch, points, slices, measured)
+        for index, hit in _hits(stretch, points, slices, measured, worst):
+            own[index].worst.append(hit)
+        for index, hit in _hits(stretch, points, slices, measured, inside):
+            own[index].inside.append(hit)
+        for index, margin in zip(slices[bed].tolist(), measured.to_zone_mm[bed].tolist(), strict=True):
+            own[index].bed_mm = margin - stretch.regime.criteria.uncertainty_mm
+        excused = np.bincount(slices[measured.is_excused], minlength=len(edges))
+        for index, each in own.items():
+            each.excused = int(excused[index])
+            found[index].zones[measured.sweep.profile.name, zone.name] = each
+    return list(found.values())
+
+
+def _hits(
+    stretch: Stretch, points: Points, slices: Ints, measured: Measured, chosen: Ints
+) -> Iterator[tuple[int, Hit]]:
+    """The worst first."""
+    chosen = chosen[np.lexsort((chosen, measured.margin_mm[chosen]))]
+    margins = measured.margin_mm[chosen] - stretch.regime.criteria.uncertainty_mm
+    columns = (slices, measured.groups, measured.on_floor, measured.roles, *vars(points).values())
+    rows = zip(margins.tolist(), *(column[chosen].tolist() for column in columns), strict=True)
+    for margin, index, group, on_floor, role, distance, x, y, layer in rows:
+        kind = stretch.kinds[group]
+        yield (
+            index,
+            Hit(margin, distance, x, y, layer, role, kind, on_floor, measured.swept.outlines[kind, on_floor]),
+        )
+
+
+def _sorted(hits: list[Hit]) -> list[Hit]:
+    return sorted(hits, key=lambda hit: hit[:4])
+
+
+def _intrusions(hits: list[Hit], uncertainty_mm: float) -> Iterator[Encroachment]:
+    """Each is described against the zone at its deepest point."""
+    places = np.array([(hit.x_mm, hit.y_mm) for hit in hits])
+    layers = np.array([hit.layer for hit in hits])
+    pieces = Pieces(np.repeat(places[:, np.newaxis], 2, axis=1), layers, np.zeros_like(layers))
+    for members in connected(pieces.segments, _POINT_REACH_MM):
+        deepest = hits[members.min()]
+        shape, depth = deepest.outline.shape_at(deepest.distance_m), -deepest.margin_mm
+        # Against this shape, a point from elsewhere in the slice could seem deeper than it is, or outside.
+        seeming = uncertainty_mm - boundary_of(shape).signed_distance(places[members])
+        fitting = members[((seeming > 0) & (seeming < depth)) | (members == members.min())]
+        found = max(
+            encroachments(pieces[fitting], shape, uncertainty_mm, LAYERS), key=lambda each: each.depth_mm
+        )
+        found.depth_mm = depth
+        found.layers = [LAYERS[layer] for layer in np.unique(layers[members])]
+        found.height_range_mm = (places[members, 1].min(), places[members, 1].max())
+        yield found

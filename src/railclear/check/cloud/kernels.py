@@ -1,0 +1,171 @@
+"""The loops over every point, in numpy. `compiled` does the same arithmetic in numba, bit for bit."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railclear.check.cloud import corridor as c
+from railclear.check.cloud.points import Points, runs
+from railclear.formats.clouds import Chunk
+from railclear.geometry.arrays import Floats, Ints
+from railclear.model.gauge import EYE_MM
+
+EYE_HEIGHT_MM = EYE_MM[1]
+MOST_STEPS = 5
+SETTLED_M = 0.2
+LEAST_SHRINKING = 0.25
+"""Bounds the step for a point near the centre of a curve."""
+_BLOCK = 1 << 16
+_PAIRS = 1 << 16
+
+Placed = tuple[Floats, Floats, Floats, NDArray[np.uint8]]
+
+
+def place(chunk: Chunk, corridor: c.Corridor, passage: int) -> Placed:
+    """Each point's distance, x and y at one passage of the line, and its fate: CHECKED, BEYOND or FAR."""
+    distance, x, y = np.empty((3, len(chunk)))
+    fate = np.full(len(chunk), c.FAR, dtype=np.uint8)
+    for start in range(0, len(chunk), _BLOCK):
+        block = slice(start, start + _BLOCK)
+        east, north, height = (chunk[block].coordinate(axis) for axis in range(3))
+        piece = _seeds(east, north, corridor, passage)
+        near: Any = slice(None) if piece.min() >= 0 else np.flatnonzero(piece >= 0)
+        found = _place(east[near], north[near], height[near], piece[near], corridor)
+        distance[block][near], x[block][near], y[block][near], fate[block][near] = found
+    return distance, x, y, fate
+
+
+def _seeds(east: Floats, north: Floats, corridor: c.Corridor, passage: int) -> Ints:
+    columns, rows = corridor.blocks.shape
+    column, row = (
+        ((values - corner) * (1 / c.CELL_M)).clip(0, (blocks << c.BLOCK_BITS) - 1).astype(np.int32)
+        for values, corner, blocks in (
+            (east, corridor.corner_east_m, columns),
+            (north, corridor.corner_north_m, rows),
+        )
+    )
+    within = (1 << c.BLOCK_BITS) - 1
+    cell = corridor.blocks.take((column >> c.BLOCK_BITS) * rows + (row >> c.BLOCK_BITS))
+    cell += ((column & within) << c.BLOCK_BITS) + (row & within)
+    return corridor.seeds[passage].take(cell).astype(np.int64)
+
+
+def _foot(east: Floats, north: Floats, piece: Ints, pieces: Floats) -> tuple[Floats, Floats]:
+    """How far the foot lies from the piece's middle, and the offset to the right, taking it as an arc."""
+    own_east, own_north, cos, sin, curvature = (row.take(piece, mode="clip") for row in pieces[: c.HEIGHT])
+    east, north = east - own_east, north - own_north
+    ahead, right = east * cos + north * sin, east * sin - north * cos
+    along = ahead / np.maximum(1 - curvature * right, LEAST_SHRINKING)
+    return along, right - 0.5 * curvature * ahead * along
+
+
+def _moved(piece: Ints, along: Floats, corridor: c.Corridor) -> Ints:
+    moved = piece + (along * (1 / corridor.piece_m) + 0.5)
+    return moved.clip(0, corridor.pieces.shape[1] - 1, out=moved).astype(np.int64)
+
+
+def _place(east: Floats, north: Floats, height: Floats, piece: Ints, corridor: c.Corridor) -> Placed:
+    pieces = corridor.pieces
+    piece = _moved(piece, _foot(east, north, piece, pieces)[0], corridor)
+    along, right = _foot(east, north, piece, pieces)
+    moving = np.flatnonzero(np.abs(along) > SETTLED_M)
+    for _ in range(MOST_STEPS - 2):
+        if len(moving):
+            piece[moving] = _moved(piece[moving], along[moving], corridor)
+            along[moving], right[moving] = _foot(east[moving], north[moving], piece[moving], pieces)
+            moving = moving[np.abs(along[moving]) > SETTLED_M]
+    own_height, rise, cos_slope, cos, sin, twist = (
+        row.take(piece, mode="clip") for row in pieces[c.HEIGHT :]
+    )
+    up = (height - own_height - rise * along) * cos_slope * 1000
+    right *= 1000
+    twist *= along
+    cos, sin = cos - sin * twist, sin + cos * twist
+    distance = corridor.start_m + (piece + 0.5) * corridor.piece_m + along
+    on_line = distance.clip(corridor.start_m, corridor.end_m)
+    above_eye = up - EYE_HEIGHT_MM
+    fate = (np.abs(distance - on_line) > c.END_TOLERANCE_M).view(np.uint8)
+    fate[~(right * right + above_eye * above_eye <= corridor.reach_mm**2)] = c.FAR
+    return on_line, right * cos - up * sin, right * sin + up * cos, fate
+
+
+def bearing(x: Floats, y: Floats) -> Floats:
+    """From 0 to 8 clockwise round the eye, from straight down: the way round a square, which needs no arctan."""
+    up = y - EYE_HEIGHT_MM
+    size = np.maximum(np.maximum(np.abs(x), np.abs(up)), 1e-9)
+    from_top = 2 - np.copysign(1 - np.abs(x) / size, up) - up / size
+    return 4 + np.copysign(from_top, x)
+
+
+def nearest_in_sectors(points: Points, rows: Ints, row_count: int, sectors: int) -> tuple[Ints, Ints]:
+    """Each point's cell, which is a sector of its row; and each cell's point nearest to the eye, or -1."""
+    cells, squared = np.empty(len(points), dtype=np.int64), np.empty(len(points))
+    for start in range(0, len(points), _BLOCK):
+        block = slice(start, start + _BLOCK)
+        x, y = points.x_mm[block], points.y_mm[block]
+        sector = np.minimum((bearing(x, y) * (sectors / 8)).astype(np.int64), sectors - 1)
+        cells[block] = rows[block] * sectors + sector
+        up = y - EYE_HEIGHT_MM
+        squared[block] = x * x + up * up
+    found = points.least_by(cells, squared)
+    nearest = np.full(row_count * sectors, -1)
+    nearest[cells[found]] = found
+    return cells, nearest
+
+
+def outside_circles(points: Points, cells: Ints, circles: Floats) -> Ints:
+    """The points that are not within their cell's circle. `circles` is (3, cells): x, y and squared radius."""
+    outside = np.empty(len(points), dtype=bool)
+    for start in range(0, len(points), _BLOCK):
+        block = slice(start, start + _BLOCK)
+        x, y, squared = (row.take(cells[block], mode="clip") for row in circles)
+        x -= points.x_mm[block]
+        y -= points.y_mm[block]
+        outside[block] = x * x + y * y >= squared
+    return np.flatnonzero(outside)
+
+
+def intervals(edges: Floats, values: Floats) -> Ints:
+    """Between which two edges each value lies. The outermost intervals are open."""
+    return np.searchsorted(edges[1:-1], values, side="right")
+
+
+def signed_distance(x: Floats, y: Floats, legs: Ints, shares: Floats, edges: Floats, starts: Ints) -> Floats:
+    """To an outline that changes along the line; negative inside.
+
+    `edges[starts[leg]:starts[leg + 1]]` has rows of x and y at both ends of an edge, then the change of these
+    four from share 0 to share 1 of the leg.
+    """
+    distance = np.full(len(x), np.inf)
+    for leg, members in runs(legs):
+        own = edges[starts[leg] : starts[leg + 1]].T[..., np.newaxis]
+        if size := own.shape[1]:
+            for start in range(0, len(members), _PAIRS // size + 1):
+                block = members[start : start + _PAIRS // size + 1]
+                here = own[:4] + own[4:] * shares[block] if own[4:].any() else own[:4]
+                distance[block] = _signed_distance(x[block], y[block], *here)
+    return distance
+
+
+def _signed_distance(
+    x: Floats, y: Floats, from_x: Floats, from_y: Floats, to_x: Floats, to_y: Floats
+) -> Floats:
+    run_x, run_y, dx, dy = to_x - from_x, to_y - from_y, x - from_x, y - from_y
+    rising = to_y > y
+    crossings = ((from_y > y) != rising) & ((dx * run_y < dy * run_x) == rising)
+    share = dx * run_x
+    share += dy * run_y
+    share /= np.maximum(run_x * run_x + run_y * run_y, 1e-300)
+    share.clip(0, 1, out=share)
+    dx -= share * run_x
+    dy -= share * run_y
+    dx *= dx
+    dy *= dy
+    dx += dy
+    distance = np.sqrt(dx.min(axis=0))
+    return np.where(np.logical_xor.reduce(crossings, axis=0), -distance, distance)
+
+
+def count_classes(classes: NDArray[np.uint8]) -> Ints:
+    return np.bincount(classes, minlength=256)

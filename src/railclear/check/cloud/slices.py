@@ -1,0 +1,206 @@
+"""From the findings of the slices to sections and their results."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from railclear.check.cloud.corridor import axis_of
+from railclear.check.cloud.course import LAYERS, Course
+from railclear.check.cloud.findings import Findings, ZoneFindings
+from railclear.check.margins import Margins
+from railclear.check.register import Entry
+from railclear.check.section import check_section, is_required, tight_mm, unchecked
+from railclear.check.sections import Placed, Refused, place_sections, report_refusals
+from railclear.errors import InputError
+from railclear.geometry.arrays import Floats
+from railclear.geometry.frames import cant_angle, to_level
+from railclear.model.gauge import Zone
+from railclear.model.notices import Notices
+from railclear.model.results import SectionResult
+from railclear.model.section import Placement, Section, Survey
+from railclear.progress import Progress
+
+
+@dataclass(frozen=True)
+class Unread:
+    """A part of the line in which points are missing."""
+
+    start_m: float
+    end_m: float
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Slice:
+    start_m: float
+    end_m: float
+    findings: Findings | None = None
+
+
+def slices_of(course: Course, found: list[Findings], declared_m: Sequence[float]) -> list[Slice]:
+    """Every slice from the first point to the last, and on to where unread files say they have points."""
+    numbers = [found[0].number, found[-1].number, *course.edges_m[1:-1].searchsorted(declared_m).tolist()]
+    first, last = min(numbers), max(numbers)
+    by_number = {each.number: each for each in found}
+    for end, inwards in ((first, 1), (last, -1)):
+        if _is_sliver(by_number.get(end), by_number.get(end + inwards), course.step_m):
+            by_number[end + inwards].take(by_number.pop(end))
+            first, last = first + (inwards > 0), last - (inwards < 0)
+    return [
+        Slice(each.start_m, each.end_m, each)
+        if (each := by_number.get(number))
+        else Slice(*course.edges_m[number : number + 2].tolist())
+        for number in range(first, last + 1)
+    ]
+
+
+def _is_sliver(end: Findings | None, neighbour: Findings | None, step_m: float) -> bool:
+    """Where the scan fills less than half of its outermost slice, that slice is too thin to show every side."""
+    if end is None or neighbour is None or end.stretch.regime is not neighbour.stretch.regime:
+        return False
+    inner_m = end.end_m if end.number < neighbour.number else end.start_m
+    is_thin = np.abs(end.points.distance_m - inner_m).max() < step_m / 2
+    return bool(is_thin) and end.stretch.refusal is None and neighbour.stretch.refusal is None
+
+
+def sections_of(course: Course, slices: list[Slice], unread: Sequence[Unread], source: str) -> list[Section]:
+    """A slice's section stands at its worst point. Every kept point keeps its place in the track frame."""
+    line = course.line
+    distances = np.array([_governing_distance_m(each) for each in slices])
+    angles = cant_angle(line.at(distances).tilt_mm, course.cant_base_mm)
+    placements = (Placement(course.setup.base.tracks[0].name, method="the alignment"),)
+    columns = (
+        line.chainage_at(distances).tolist(),
+        distances.tolist(),
+        angles,
+        _to_source(course, distances),
+    )
+    sections = []
+    for each, name, chainage, distance, angle, to_source in zip(
+        slices, _names(course, slices), *columns, strict=True
+    ):
+        reasons = [gap.reason for gap in unread if gap.start_m <= each.end_m and gap.end_m >= each.start_m]
+        if each.findings is None:
+            survey, reasons = Survey(), reasons or ["the scan has no points here."]
+        else:
+            points = each.findings.points
+            survey = Survey(to_level(points.places_mm, angle), points.classes.astype(np.int64), layers=LAYERS)
+        sections.append(
+            Section(
+                # No file's stem holds a slash, so no drawn section has this id.
+                id=f"cloud/{name.replace(' ', '-')}",
+                name=name,
+                survey=survey,
+                source=source,
+                chainage_m=chainage,
+                distance_m=distance,
+                placements=placements,
+                to_source=to_source,
+                source_units="m",
+                unread=tuple(reasons),
+            )
+        )
+    return sections
+
+
+def _governing_distance_m(piece: Slice) -> float:
+    """Just inside the slice, since a neighbour may lie in another range."""
+    distance = (piece.start_m + piece.end_m) / 2
+    if piece.findings is not None:
+        criteria = piece.findings.stretch.regime.criteria
+        worst = [
+            (hit.margin_mm >= tight_mm(each.zone.nominal, criteria), hit.margin_mm, hit.distance_m)
+            for each in piece.findings.zones.values()
+            for hit in each.worst[:1]
+            if is_required(each.zone, criteria)
+        ]
+        distance = min(worst)[2] if worst else distance
+    return min(max(distance, piece.start_m + 1e-6), piece.end_m - 1e-6)
+
+
+def _names(course: Course, slices: list[Slice]) -> Iterator[str]:
+    """By the chainages of both ends. Where these repeat after a jump back, a count follows."""
+    starts, ends = np.array([(each.start_m, each.end_m) for each in slices]).T
+    shifts = course.line.chainage_at((starts + ends) / 2) - (starts + ends) / 2
+    seen: dict[str, int] = {}
+    for pair in zip((starts + shifts).round(3) + 0.0, (ends + shifts).round(3) + 0.0, strict=True):
+        name = " to ".join(f"{value:.3f}".rstrip("0").rstrip(".") for value in pair)
+        seen[name] = seen.get(name, 0) + 1
+        yield name if seen[name] == 1 else f"{name} ({seen[name]})"
+
+
+def _to_source(course: Course, distances_m: Floats) -> Floats:
+    axis, zeros = axis_of(course.line).locate(distances_m), np.zeros(len(distances_m))
+    matrices = [
+        [np.sin(axis.heading_rad) / 1000, zeros, axis.east_m],
+        [-np.cos(axis.heading_rad) / 1000, zeros, axis.north_m],
+        [zeros, np.hypot(1, axis.grade) / 1000, axis.height_m],
+    ]
+    return np.moveaxis(np.array(matrices), 2, 0)
+
+
+def check_slices(
+    course: Course, slices: list[Slice], sections: list[Section], notices: Notices, progress: Progress
+) -> list[SectionResult]:
+    setup = course.setup
+    findings = {
+        section: each.findings for section, each in zip(sections, slices, strict=True) if each.findings
+    }
+    refused = [
+        Refused(section, error) for section, each in findings.items() if (error := each.stretch.refusal)
+    ]
+    for stretch in dict.fromkeys(each.stretch for each in findings.values()):
+        for sweep in stretch.sweeps:
+            notices.extend(sweep.notices)
+    results: dict[Section, SectionResult] = {}
+    checkable = [section for section, each in findings.items() if each.stretch.refusal is None]
+    for placed in place_sections(checkable, setup, notices):
+        progress("Checking slices", len(results), len(checkable))
+        if isinstance(placed, Refused):
+            refused.append(placed)
+        else:
+            results[placed.section] = _check(course, placed, findings[placed.section], notices)
+    report_refusals(refused, notices)
+    causes: dict[Section, InputError] = {each.section: each.error for each in refused}
+    for section in sections:
+        if section not in results:
+            reasons = [*section.unread, *([str(causes[section])] if section in causes else [])]
+            results[section] = unchecked(section, section.distance_m, reasons, setup.base.criteria)
+    return [results[section] for section in sections]
+
+
+def _check(course: Course, placed: Placed, findings: Findings, notices: Notices) -> SectionResult:
+    def measured(profile: str, zone: Zone) -> Margins:
+        return findings.zones.get((profile, zone.name), ZoneFindings(zone)).margins(
+            placed.criteria.uncertainty_mm
+        )
+
+    register = _entries(course, placed, findings, notices)
+    return check_section(
+        placed.section, placed.distance_m, placed.assignments, placed.criteria, register, notices, measured
+    )
+
+
+def _entries(course: Course, placed: Placed, findings: Findings, notices: Notices) -> list[Entry]:
+    """Those that hold for all that enters the slice, so that a new object cannot hide behind an accepted one."""
+    zones = [each for each in findings.zones.values() if each.inside] if course.setup.register else []
+    required = [each for each in zones if is_required(each.zone, placed.criteria)]
+    entries = []
+    for entry in course.setup.register:
+        own = [each for each in zones if each.zone.name == entry.zone] if entry.zone else required or zones
+        distances = [hit.distance_m for each in own for hit in each.inside]
+        if not distances:
+            continue
+        first, last = course.line.chainage_at([min(distances), max(distances)]).tolist()
+        if entry.holds_at(first) and entry.holds_at(last):
+            chainage = placed.section.chainage_m or 0.0
+            entries.append(replace(entry, from_m=chainage, to_m=chainage))
+        elif entry.from_m <= last and entry.to_m >= first:
+            notices.warn(
+                "accepted-too-short",
+                f"{entry.place}: '{entry.object}' is accepted from {entry.from_m:.2f} to {entry.to_m:.2f} m, but "
+                f"the gauge is entered from {first:.2f} to {last:.2f} m. If that is all one object, extend the entry.",
+                placed.section.id,
+            )
+    return entries

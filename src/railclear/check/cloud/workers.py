@@ -1,0 +1,175 @@
+"""Where the tiles are read: in this process, in local processes, or on a Dask cluster."""
+
+import os
+import signal
+from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from railclear.check.cloud.course import Course
+from railclear.check.cloud.options import CloudOptions
+from railclear.check.cloud.tiles import Tile, read_tile
+from railclear.errors import InputError
+from railclear.progress import Progress
+
+TASK = "Reading points"
+LEAST_BYTES_FOR_PROCESSES = 20_000_000
+"""Less is read before a new process has started."""
+_MOST_THREADS = 8
+_POLL_SECONDS = 0.1
+_CONNECT_SECONDS = 10
+_WORKER_SECONDS = 60
+
+Tiles = Generator[Tile, None, None]
+Advance = Callable[[int, float], None]
+"""Called with a tile's number and the share of it that is done."""
+
+
+def size_of(path: Path) -> int:
+    with suppress(OSError):
+        return path.stat().st_size
+    return 0
+
+
+def read_tiles(paths: Sequence[Path], course: Course, options: CloudOptions, progress: Progress) -> Tiles:
+    """Each tile once, in the order in which they finish. Close the iterator to stop the work."""
+    sizes, done = [size_of(path) for path in paths], [0.0] * len(paths)
+
+    def advance(number: int, share: float) -> None:
+        done[number] = share * sizes[number]
+        progress(TASK, sum(done), sum(sizes))
+
+    cores = options.workers or (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
+    if options.scheduler is not None:
+        return _on_cluster(paths, course, options.scheduler, advance)
+    if min(cores, len(paths)) > 1 and sum(sizes) >= LEAST_BYTES_FOR_PROCESSES:
+        return _in_processes(paths, course, cores, advance)
+    return _here(paths, course, min(cores, _MOST_THREADS), advance)
+
+
+def _here(paths: Sequence[Path], course: Course, threads: int, advance: Advance) -> Tiles:
+    for number, path in enumerate(paths):
+        yield read_tile(path, course, threads, lambda share, number=number: advance(number, share))  # type: ignore[misc]
+        advance(number, 1.0)
+
+
+def _lost(path: Path, cause: str) -> Tile:
+    message = (
+        f"{path}: the worker that read it failed ({cause}). Try again, or with --workers 1 on this machine."
+    )
+    return Tile(path, failure=("tile-failed", message))
+
+
+def _in_processes(paths: Sequence[Path], course: Course, cores: int, advance: Advance) -> Tiles:
+    """Not an executor's pool, which cannot stop its work, and loses all of it when one process dies."""
+    from multiprocessing import connection, get_context
+
+    context, count = get_context("spawn"), min(cores, len(paths))
+    waiting = sorted(range(len(paths)), key=lambda number: size_of(paths[number]))
+    tried: set[int] = set()
+    processes = []
+    idle: list[Any] = []
+    busy: dict[Any, int] = {}
+    try:
+        while waiting or busy:
+            fresh: list[Any] = []
+            while len(busy) + len(idle) + len(fresh) < min(count, len(busy) + len(waiting)):
+                ours, theirs = context.Pipe()
+                threads = min(cores // count, _MOST_THREADS)
+                processes.append(context.Process(target=_serve, args=(theirs, threads), daemon=True))
+                processes[-1].start()
+                theirs.close()
+                fresh.append(ours)
+            idle += fresh
+            while idle and waiting:
+                pipe = idle.pop()
+                busy[pipe] = waiting.pop()
+                with suppress(OSError):  # a dead process shows below, as the end of its pipe
+                    pipe.send((paths[busy[pipe]], course if pipe in fresh else None))
+            for pipe in connection.wait(list(busy), _POLL_SECONDS):  # type: ignore[assignment]
+                try:
+                    answer = pipe.recv()
+                except (EOFError, OSError):
+                    if (number := busy.pop(pipe)) in tried:
+                        yield _lost(paths[number], "its process ended twice")
+                    else:
+                        tried.add(number)
+                        waiting.append(number)
+                    continue
+                if isinstance(answer, float):
+                    advance(busy[pipe], answer)
+                    continue
+                advance(busy.pop(pipe), 1.0)
+                idle.append(pipe)
+                yield _tile_or_raise(answer)
+    finally:
+        for process in processes:
+            process.terminate()
+            process.join()
+
+
+def _serve(pipe: Any, threads: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the main process, which ends this one
+    with suppress(EOFError, BrokenPipeError):
+        path, course = pipe.recv()
+        while True:
+            pipe.send(_job(path, course, threads, pipe.send))
+            path, _ = pipe.recv()
+
+
+def _job(path: Path, course: Course, threads: int = 1, advance: Any = None) -> Tile | tuple[str, str]:
+    """A refusal of the whole run travels as its message and code."""
+    try:
+        return read_tile(path, course, threads, advance)
+    except InputError as error:
+        return str(error), error.code
+    except Exception as error:
+        return _lost(path, f"{type(error).__name__}: {error}")
+
+
+def _tile_or_raise(answer: Tile | tuple[str, str]) -> Tile:
+    if not isinstance(answer, Tile):
+        raise InputError(*answer)
+    return answer
+
+
+def _on_cluster(paths: Sequence[Path], course: Course, address: str, advance: Advance) -> Tiles:
+    try:
+        from distributed import Client, as_completed
+    except ImportError:
+        raise InputError(
+            "--scheduler needs an extra. Run: pip install 'railclear[cluster]'", "extra-missing"
+        ) from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at '{address}' ({error}). Check the address.", "scheduler-unreachable"
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+        except TimeoutError:
+            raise InputError(
+                f"The Dask cluster at '{address}' has no worker. Start one.", "scheduler-unreachable"
+            ) from None
+        # A task and not scattered data, which would be lost with the worker that holds it.
+        shared = client.submit(_same, course, pure=False)
+        numbers = {client.submit(_job, path.resolve(), shared, pure=False): n for n, path in enumerate(paths)}
+        for future in as_completed(list(numbers), loop=client.loop):
+            number = numbers.pop(future)
+            try:
+                answer = future.result()
+            except Exception as error:
+                answer = _lost(paths[number], type(error).__name__)
+            future.release()
+            advance(number, 1.0)
+            yield replace(_tile_or_raise(answer), path=paths[number])
+
+
+def _same(course: Course) -> Course:
+    return course
