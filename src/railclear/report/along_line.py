@@ -8,6 +8,7 @@ from statistics import median
 
 from railclear.model.results import Results, SectionResult
 from railclear.report.numbers import status_text
+from railclear.report.wording import is_doubtful
 
 MEASURES = ("margin", "left", "top", "right")
 View = tuple[str, str]
@@ -60,10 +61,14 @@ def least_margins(section: SectionResult, view: View) -> list[float | None]:
     ]
 
 
+def usual_spacing_m(sections: Sequence[SectionResult]) -> float:
+    known = sorted({at for each in sections if (at := distance_m(each)) is not None})
+    return median([end - start for start, end in pairwise(known)] or [0])
+
+
 def exception_runs(sections: Sequence[SectionResult]) -> list[list[SectionResult]]:
     """The sections that are not clear, with neighbours of one status together."""
-    known = sorted({at for each in sections if (at := distance_m(each)) is not None})
-    reach_m = _GAP_THAT_ENDS_A_RUN * median([b - a for a, b in pairwise(known)] or [0])
+    reach_m = _GAP_THAT_ENDS_A_RUN * usual_spacing_m(sections)
 
     def continues(before: SectionResult, section: SectionResult) -> bool:
         start, end = distance_m(before), distance_m(section)
@@ -87,6 +92,6 @@ def longest_gap(sections: Sequence[SectionResult]) -> tuple[float, SectionResult
     )
     if len(known) < 2:
         return None
-    whole = [(at, each) for at, each in known[1:-1] if each.status != "incomplete" and not each.reasons]
+    whole = [(at, each) for at, each in known[1:-1] if not is_doubtful(each)]
     gaps = ((end - start, a, b) for (start, a), (end, b) in pairwise([known[0], *whole, known[-1]]))
     return max(gaps, key=lambda gap: gap[0])

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from railclear.model.results import Results, SectionResult, ZoneResult
+from railclear.report.wording import is_doubtful
 
 LIMIT_MM = 100.0
 NOMINAL_MM = 50.0
@@ -24,7 +25,7 @@ def inspection_list(results: Results) -> list[Entry]:
             under_mm = NOMINAL_MM if result.nominal else LIMIT_MM
             if result.margin_mm is not None and not result.margin_mm >= under_mm:
                 entries.append(Entry(section, result, under_mm, _where(result, under_mm)))
-        if section.reasons or section.status == "incomplete":
+        if is_doubtful(section):
             entries.append(Entry(section, None, None, "not fully checked"))
     return entries
 

@@ -17,6 +17,7 @@ from railclear.report.charts import (
 from railclear.report.flow import Flow
 from railclear.report.page import MM, Box, Page
 from railclear.report.style import AMBER, LOOKS, MUTED, RED, Pen, series_pen
+from railclear.report.wording import is_doubtful
 
 _CHART_HEIGHT = 46 * MM
 _TITLES = {"margin": "Least (mm)", "left": "Left (mm)", "top": "Top (mm)", "right": "Right (mm)"}
@@ -35,7 +36,7 @@ def flow_margin_charts(flow: Flow, results: Results) -> None:
     margins = np.array(
         [[least_margins(each, view) for each in sections] for view in labels], dtype=np.float64
     )
-    incomplete = x[[each.status == "incomplete" or bool(each.reasons) for each in sections]]
+    incomplete = x[[is_doubtful(each) for each in sections]]
     tight_mm = results.thresholds.tight_mm
     legend = [(label, series_pen(index)) for index, label in enumerate(labels.values())]
     legend += [("encroaches", _BELOW_ZERO), (f"{tight_mm:g} mm", _TIGHT)]

@@ -176,10 +176,11 @@ def _paint_lines(page: Page, drawing: Drawing, window: Window) -> None:
     for outline in sorted(drawing.outlines, key=lambda each: each.zone == "limit"):
         if not outline.shape.is_empty:
             _paint_shape(page, outline.shape.boundary, window, pens[outline.label])
+    is_dense = sum(len(each.points) for each in drawing.traces) > 200
     for trace in drawing.traces:
         pen = _SURVEY_PEN if trace.kind == "structure" else _OTHER_KIND_PEN
         _paint_shape(page, trace.lines, window, pen)
-        _paint_points(page, trace.points, window, 1.2 if len(trace.points) > 200 else 2.2, pen.colour or INK)
+        _paint_points(page, trace.points, window, 1.3 if is_dense else 2.2, pen.colour or INK)
     for each in drawing.intrusions:
         pen = INTRUSION_PENS[each.weight]
         _paint_shape(page, each.lines, window, pen._replace(fill=None))

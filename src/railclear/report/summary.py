@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 from railclear.model.notices import Notice
 from railclear.model.results import ProfileRecord, Results, SectionResult
-from railclear.report.along_line import exception_runs, longest_gap
+from railclear.report.along_line import exception_runs, longest_gap, usual_spacing_m
 from railclear.report.blocks import Block, Grid
 from railclear.report.inspection_list import LIMIT_MM, NOMINAL_MM, inspection_list
 from railclear.report.numbers import chainage_text, margin_text, status_text
 from railclear.report.section_text import position_text, result_label
 from railclear.report.style import LOOKS
-from railclear.report.wording import ACCEPTED, counted, place_text, section_label, section_title
+from railclear.report.wording import ACCEPTED, counted, is_doubtful, place_text, section_label, section_title
 
 _MOST_NOTICES_OF_A_CODE = 12
 _MOST_NAMES = 6
@@ -38,7 +38,7 @@ def verdict(results: Results) -> tuple[str, str]:
         "tight": [f"The gauge is free at the {total} checked, with little to spare at {counts['tight']:,}."],
         "clear": [f"The gauge is free at the {total} checked."],
     }[status]
-    if unfinished := sum(each.status == "incomplete" or bool(each.reasons) for each in results.sections):
+    if unfinished := sum(map(is_doubtful, results.sections)):
         sentences.append(f"{counted(unfinished, 'section')} could not be fully checked.")
     if results.errors:
         sentences.append(f"The run had {counted(len(results.errors), 'error')}.")
@@ -52,8 +52,8 @@ def summary_blocks(results: Results) -> list[Block]:
         Block("Errors", bullets=_notices(results.errors)) if results.errors else None,
         Block("Project and survey", grids=[Grid((), _facts(results))]),
         *(Block(f"Profile {each.name}", grids=[_profile(each)]) for each in results.profiles),
-        Block("Assumptions", bullets=_notices(results.assumptions) or ["None."]),
-        Block("Warnings", bullets=_notices(results.warnings) or ["None."]),
+        Block("Assumptions", [] if results.assumptions else ["None."], _notices(results.assumptions)),
+        Block("Warnings", [] if results.warnings else ["None."], _notices(results.warnings)),
         _left_out(results),
     ]
     return [each for each in blocks if each is not None]
@@ -69,7 +69,7 @@ def exceptions_block(results: Results) -> Block:
     rows = [_run_row(run) for run in exception_runs(results.sections)]
     if not rows:
         return Block("Exceptions", ["None." if results.status == "clear" else "See the errors."])
-    headers = ["Status", "From", "To", "Sections", "Least margin (mm)", "Worst section", "What and where"]
+    headers = ["Status", "From", "To", "Sections", "Margin (mm)", "Worst section", "What and where"]
     return Block(
         "Exceptions", grids=[Grid(headers, rows, "Neighbouring sections of one status are one row.")]
     )
@@ -108,7 +108,9 @@ def _least(sections: Sequence[SectionResult]) -> tuple[float, SectionResult] | N
 
 
 def _run_row(run: list[SectionResult]) -> list[str]:
-    margin, worst = _least(run) or (None, run[0])
+    governing = [(result.margin_mm, each) for each in run if (result := each.governing)]
+    known = [(margin, each) for margin, each in governing if margin is not None]
+    margin, worst = min(known, key=lambda pair: pair[0], default=(None, run[0]))
     ends = (chainage_text(run[0].chainage_m), chainage_text(run[-1].chainage_m))
     what = " ".join(worst.reasons)
     if worst.status != "incomplete" and (result := worst.governing):
@@ -156,9 +158,12 @@ def _gap_text(results: Results) -> str:
     length_m, *ends = gap
     start, end = (each.name if each.chainage_m is None else chainage_text(each.chainage_m) for each in ends)
     text = f"{round(length_m, 2):g} m, from {start} to {end}"
-    if results.points is not None:
-        return f"{text}, between fully seen slices; the cloud's points in between were all checked"
-    return f"{text}; nothing is known between sections"
+    if results.points is None:
+        return f"{text}; nothing is known between sections"
+    # A slice has the chainage of its worst point, so neighbours can lie nearly two steps apart.
+    if length_m < 2.5 * usual_spacing_m(results.sections) and not any(map(is_doubtful, results.sections)):
+        return "none: the cloud covers every slice"
+    return f"{text}, between fully seen slices"
 
 
 def _profile(profile: ProfileRecord) -> Grid:

@@ -88,14 +88,7 @@ def _row(section: SectionResult, all_views: list[View]) -> dict[str, Any]:
     result = section.governing
     margins = [least_margins(section, view) for view in all_views]
     least = [min((m for m in column if m is not None), default=None) for column in zip(*margins, strict=True)]
-    maps = {
-        (view.track, view.profile): "".join(
-            " " if np.isinf(margin) else str(level)
-            for margins_mm in [margins_round(section, view)]
-            for margin, level in zip(margins_mm, np.digitize(margins_mm, _MAP_EDGES_MM), strict=True)
-        )
-        for view in section.tracks
-    }
+    maps = {(view.track, view.profile): _map_column(margins_round(section, view)) for view in section.tracks}
     return {
         "label": section_label(section),
         "title": section_title(section),
@@ -103,13 +96,18 @@ def _row(section: SectionResult, all_views: list[View]) -> dict[str, Any]:
         "chainage_m": section.chainage_m,
         "status": status_text(section),
         "verdict": verdict_text(section),
-        "doubtful": section.status == "incomplete" or bool(section.reasons),
         "zone": result_label(section, result) if result else "–",
         "layer": (result and result.layer) or "–",
+        "margin": margin_text(result.margin_mm if result else None),
         "least": [margin_text(each) for each in least or [None] * 4],
         "margins": [[margin_text(each) for each in values] for values in margins],
         "maps": [maps.get(view, "") for view in all_views],
     }
+
+
+def _map_column(margins_mm: Floats) -> str:
+    """A digit for the class of each margin, and a space where there is none."""
+    return "".join(np.where(np.isinf(margins_mm), " ", np.digitize(margins_mm, _MAP_EDGES_MM).astype(str)))
 
 
 def _detail(section: SectionResult) -> dict[str, Any]:

@@ -35,6 +35,11 @@ def _digits(text: str) -> str:
     return re.sub(r"\D", "", text).strip("0")
 
 
+def is_doubtful(section: SectionResult) -> bool:
+    """Not fully checked, which an encroaching section can be too."""
+    return section.status == "incomplete" or bool(section.reasons)
+
+
 def section_label(section: SectionResult) -> str:
     """Tells two sections of one name apart."""
     return section.name if section.id == section.name else section.id

@@ -4,7 +4,7 @@ function startAlongLine() {
   const chart = byId("chart"), map = byId("map"), LEFT = 78, RIGHT = 14, SIGNS = 22, AXIS = 36;
   const SIDES = [["left", "#1560a8", []], ["top", "#0b8577", [7, 4]], ["right", "#8a4fb5", [2, 3]]];
   const LEVELS = ["#7a0c0c", "#d92d2d", "#f59a3c", "#fbd872", "#8fbbde", "#bdd8ec", "#e2eef7"];
-  const ENCROACHING_LEVELS = data.mapEdges.indexOf(0) + 1;
+  const ENCROACHING_LEVELS = data.mapEdges.indexOf(0) + 1, BLANK = LEVELS.length;
   const placed = sections.map((_, index) => index).filter((index) => sections[index].x !== null);
   placed.sort((a, b) => sections[a].x - sections[b].x);
   if (placed.length < 2) return void (byId("line").hidden = true);
@@ -14,31 +14,27 @@ function startAlongLine() {
   const spacing = gaps[gaps.length >> 1] ?? 1;
   const whole = [xs[0] - spacing / 2, xs.at(-1) + spacing / 2];
   // A section's cell ends halfway to its neighbour, and leaves a long unsurveyed stretch blank.
-  const reach = (x, neighbour) => (neighbour === undefined || neighbour === x ? spacing : Math.min(spacing, Math.abs(x - neighbour))) / 2;
+  const reach = (x, neighbour) => (neighbour === undefined || neighbour === x ? spacing : Math.min(2.5 * spacing, Math.abs(x - neighbour))) / 2;
   const cells = new Map(placed.map((index, n) => [index, [xs[n] - reach(xs[n], xs[n - 1]), xs[n] + reach(xs[n], xs[n + 1])]]));
   const worstLast = [...placed].sort((a, b) => sections[b].rank - sections[a].rank);
-  let [from, to] = whole, view = "all";
+  let [from, to] = whole, view = "all", width = 0, levelsByIndex = [];
 
-  const pixel = (x) => LEFT + ((x - from) / (to - from)) * (chart.clientWidth - LEFT - RIGHT);
-  const position = (px) => from + ((px - LEFT) / (chart.clientWidth - LEFT - RIGHT)) * (to - from);
+  const pixel = (x) => LEFT + ((x - from) / (to - from)) * (width - LEFT - RIGHT);
+  const position = (px) => from + ((px - LEFT) / (width - LEFT - RIGHT)) * (to - from);
   const inSight = (index) => cells.get(index)[1] >= from && cells.get(index)[0] <= to;
   const margins = (index) => (view === "all" ? sections[index].least : sections[index].margins[view]);
 
   function clipped(context, height, paint) {
     context.save();
     context.beginPath();
-    context.rect(LEFT, 0, chart.clientWidth - LEFT - RIGHT, height);
+    context.rect(LEFT, 0, width - LEFT - RIGHT, height);
     context.clip();
     paint();
-    if (cells.has(current)) {
-      const x = pixel(sections[current].x);
-      stroke(context, [[[x, SIGNS * (height === chart.clientHeight)], [x, height]]], INK, 1.5);
-    }
     context.restore();
   }
 
   function drawChart() {
-    const context = freshContext(chart), right = chart.clientWidth - RIGHT, bottom = chart.clientHeight - 6;
+    const context = freshContext(chart), right = width - RIGHT, bottom = chart.clientHeight - 6;
     const all = placed.flatMap((index) => margins(index).map(Number)).filter(Number.isFinite);
     const least = placed.map((index) => +margins(index)[0]).filter(Number.isFinite);
     const highest = (values, start) => values.reduce((a, b) => Math.max(a, b), start);
@@ -64,8 +60,11 @@ function startAlongLine() {
       SIDES.forEach(([, colour, dash], side) => {
         const lines = [[]];
         for (const index of placed) {
-          const value = +margins(index)[side + 1];
-          Number.isFinite(value) ? lines.at(-1).push([pixel(sections[index].x), y(value)]) : lines.push([]);
+          const point = [pixel(sections[index].x), y(+margins(index)[side + 1])], line = lines.at(-1), last = line.at(-1);
+          if (Number.isNaN(point[1])) lines.push([]);
+          // Of the sections that share a pixel, the line passes through the least margin.
+          else if (last && point[0] - last[0] < 1) last[1] = Math.max(last[1], point[1]);
+          else line.push(point);
         }
         stroke(context, lines, colour, 1.5, dash);
       });
@@ -84,66 +83,72 @@ function startAlongLine() {
     });
   }
 
-  function paintCell(context, level, left, top, width, height) {
+  function paintCell(context, level, left, top, across, height) {
     context.fillStyle = LEVELS[level];
-    context.fillRect(left, top, width, height);
+    context.fillRect(left, top, across, height);
     if (level >= ENCROACHING_LEVELS) return;
     context.fillStyle = "#fff";
-    for (let x = Math.ceil(left / 5) * 5; x < left + width - 1; x += 5) context.fillRect(x, top, 1, height);
+    for (let x = Math.ceil(left / 5) * 5; x < left + across - 1; x += 5) context.fillRect(x, top, 1, height);
   }
 
   function levelsOf(index) {
-    const maps = (view === "all" ? sections[index].maps : [sections[index].maps[view]]).filter(Boolean);
-    return [...(maps[0] ?? "")].map((_, bin) => Math.min(...maps.map((each) => (each[bin] === " " ? Infinity : +each[bin]))));
+    const levels = [];
+    for (const each of view === "all" ? sections[index].maps : [sections[index].maps[view]]) {
+      for (let bin = 0; bin < each.length; bin++) levels[bin] = Math.min(levels[bin] ?? BLANK, each[bin] === " " ? BLANK : +each[bin]);
+    }
+    return levels;
   }
 
-  let picture = null;
-  function mapPicture(height) {
-    const canvas = element("canvas"), context = freshContext(canvas, chart.clientWidth, height);
-    // Where sections share a pixel, the worst of them shows in each row.
-    const columns = new Map();
+  // Where sections share a pixel, the worst of them shows in each row.
+  function paintCells(context, height) {
+    const columns = new Map(), patches = LEVELS.map(() => []);
     for (const index of placed.filter(inSight)) {
       const [start, end] = cells.get(index).map(pixel), left = Math.max(0, Math.round(start));
-      const column = columns.get(left) ?? { width: 2, levels: [] };
-      column.width = Math.max(column.width, Math.min(chart.clientWidth, Math.round(end)) - left);
-      levelsOf(index).forEach((level, bin) => (column.levels[bin] = Math.min(level, column.levels[bin] ?? level)));
-      columns.set(left, column);
+      if (!columns.has(left)) columns.set(left, { across: 2, levels: [] });
+      const column = columns.get(left), levels = (levelsByIndex[index] ??= levelsOf(index));
+      column.across = Math.max(column.across, Math.min(width, Math.round(end)) - left);
+      for (let bin = 0; bin < levels.length; bin++) column.levels[bin] = Math.min(levels[bin], column.levels[bin] ?? BLANK);
     }
-    for (let level = LEVELS.length - 1; level >= 0; level--) {
-      for (const [left, { width, levels }] of columns) {
-        const edge = (bin) => Math.round((bin * height) / levels.length);
-        levels.forEach((each, bin) => each === level && paintCell(context, level, left, edge(bin), width, edge(bin + 1) - edge(bin)));
+    for (const [left, { across, levels }] of columns) {
+      const edge = (bin) => Math.round((bin * height) / levels.length);
+      for (let first = 0, bin = 1; bin <= levels.length; bin++) {
+        if (levels[bin] === levels[first]) continue;
+        patches[levels[first]]?.push([left, edge(first), across, edge(bin) - edge(first)]);
+        first = bin;
       }
     }
-    return canvas;
+    for (let level = BLANK - 1; level >= 0; level--) for (const patch of patches[level]) paintCell(context, level, ...patch);
   }
 
   function drawMap() {
-    const context = freshContext(map), height = map.clientHeight - AXIS, right = map.clientWidth - RIGHT;
-    picture ??= mapPicture(height);
-    clipped(context, height, () => context.drawImage(picture, 0, 0, chart.clientWidth, height));
+    const context = freshContext(map), height = map.clientHeight - AXIS, right = width - RIGHT;
+    clipped(context, height, () => paintCells(context, height));
     stroke(context, [[[LEFT, 0], [right, 0], [right, height], [LEFT, height], [LEFT, 0]]], RULE);
     for (const [name, degrees] of [["left foot", -128], ["left wall", -75], ["top", 0], ["right wall", 75], ["right foot", 128]]) {
       write(context, name, LEFT - 6, ((degrees + data.halfTurn) / (2 * data.halfTurn)) * height, MUTED, "right");
     }
     for (const x of ticks(from, to, (right - LEFT) / 90)) {
       stroke(context, [[[pixel(x), height], [pixel(x), height + 4]]], MUTED);
-      if (pixel(x) + context.measureText(x).width / 2 < map.clientWidth) write(context, x, pixel(x), height + 13);
+      if (pixel(x) + context.measureText(x).width / 2 < width) write(context, x, pixel(x), height + 13);
     }
     write(context, data.axis, (LEFT + right) / 2, height + 29, INK);
   }
 
-  function draw() {
-    drawChart();
-    drawMap();
+  function placeCursor() {
+    const x = cells.has(current) ? pixel(sections[current].x) : NaN;
+    byId("cursor").hidden = !(x >= LEFT && x <= width - RIGHT);
+    byId("cursor").style.left = `${x}px`;
   }
 
+  // However many wheel and pointer events arrive, the charts are drawn once a frame.
+  let frame = 0;
   function show(start, end) {
     const length = Math.min(Math.max(end - start, spacing), whole[1] - whole[0]);
     from = Math.max(whole[0], Math.min(start, whole[1] - length));
-    [to, picture] = [from + length, null];
+    [to, width] = [from + length, chart.clientWidth];
     byId("whole-line").disabled = length >= whole[1] - whole[0];
-    draw();
+    cancelAnimationFrame(frame);
+    frame = requestAnimationFrame(() => (drawChart(), drawMap(), placeCursor()));
   }
 
   // The worst of the sections under the pointer, so that a single encroachment among thousands can be hit.
@@ -176,7 +181,7 @@ function startAlongLine() {
   const choice = byId("view");
   choice.hidden = data.views.length < 2;
   choice.append(new Option("Worst of all", "all"), ...data.views.map((label, index) => new Option(label, index)));
-  choice.onchange = () => ((view = choice.value), show(from, to));
+  choice.onchange = () => (([view, levelsByIndex] = [choice.value, []]), show(from, to));
   byId("whole-line").onclick = () => show(...whole);
   byId("chart-legend").append(
     element("span", {}, "▪ least"),
@@ -192,6 +197,7 @@ function startAlongLine() {
     element("span", {}, "blank: track bed, or not surveyed"),
   );
   say(hint);
-  whenSelected.push(draw);
-  new ResizeObserver(() => show(from, to)).observe(chart);
+  whenSelected.push(placeCursor);
+  show(from, to);
+  new ResizeObserver(() => width === chart.clientWidth || show(from, to)).observe(chart);
 }

@@ -126,9 +126,10 @@ function startSectionView() {
       if (detail.tracks.length > 1) write(context, `Track ${track.name}`, ...pixel([track.at[0], track.at[1] + 2000]), INK);
     }
     for (const { rings, pen } of shownZones()) line(rings, pen.colour, pen.width * 1.6, pen.dash.map((each) => each * 1.6));
+    const dense = detail.traces.reduce((count, trace) => count + trace.points.length, 0) > 200;
     for (const { lines, points, structure } of detail.traces) {
       line(lines, structure ? INK : "#7a8694", 1.6);
-      dots(points, structure ? INK : "#7a8694", points.length > 200 ? 2 : 4);
+      dots(points, structure ? INK : "#7a8694", dense ? 2 : 4);
     }
     for (const { lines, points, pen } of detail.intrusions) {
       line(lines, pen.colour, pen.width * 1.7);

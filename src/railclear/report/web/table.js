@@ -2,12 +2,13 @@
 
 function startTable() {
   const PAGE = 100, byName = new Intl.Collator(undefined, { numeric: true }).compare;
-  const margin = (title, index) => ({ title, kind: "figure", text: (s) => s.least[index], key: (s) => +s.least[index] });
+  const figure = (title, text) => ({ title, kind: "figure", text, key: (s) => +text(s) });
   const COLUMNS = [
     { title: "Section", kind: "text", text: (s) => s.label },
     { title: "Chainage", kind: "figure", text: (s) => s.chainage, key: (s) => s.chainage_m ?? NaN },
     { title: "Status", kind: "status", text: (s) => s.status, key: (s) => s.rank },
-    ...["Margin (mm)", "Left (mm)", "Top (mm)", "Right (mm)"].map(margin),
+    figure("Margin (mm)", (s) => s.margin),
+    ...["Left (mm)", "Top (mm)", "Right (mm)"].map((title, side) => figure(title, (s) => s.least[side + 1])),
     { title: "Governing zone", kind: "text", text: (s) => s.zone },
     { title: "Layer", kind: "text", text: (s) => s.layer },
   ];
