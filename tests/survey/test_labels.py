@@ -112,6 +112,21 @@ def test_a_height_beside_the_chainage_does_not_rival_it(tmp_path):
     assert (section.chainage_m, notices.warnings) == (12340, [])
 
 
+def test_a_dimension_in_every_section_is_no_chainage(tmp_path):
+    document, model = new()
+    for n, cut in enumerate(tunnel(2)):
+        draw(model, cut, lambda xy, n=n: np.add(xy, (20_000 * n, 0)))
+        label(model, "5.800", (20_000 * n, 2000))
+    sections, _ = load(saved(document, tmp_path / "a.dxf"), line=line_from(0, 900), rails_layer="RAILS")
+    assert [section.chainage_m for section in sections] == [None, None]
+
+
+def test_a_text_at_no_place_is_no_label(tmp_path):
+    path = labelled(tmp_path, "12.340")
+    path.write_text(path.read_text().replace("\n-1000.0\n", "\nnan\n"))
+    assert load(path, chainage_unit="km")[0][0].chainage_m is None
+
+
 def test_layer_patterns():
     assert matches("Gewölbe", ["GEWÖL*"])
     assert matches("Wall [old]", ["wall [OLD]"])

@@ -49,6 +49,12 @@ def test_curves_are_flattened_in_the_true_units(tmp_path):
     assert 3499.9 < radii.min() < radii.max() + 1e-6 < 3500
 
 
+def test_a_platform_without_units_does_not_pass_for_a_tunnel_ten_times_its_size(tmp_path):
+    document, model = new(units=0)
+    model.add_lwpolyline([(1600, 0), (1600, 550), (4000, 550)])
+    assert "--units cm or mm" in load(saved(document, tmp_path / "a.dxf"))[1].errors[0].message
+
+
 def test_a_lone_signal_is_small_but_no_mistake(tmp_path):
     document, model = new()
     model.add_circle((2400, 3000), 300)

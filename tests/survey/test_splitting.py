@@ -127,6 +127,22 @@ def test_a_section_without_rails_is_an_error_and_the_rest_are_read(missing, as_p
     assert (len(sections), codes(notices.errors)) == (5, ["track-unplaced"])
 
 
+@pytest.mark.parametrize("name", SECTIONS)
+def test_a_column_of_any_shape_without_marks_is_refused(name, tmp_path):
+    document, model = new()
+    for n in range(3):
+        put(model, SECTIONS[name], (0, 13_000 * n))
+    assert not load(saved(document, tmp_path / "a.dxf"))[0]
+
+
+def test_low_sections_that_cannot_be_told_apart_are_not_clear(tmp_path):
+    document, model = new()
+    for n in range(3):
+        put(model, [box(1700, 0, 4000, 550)], (8000 * n, 0))
+        label(model, f"km 1.{n}00", (8000 * n, -500))
+    assert "several sections" in load(saved(document, tmp_path / "a.dxf"))[0][0].unread[0]
+
+
 def test_a_far_stray_is_kept_and_does_not_upset_the_units(tmp_path):
     document, model = new()
     put(model, [arch(), [(-700_000, -900_000)]], (700_000, 900_000))
@@ -141,6 +157,32 @@ def test_a_frame_never_stands_in_for_a_missing_roof(as_lines, tmp_path):
     rectangle(model, (-6000, -2000), (6000, 8000), as_lines=as_lines)
     (section,), _ = load(saved(document, tmp_path / "a.dxf"))
     assert about_track(section).bounds[3] == 4500
+
+
+def test_nor_does_a_low_frame_that_the_ground_runs_out_to(tmp_path):
+    document, model = new()
+    put(model, [[(-6000, 4500), (-3000, 4500), (-3000, -500), (3000, -500), (3000, 4500), (6000, 4500)]])
+    rectangle(model, (-6000, -1000), (6000, 6500))
+    assert about_track(load(saved(document, tmp_path / "a.dxf"))[0][0]).bounds[3] == 4500
+
+
+def test_a_box_with_a_pier_is_no_frame(tmp_path):
+    document, model = new()
+    put(model, [box(-3000, -500, 9000, 8000), box(2700, -500, 3300, 8000)])
+    assert pieces(load(saved(document, tmp_path / "a.dxf"))[0][0]) == 8
+
+
+@pytest.mark.parametrize("as_blocks", [False, True])
+def test_a_section_of_one_small_object_keeps_its_own_chainage(as_blocks, tmp_path):
+    document, model = new()
+    for n, chain in enumerate([arch(), arch(), box(1500, 3000, 1900, 3500)]):
+        name = f"km 1.{n}00"
+        put(document.blocks.new(name) if as_blocks else model, [chain], layer=lambda n, name=name: name)
+        if as_blocks:
+            model.add_blockref(name, (20_000 * n, 0))
+    sections, _ = load(saved(document, tmp_path / "a.dxf"))
+    assert [(each.chainage_m, pieces(each)) for each in sections] == [(1000, 42), (1100, 42), (1200, 4)]
+    assert about_track(sections[2]).bounds == (1500, 3000, 1900, 3500)
 
 
 def test_box_tunnels_drawn_over_each_other_are_not_frames(tmp_path):

@@ -3,8 +3,6 @@
 import re
 from collections import Counter
 
-import numpy as np
-
 from railclear.formats.dxf.drawing import Drawing
 from railclear.geometry.arrays import Bools
 from railclear.model.notices import Notices
@@ -16,7 +14,8 @@ AXIS_NAME = re.compile(
     r"axis|achse|(?<![a-z])(axe|os|cl)(?![a-z])|cent(re|er).?line|senterlinje", re.IGNORECASE
 )
 ANNOTATION_NAME = re.compile(
-    r"grid|raster|gitter|grille|mreža|rutenett|(?<![a-z])dim|bema(ss|ß)|cotation|gauge|lichtraum|gabarit|title",
+    r"grid|raster|gitter|grille|mreža|rutenett|(?<![a-z])dim|bema(ss|ß)|cotation|gauge|lichtraum|gabarit|"
+    r"title|border|defpoints",
     re.IGNORECASE,
 )
 
@@ -47,8 +46,8 @@ def unread_of(drawing: Drawing, is_structure: Bools) -> list[str]:
     ]
 
 
-def remark_on_layers(drawing: Drawing, is_structure: Bools, notices: Notices) -> None:
-    checked = {layer for layer in np.unique(drawing.strokes.layers).tolist() if is_structure[layer]}
+def remark_on_layers(drawing: Drawing, in_sections: set[str], notices: Notices) -> None:
+    checked = {layer for layer, name in enumerate(drawing.layers) if name in in_sections}
 
     def listed(layers: set[int]) -> str:
         return ", ".join(f"'{drawing.layers[layer]}'" for layer in sorted(layers & checked)[:10])

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from railclear.geometry.arrays import Floats, Ints
-from railclear.survey.boxes import empty_bands
+from railclear.survey.boxes import bounds_of, members_by, parted
 from railclear.survey.sheet import LEAST_SECTION_MM, Sheet
 
 _FRAME_NAME = re.compile(r"frame|border|rahmen|cadre|okvir|ramme", re.IGNORECASE)
 _TALLER_THAN_A_BOX_TUNNEL_MM = 8000.0
-_POINT_HEIGHT_MM = 500.0
+_POINT_SPACING_MM = 500.0
 _SQUARE_MM = 0.5
 
 
@@ -33,24 +33,33 @@ def find_borders(sheet: Sheet, members: Ints) -> list[Border]:
     along = low[order, axis]
     borders = []
     for rectangle in rectangles:
-        near = order[slice(*np.searchsorted(along, (rectangle.low[axis], rectangle.high[axis])))]
-        is_inside = (low[near] > rectangle.low + _SQUARE_MM) & (high[near] < rectangle.high - _SQUARE_MM)
-        inside = members[near[is_inside.all(axis=1)]]
+        least, most = rectangle.low - _SQUARE_MM, rectangle.high + _SQUARE_MM
+        near = order[slice(*np.searchsorted(along, (least[axis], most[axis])))]
+        near = near[((low[near] > least) & (high[near] < most)).all(axis=1)]
+        # The ground may run out to the frame, but its own sides and copies of it are not inside it.
+        is_side = ((high[near] < least + 2 * _SQUARE_MM) | (low[near] > most - 2 * _SQUARE_MM)).any(axis=1)
+        is_copy = (high[near] - low[near] > most - least - 4 * _SQUARE_MM).all(axis=1)
+        inside = members[near[~is_side & ~is_copy]]
         if len(inside) and _is_border(sheet, rectangle, inside):
             borders.append(rectangle)
     return borders
 
 
 def _is_border(sheet: Sheet, rectangle: Border, inside: Ints) -> bool:
-    if rectangle.high[1] - rectangle.low[1] >= _TALLER_THAN_A_BOX_TUNNEL_MM:
-        if _FRAME_NAME.search(sheet.drawing.layers[sheet.strokes.layers[rectangle.members[0]]]):
-            return True
-        bottoms, tops = sheet.strokes.low[inside, 1], sheet.strokes.high[inside, 1] + _POINT_HEIGHT_MM
-        start, end = empty_bands(bottoms, tops)
-        edges = np.concatenate([[bottoms.min()], np.column_stack([start, end]).ravel(), [tops.max()]])
-        if np.diff(edges)[::2].max() >= LEAST_SECTION_MM + _POINT_HEIGHT_MM:
-            return True
-    return sheet.is_hollow(inside)
+    if _FRAME_NAME.search(sheet.drawing.layers[sheet.strokes.layers[rectangle.members[0]]]):
+        return True
+    low, high = sheet.strokes.low[inside], sheet.strokes.high[inside]
+    width, height = rectangle.high - rectangle.low
+    sides = low[:, 0] < rectangle.low[0] + 0.4 * width, high[:, 0] > rectangle.high[0] - 0.4 * width
+    walls = sum(_tallest_run_mm(low[side, 1], high[side, 1]) >= LEAST_SECTION_MM for side in sides)
+    return walls >= (1 if height >= _TALLER_THAN_A_BOX_TUNNEL_MM else 2) or sheet.is_hollow(inside)
+
+
+def _tallest_run_mm(bottoms: Floats, tops: Floats) -> float:
+    if not len(bottoms):
+        return 0.0
+    low, high = bounds_of(bottoms, tops, members_by(parted(bottoms, tops, _POINT_SPACING_MM)))
+    return float((high - low).max())
 
 
 def _rectangles(sheet: Sheet, members: Ints) -> list[Border]:

@@ -1,6 +1,9 @@
 """Settling each section's chainage from its labels."""
 
+from collections import Counter
 from pathlib import Path
+
+import numpy as np
 
 from railclear.errors import InputError
 from railclear.model.notices import Notices
@@ -10,6 +13,7 @@ from railclear.survey.sheet import Cutout
 from railclear.track.line import Line
 
 _METRES = {"m": 1.0, "km": 1000.0}
+_ONE_SECTION_MM = 12_000.0
 
 
 def settle_chainages(
@@ -20,6 +24,11 @@ def settle_chainages(
     if len(cutouts) == 1 and (label := parse_label(path.stem, is_name=True)):
         cutouts[0].labels.append([label])
     chosen = {cutout: label for cutout in open_ if (label := _best_label(cutout, options, line, notices))}
+    # A bare number that several sections have is a dimension or a height.
+    uses = Counter(label.value for label in chosen.values())
+    chosen = {
+        c: label for c, label in chosen.items() if label.trust == Trust.MARKED or uses[label.value] == 1
+    }
     unit = options.chainage_unit or _unit([n for n in chosen.values() if not n.is_metres], line, notices)
     for cutout, label in chosen.items():
         cutout.name = cutout.name or label.text
@@ -31,6 +40,13 @@ def settle_chainages(
         notices.assume("chainage-assumed", f"Bare numbers are taken as chainages, such as {example}.")
     if not chosen and len(open_) > 1:
         _from_depth(open_, line, notices)
+    for cutout in open_ if not line.is_constant and not options.chainage_unit else ():
+        faint = [label.text for source in cutout.labels for label in source if label.trust == Trust.FAINT]
+        if faint and cutout.chainage_m is None:
+            message = (
+                f"it has no sure chainage. If '{faint[0]}' gives it, say so with --chainage-unit m or km."
+            )
+            cutout.fault = cutout.fault or ("chainage-missing", message)
 
 
 def _best_label(cutout: Cutout, options: SurveyOptions, line: Line, notices: Notices) -> Label | None:
@@ -42,7 +58,7 @@ def _best_label(cutout: Cutout, options: SurveyOptions, line: Line, notices: Not
             sources = [{v: n for v, n in each.items() if _units_on(line, n)} or each for each in sources]
         single = [next(iter(source.values())) for source in sources if len(source) == 1]
         rivals = next((list(source.values()) for source in sources if source), [])
-        if trust == Trust.MARKED and len({round(n.value, 1) for n in single if n.is_metres}) > 1:
+        if len({round(n.value, 1) for n in single if n.is_metres or trust < Trust.MARKED}) > 1:
             rivals = single
         elif single and single[0].value in [rival.value for rival in rivals]:
             return single[0]
@@ -53,15 +69,14 @@ def _best_label(cutout: Cutout, options: SurveyOptions, line: Line, notices: Not
             )
             if line.is_constant:
                 notices.warn("chainage-ambiguous", f"In one section, {message}")
+                if options.split != "none" and np.ptp(cutout.box(), axis=0).max() > _ONE_SECTION_MM:
+                    cutout.unread.append(
+                        f"it has the chainages {texts}, and may be several sections of which one is checked; "
+                        "mark the track in each, or give --split none"
+                    )
             else:
                 cutout.fault = cutout.fault or ("chainage-ambiguous", message)
             return None
-    faint = [label for source in cutout.labels for label in source]
-    if faint and not line.is_constant and not options.chainage_unit:
-        message = (
-            f"it has no sure chainage. If '{faint[0].text}' gives it, say so with --chainage-unit m or km."
-        )
-        cutout.fault = cutout.fault or ("chainage-missing", message)
     return None
 
 

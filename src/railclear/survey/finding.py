@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from railclear.errors import InputError
-from railclear.formats.dxf.drawing import Drawing, Strokes
+from railclear.formats.dxf.drawing import LARGEST_COORDINATE, Drawing, Strokes
 from railclear.geometry.arrays import Bools, Ints
 from railclear.model.notices import Notices
 from railclear.survey.boxes import members_by, parted
@@ -86,10 +86,15 @@ class Selection:
 
     def in_drawing(self, units: str) -> Found:
         """The sections of a DXF drawing."""
-        options, drawing = self.request.options, self.drawing
+        options = self.request.options.model_copy(update={"origin": self.request.ways[0].origin})
+        drawing = self.drawing
         wanted = on_layers(drawing, options.label_layers or ["*"])
-        texts = [text for text in drawing.texts if wanted[text.layer]]
-        found, sheet = Found(units, [], self.request.ways[0].origin), self.sheet(View.of(units, options))
+        texts = [
+            text
+            for text in drawing.texts
+            if wanted[text.layer] and np.abs(text.position).max() < LARGEST_COORDINATE
+        ]
+        found, sheet = Found(units, [], options.origin), self.sheet(View.of(units, options))
         may_stand = options.split != "none" and is_upright(sheet)
         if may_stand and not (sheet.strokes.are_mostly_points and by_depth(sheet, texts)):
             if not any(way.origin for way in self.request.ways):

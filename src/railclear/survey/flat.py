@@ -19,7 +19,7 @@ from railclear.survey.rails import find_rails
 from railclear.survey.sheet import Cutout, Sheet, TrackMark
 from railclear.survey.texts import label_of, labels_near
 
-_LIKE_SIZE = 2.5
+_SAME_SIZE, _LIKE_SIZE = 1.3, 2.5
 _MOST_PARTS_OF_A_BRIDGE = 3
 
 
@@ -37,7 +37,9 @@ def flat_cutouts(
     sheet: Sheet, texts: list[Text], options: SurveyOptions, marked_tracks: int
 ) -> tuple[list[Cutout], Ints]:
     """The sections, and the strokes that are frames round them."""
-    groups = find_groups(sheet, texts, options.split) or [Group(np.arange(len(sheet.strokes)))]
+    groups = find_groups(sheet, texts, options.split)
+    by_position = options.split == "auto" or (not groups and options.split != "none")
+    groups = groups or [Group(np.arange(len(sheet.strokes)))]
     taken = {id(text) for group in groups for text in group.texts}
     free = _Labels(sheet, [text for text in texts if id(text) not in taken])
     cutouts, framing = [], [np.empty(0, dtype=np.int64)]
@@ -52,7 +54,7 @@ def flat_cutouts(
         if not len(members) and not marks:
             continue
         found = [Cutout(sheet, members, marks)]
-        if options.split in ("auto", "position"):
+        if by_position:
             labels = own if own.labels or len(groups) > 1 else free
             found = _by_position(found[0], borders, labels, options, marked_tracks, group.insertion_mm)
         _give_frames(found, borders)
@@ -146,17 +148,17 @@ def _with_unmarked(whole: Cutout, home: Floats, labels: _Labels, options: Survey
     low, high = (corner[:, :2] for corner in bounds_of(sheet.strokes.low, sheet.strokes.high, parts))
     chainages = [{n.value for n in near if n.trust == Trust.MARKED} for near in labels.near(low, high)]
     is_labelled = np.array([bool(own) for own in chainages]) & (len(set().union(*chainages)) > 1)
-    is_hollow = np.array([sheet.is_hollow(part) for part in parts])
-    is_home = is_hollow & (low[:, 0] < home[0]) & (home[0] < high[:, 0]) & (home[1] < high[:, 1])
+    looks_like_one = np.array([sheet.is_hollow(part) for part in parts])
+    is_home = (low[:, 0] < home[0]) & (home[0] < high[:, 0]) & (home[1] < high[:, 1])
     is_home &= low[:, 1] - home[1] < (high - low)[:, 1] / 2
     size = high - low
     if is_home.any():
-        ratio = size / size[np.argmax(is_home)]
-        is_hollow &= ((ratio < _LIKE_SIZE) & (ratio > 1 / _LIKE_SIZE)).all(axis=1)
+        unlikeness = np.exp(np.abs(np.log(size / size[np.argmax(is_home)])).max(axis=1))
+        looks_like_one = (looks_like_one & (unlikeness < _LIKE_SIZE)) | (unlikeness < _SAME_SIZE)
     elif len(parts) <= _MOST_PARTS_OF_A_BRIDGE and options.split == "auto":
         # The track runs between them, so they are abutments and a deck, or buildings.
-        is_hollow &= not (low[:, 0].min() < home[0] < high[:, 0].max() and home[1] < high[:, 1].min())
-    is_section = is_hollow | is_labelled
+        looks_like_one &= not (low[:, 0].min() < home[0] < high[:, 0].max() and home[1] < high[:, 1].min())
+    is_section = looks_like_one | is_labelled
     if is_section.sum() < 2:
         return [whole]
     return _shared_out(whole, low[is_section], high[is_section])

@@ -139,19 +139,20 @@ def _by_block(sheet: Sheet, texts: list[Text], forced: bool) -> list[Group]:
     for text in texts:
         texts_of[outermost[text.reference]].append(text)
     parts = [part for part in members_by(owner) if owner[part[0]] != NO_BLOCK and not marking[part].all()]
-    groups = [
-        Group(part, block.name, texts_of[owner[part[0]]], sheet.view(block.position)[:2])
-        for part in _large(sheet, parts, in_both_directions=not forced)
-        for block in [references[owner[part[0]]]]
-    ]
+    blocks = {}
+    for part in parts:
+        number = owner[part[0]]
+        insertion = sheet.view(references[number].position)[:2]
+        blocks[number] = Group(part, references[number].name, texts_of[number], insertion)
+    groups = [blocks[owner[part[0]]] for part in _large(sheet, parts, in_both_directions=not forced)]
     if not forced and marking.any():
         # A block that holds no track may be only a frame, or the lining; position then tells sections apart.
         marked = [group for group in groups if marking[group.members].any()]
         named = [group for group in groups if _has_chainage(group.name, [])]
-        groups = [g for g in groups if g in {*marked, *named}] if max(len(marked), len(named)) > 1 else named
+        groups = [*marked, *named] if max(len(marked), len(named)) > 1 else named
     elif not forced:
         groups = _sections_among(sheet, groups)
-    return _with_the_rest(sheet, groups)
+    return _with_the_rest(sheet, _with_their_like(groups, list(blocks.values())))
 
 
 def _sections_among(sheet: Sheet, blocks: list[Group]) -> list[Group]:
@@ -217,9 +218,17 @@ def _by_layer(sheet: Sheet, texts: list[Text], forced: bool) -> list[Group]:
     groups = []
     for key, own in layers_of.items():
         members = np.concatenate([parts[layer] for layer in own])
-        if not marking[members].all() and _large(sheet, [members], in_both_directions=False):
+        if not marking[members].all():
             groups.append(Group(members, min((names[layer] for layer in own), key=len), texts_of[key]))
-    return _with_the_rest(sheet, groups)
+    large = [group for group in groups if _large(sheet, [group.members], in_both_directions=False)]
+    return _with_the_rest(sheet, _with_their_like(large, groups))
+
+
+def _with_their_like(sections: list[Group], candidates: list[Group]) -> list[Group]:
+    """A section of one small object is known by a name like the others'."""
+    chosen = set(sections)
+    names = {_without_numbers(group.name) for group in sections if _has_chainage(group.name, [])}
+    return [group for group in candidates if group in chosen or _without_numbers(group.name) in names]
 
 
 def _sites(sheet: Sheet, parts: list[Ints]) -> list[Ints]:

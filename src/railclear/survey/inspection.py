@@ -1,6 +1,6 @@
 """What the reader sees in one file, and the settings that it suggests."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -31,7 +31,7 @@ class LayerSeen(Record):
     name: str
     entities: dict[str, int]
     use: str
-    """structure, rails, axis, left out, or no geometry."""
+    """structure, rails, axis, left out, frames, or no geometry."""
     hidden: bool
 
 
@@ -103,7 +103,7 @@ def inspect_survey(path: Path, options: SurveyOptions, progress: Progress = sile
         header_units=source.header_units,
         likely_units=likely,
         size=np.ptp(drawing.strokes.vertices, axis=0).tolist() if len(drawing.strokes) else None,
-        layers=_layers(drawing, options),
+        layers=_layers(drawing, options, found.frames if found else Counter()),
         sections=[_seen(cutout, sections.get(cutout), n) for n, cutout in enumerate(cutouts, 1)],
         **notice_fields(notices),
     )
@@ -157,19 +157,20 @@ def _find(source: Source, options: SurveyOptions, likely: list[str], notices: No
         raise
 
 
-def _layers(drawing: Drawing, options: SurveyOptions) -> list[LayerSeen]:
+def _layers(drawing: Drawing, options: SurveyOptions, frames: Counter[int]) -> list[LayerSeen]:
     entities: dict[int, dict[str, int]] = defaultdict(dict)
     for (layer, kind), count in sorted(drawing.entities.items()):
         entities[layer][kind] = count
-    is_structure, has_geometry = structure_layers(drawing, options), set(drawing.strokes.layers.tolist())
+    is_structure = structure_layers(drawing, options)
+    strokes = np.bincount(drawing.strokes.layers, minlength=len(drawing.layers))
 
     def use(layer: int) -> str:
         for kind, pattern in (("rails", options.rails_layer), ("axis", options.axis_layer)):
             if pattern and matches(drawing.layers[layer], [pattern]):
                 return kind
-        return (
-            "left out" if not is_structure[layer] else "structure" if layer in has_geometry else "no geometry"
-        )
+        if not is_structure[layer]:
+            return "left out"
+        return "structure" if strokes[layer] > frames[layer] else "frames" if frames[layer] else "no geometry"
 
     return [
         LayerSeen(

@@ -23,6 +23,10 @@ SURVEY_SUFFIXES = (".dxf", ".dwg", *TABLE_SUFFIXES)
 """A DWG counts, so that one in a folder is refused rather than passed over."""
 
 
+_MANY_FILES = 20
+"""From here on, progress goes by files rather than within each."""
+
+
 @dataclass
 class Delivery:
     sections: list[Section] = field(default_factory=list)
@@ -47,7 +51,7 @@ def load_sections(
         progress("Reading surveys", done, len(paths))
         try:
             with naming(path):
-                source = open_source(path, request, progress if len(paths) == 1 else silent)
+                source = open_source(path, request, progress if len(paths) < _MANY_FILES else silent)
                 layers.update(source.drawing.layers)
                 found = source.find(request)
                 sections = sections_of(source, found, request, notices)

@@ -69,28 +69,55 @@ def no_mark(marker: Marker) -> str:
     )
 
 
-def place_tracks(
-    cutout: Cutout, ways: Sequence[Way], among: Sequence[Cutout], most_marks: dict[Marker, int]
-) -> tuple[tuple[Placement, ...], list[TrackMark]]:
-    """The placements and the marks they use. `most_marks` is the most that a section `among` these has."""
-    chosen: dict[Way, TrackMark] = {}
-    for marker in dict.fromkeys(way.marker for way in ways if way.marker):
-        chosen |= _chosen(cutout, marker, [way for way in ways if way.marker == marker], most_marks[marker])
-    placements: list[Placement] = []
-    for way in ways:
-        angle, is_surveyed = None, False
-        if mark := chosen.get(way):
-            centre, angle, is_surveyed = mark.centre_mm, mark.angle_rad, mark.marker.kind == "rails"
-            method = f"the {mark.marker.kind} on layer '{mark.marker.pattern}' ({mark.drawn_as})"
-        elif way.offset_mm:
-            centre = np.add(placements[0].origin_mm, way.offset_mm)
-            method = f"its offset of {_pair(way.offset_mm)} mm from track {placements[0].track}"
-        else:
-            centre, method = _by_origin(cutout, way, among)
-        placements.append(
-            Placement(way.track, (float(centre[0]), float(centre[1])), angle, method, is_surveyed)
+class Placer:
+    """Places the tracks on the sections of one file."""
+
+    def __init__(self, ways: Sequence[Way], cutouts: Sequence[Cutout]) -> None:
+        self._ways, self._count = ways, len(cutouts)
+        self._most_marks = {
+            marker: max(sum(mark.marker == marker for mark in cutout.marks) for cutout in cutouts)
+            for marker in dict.fromkeys(way.marker for way in ways if way.marker)
+        }
+        self._frames = np.array([cutout.frame for cutout in cutouts if cutout.frame]).reshape(-1, 2, 2)
+
+    def place(self, cutout: Cutout) -> tuple[tuple[Placement, ...], list[TrackMark]]:
+        """The placements, and the marks that they use."""
+        chosen: dict[Way, TrackMark] = {}
+        for marker, most in self._most_marks.items():
+            chosen |= _chosen(cutout, marker, [way for way in self._ways if way.marker == marker], most)
+        placements: list[Placement] = []
+        for way in self._ways:
+            angle, is_surveyed = None, False
+            if mark := chosen.get(way):
+                centre, angle, is_surveyed = mark.centre_mm, mark.angle_rad, mark.marker.kind == "rails"
+                method = f"the {mark.marker.kind} on layer '{mark.marker.pattern}' ({mark.drawn_as})"
+            elif way.offset_mm:
+                centre = np.add(placements[0].origin_mm, way.offset_mm)
+                method = f"its offset of {_pair(way.offset_mm)} mm from track {placements[0].track}"
+            else:
+                centre, method = self._by_origin(cutout, way)
+            placements.append(
+                Placement(way.track, (float(centre[0]), float(centre[1])), angle, method, is_surveyed)
+            )
+        return tuple(placements), list(chosen.values())
+
+    def _by_origin(self, cutout: Cutout, way: Way) -> tuple[Floats, str]:
+        stated = cutout.sheet.view.scales * (way.origin or (0.0, 0.0))
+        method = f"the stated origin {_pair(way.origin)}" if way.origin else ""
+        if cutout.base_mm is not None:
+            base = f"{method} from {cutout.base}" if method and cutout.base else method or cutout.base
+            return cutout.base_mm + stated, base or "the origin of the survey's coordinates"
+        if way.origin and cutout.frame:
+            holds_it = ((self._frames[:, 0] < stated) & (stated < self._frames[:, 1])).all(axis=1)
+            for low, high in self._frames[holds_it]:
+                if np.allclose(high - low, cutout.frame[1] - cutout.frame[0], atol=1.0):
+                    return stated - low + cutout.frame[0], f"{method}, at the same place in each frame"
+        raise InputError(
+            f"it is one of {self._count} sections side by side, and nothing says where the track lies in "
+            "each. Give --rails-layer or --axis-layer; in frames of one size, --origin in any of them. If "
+            "all this is one section, give --split none.",
+            "track-unplaced",
         )
-    return tuple(placements), list(chosen.values())
 
 
 def _chosen(cutout: Cutout, marker: Marker, ways: list[Way], most: int) -> dict[Way, TrackMark]:
@@ -128,25 +155,6 @@ def _chosen(cutout: Cutout, marker: Marker, ways: list[Way], most: int) -> dict[
     else:
         return {way: marks[n] for way, n in (picked | dict(zip(unpicked, left_over, strict=False))).items()}
     raise InputError(f"{found}{' ' if problem.startswith('for') else ', '}{problem}", "track-ambiguous")
-
-
-def _by_origin(cutout: Cutout, way: Way, among: Sequence[Cutout]) -> tuple[Floats, str]:
-    stated = cutout.sheet.view.scales * (way.origin or (0.0, 0.0))
-    method = f"the stated origin {_pair(way.origin)}" if way.origin else ""
-    if cutout.base_mm is not None:
-        base = f"{method} from {cutout.base}" if method and cutout.base else method or cutout.base
-        return cutout.base_mm + stated, base or "the origin of the survey's coordinates"
-    if way.origin and cutout.frame:
-        frames = (other.frame for other in among if other.frame)
-        model = next((box for box in frames if (box[0] < stated).all() and (stated < box[1]).all()), None)
-        if model and np.allclose(np.subtract(*model), np.subtract(*cutout.frame), atol=1.0):
-            return stated - model[0] + cutout.frame[0], f"{method}, at the same place in each frame"
-    raise InputError(
-        f"it is one of {len(among)} sections side by side, and nothing says where the track lies in each. Give "
-        "--rails-layer or --axis-layer; in frames of one size, --origin in any of them. If all this is one "
-        "section, give --split none.",
-        "track-unplaced",
-    )
 
 
 def _pair(values: tuple[float, float]) -> str:

@@ -11,7 +11,7 @@ from railclear.survey.account import RAIL_NAME, remark_on_layers, unread_of
 from railclear.survey.chainages import settle_chainages
 from railclear.survey.finding import Found, Request, structure_layers
 from railclear.survey.options import SurveyOptions
-from railclear.survey.placing import place_tracks
+from railclear.survey.placing import Placer
 from railclear.survey.rails import find_rails
 from railclear.survey.sheet import Cutout, Marker, TrackMark
 from railclear.survey.sources import Source
@@ -31,10 +31,8 @@ def sections_of(source: Source, found: Found, request: Request, notices: Notices
             cutout.chainage_m = options.chainage_m
     if all(cutout.chainage_m is not None for cutout in cutouts):
         cutouts.sort(key=lambda cutout: cutout.distance_m or cutout.chainage_m or 0)
-    is_structure = structure_layers(source.drawing, options)
-    remark_on_layers(source.drawing, is_structure, remarks)
-    unread = unread_of(source.drawing, is_structure)
-    most_marks = {m: max(sum(n.marker == m for n in c.marks) for c in cutouts) for m in request.markers}
+    unread = unread_of(source.drawing, structure_layers(source.drawing, options))
+    placer = Placer(request.ways, cutouts)
     sections, faults = {}, defaultdict(list)
     for number, cutout in enumerate(cutouts, 1):
         short = f"{cutout.chainage_m:.3f}".rstrip("0").rstrip(".") if cutout.chainage_m is not None else ""
@@ -42,7 +40,7 @@ def sections_of(source: Source, found: Found, request: Request, notices: Notices
         try:
             if cutout.fault:
                 raise InputError(cutout.fault[1], cutout.fault[0])
-            placements, used = place_tracks(cutout, request.ways, cutouts, most_marks)
+            placements, used = placer.place(cutout)
         except InputError as error:
             faults[error.code, str(error)].append(cutout.name or _place_of(cutout, number))
             continue
@@ -54,7 +52,7 @@ def sections_of(source: Source, found: Found, request: Request, notices: Notices
             source=str(path),
             chainage_m=cutout.chainage_m,
             distance_m=cutout.distance_m,
-            frame=options.frame,
+            frame="level" if cutout.is_level else options.frame,
             placements=placements,
             to_source=cutout.sheet.view.to_source(_depth_mm(cutout)),
             source_units=found.units,
@@ -63,9 +61,11 @@ def sections_of(source: Source, found: Found, request: Request, notices: Notices
         )
         _remark_on_placing(section, cutout, remarks)
         sections[cutout] = section
-    if len(request.ways) > 1 and any(
-        sum(w.marker == m and not w.from_left for w in request.ways) > 1 for m in most_marks
-    ):
+    remark_on_layers(
+        source.drawing, {name for each in sections.values() for name in each.survey.layers}, remarks
+    )
+    in_order = Counter(way.marker for way in request.ways if way.marker and not way.from_left)
+    if max(in_order.values(), default=0) > 1:
         notices.assume(
             "track-order-assumed", "Tracks that share a layer are taken from left to right, as listed."
         )

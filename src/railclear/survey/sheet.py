@@ -130,6 +130,8 @@ class Cutout:
     distance_m: float | None = None
     depth_mm: float | None = None
     """Of a section in a stack."""
+    is_level: bool = False
+    """Whatever frame was stated, since it was cut from 3D."""
     unread: list[str] = field(default_factory=list)
     fault: tuple[str, str] | None = None
     """Code and message, if the section cannot be checked."""

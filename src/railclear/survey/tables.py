@@ -7,6 +7,7 @@ import numpy as np
 
 from railclear.errors import InputError
 from railclear.formats.dxf.drawing import Drawing, Strokes
+from railclear.formats.dxf.entities import Layers
 from railclear.formats.tables import CHAINAGE_NAMES, Column, Table, read_table
 from railclear.geometry.arrays import Ints
 from railclear.survey.labels import LONGEST_LINE_KM, Label, Trust, parse_label
@@ -47,8 +48,9 @@ def read_section_table(path: Path, options: SurveyOptions, markers: list[str]) -
         x, y = (table.lengths(key, units, options.units, default=written) for key in "xy")
     else:
         x, y = table.numbers("x"), table.numbers("y")
-    layer_names, layers = _numbered(table, "layer")
-    layer_names = [name or "0" for name in layer_names]
+    spellings, layers = _numbered(table, "layer")
+    known = Layers()
+    layers, layer_names = np.array([known.number(name) for name in spellings])[layers], known.names
     parts, names, labels = _sections(table, options)
     if "chainage" not in table and "section" not in table and table.unused:
         table.notices.warn(
@@ -65,7 +67,7 @@ def read_section_table(path: Path, options: SurveyOptions, markers: list[str]) -
     sizes = np.diff(np.flatnonzero(starts), append=len(order))
     strokes = Strokes.loose(np.column_stack([x, y, np.zeros(len(x))])[order], sizes, layers[first])
     drawing = Drawing(strokes, layer_names)
-    drawing.entities.update({(layer, "POINT"): int(count) for layer, count in enumerate(np.bincount(layers))})
+    drawing.entities.update({(layer, "POINT"): int(n) for layer, n in enumerate(np.bincount(layers)) if n})
     return SectionTable(table, drawing, units, parts[first], names, labels)
 
 

@@ -85,14 +85,15 @@ def choose_units(
     fitting, doubtful, low = (
         [u for u in candidates if trial(u).fit == fit] for fit in (Fit.ORDINARY, Fit.TALL, Fit.LOW)
     )
-    if not units and len(fitting) == 1 and not doubtful and (found := trial(fitting[0]).found):
+    # Any tunnel in metres is also a low one in feet. But a platform in mm must not pass for a tunnel in cm.
+    plausible = fitting + doubtful + [other for other in low if other != "ft" or not fitting]
+    if not units and len(plausible) == len(fitting) == 1 and (found := trial(fitting[0]).found):
         size = trial(fitting[0]).size
         found.notices.assume("units-assumed", f"It names no units; {fitting[0]} makes a section {size}.")
         return found
     first = trial(units) if units else trial("m") if trial("mm").error else trial("mm")
     if first.error and not fitting and (units or all(trial(other).error for other in ("mm", "m"))):
         raise first.error
-    plausible = fitting + doubtful or low
     sizes = "; ".join(f"in {other} it is {trial(other).size}" for other in plausible if other != units)
     advice = remedy.format(" or ".join(plausible)) if plausible else "No unit fits."
     if units:

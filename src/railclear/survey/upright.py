@@ -71,7 +71,7 @@ def upright_cutouts(
         members = own.structure_among(np.arange(len(own.strokes)), marks)
         if not len(members) and not marks:
             continue
-        cutout = Cutout(own, members, marks, labels=plane.labels, base="the alignment")
+        cutout = Cutout(own, members, marks, labels=plane.labels, base="the alignment", is_level=True)
         if plane.distance_m is not None:
             cutout.distance_m, cutout.chainage_m = plane.distance_m, float(line.chainage_at(plane.distance_m))
             if not line.knots_m[0] - 1e-3 <= plane.distance_m <= line.knots_m[-1] + 1e-3:
@@ -128,10 +128,7 @@ def _wall_samples(strokes: Strokes, tops: Floats) -> Floats:
     """Places in plan, thinned out, where something stands at the height of a wall."""
     from scipy.spatial import KDTree
 
-    vertices = strokes.vertices
-    goes_on = np.ones(len(vertices), dtype=bool)
-    goes_on[strokes.starts + strokes.sizes - 1] = False
-    first = np.flatnonzero(goes_on)
+    vertices, first = strokes.vertices, strokes.segment_starts()
     first = first[np.abs(vertices[first + 1, 2] - vertices[first, 2]) > _WALL_MM[0]]
     samples = np.vstack([vertices, (vertices[first] + vertices[first + 1]) / 2])
     height = samples[:, 2] - tops[KDTree(tops).query(samples)[1], 2]

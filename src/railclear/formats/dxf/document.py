@@ -4,7 +4,7 @@ import codecs
 import io
 import logging
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -20,6 +20,12 @@ _DWG_MARK = re.compile(rb"AC(10\d\d|[12]\.\d)")
 _CODE_PAGE = re.compile(rb"\$DWGCODEPAGE\s+3[ \r]*\n([^\r\n]*)")
 _FIRST_SECTION = re.compile(rb"(?m)^\s*0\s+SECTION\s")
 _END = re.compile(rb"\n\s*0\s+EOF\b")
+
+_BINARY_TAG_BYTES = 9
+_TAGS_A_STEP = 50_000
+
+Advance = Callable[[float], None]
+"""Called with the share of the file that is read."""
 
 # Without a handler, ezdxf's remarks would be printed among the results.
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
@@ -44,11 +50,13 @@ def refuse_other_formats(path: Path, start: bytes) -> None:
         raise InputError(f"{path} is empty. Export or copy it again.", "file-empty")
 
 
-def open_strictly(data: bytes, other_text: bytes = b"") -> Opened | None:
+def open_strictly(data: bytes, advance: Advance, other_text: bytes = b"") -> Opened | None:
     """None if ezdxf finds fault. `other_text` is from the same file, and helps to tell its encoding."""
-    watch = _Watch()
+    is_binary = data.startswith(BINARY_MARK)
+    about = max(len(data) // _BINARY_TAG_BYTES if is_binary else data.count(b"\n") // 2, 1)
+    watch = _Watch(lambda tags: advance(min(tags / about, 1.0)))
     try:
-        if data.startswith(BINARY_MARK):
+        if is_binary:
             encoding, tags = "utf-8", binary_tags_loader(data, errors="replace")
         else:
             encoding = _encoding(data, other_text)
@@ -60,11 +68,11 @@ def open_strictly(data: bytes, other_text: bytes = b"") -> Opened | None:
     return Opened(document, encoding, watch.unit_code, list(watch.damage))
 
 
-def open_anyhow(path: Path, data: bytes) -> Opened:
+def open_anyhow(path: Path, data: bytes, advance: Advance) -> Opened:
     """Open what ezdxf can open or recover, and refuse the rest."""
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         data = data.decode("utf-16", errors="replace").encode()
-    if opened := open_strictly(data):
+    if opened := open_strictly(data, advance):
         return opened
     again = "Export or copy it again."
     if data.startswith(BINARY_MARK):
@@ -104,7 +112,8 @@ def _encoding(data: bytes, other_text: bytes) -> str:
 class _Watch:
     """Looks at the tags on their way to ezdxf, which drops misplaced ones and invents a missing header."""
 
-    def __init__(self) -> None:
+    def __init__(self, count_tags: Callable[[int], None]) -> None:
+        self.count_tags = count_tags
         self.unit_code = 0
         self.damage: dict[str, None] = {}
 
@@ -112,10 +121,12 @@ class _Watch:
         record = variable = ""
         section: str | None = None
         seen: set[str] = set()
-        missing_vertices = 0
-        for tag in tags:
+        missing_vertices = told = 0
+        for number, tag in enumerate(tags):
             code = tag.code
             if code == 0:
+                if number > told + _TAGS_A_STEP:
+                    self.count_tags(told := number)
                 if missing_vertices > 0:
                     self.damage["a polyline has fewer vertices than it declares"] = None
                 record, missing_vertices = tag.value.strip(), 0

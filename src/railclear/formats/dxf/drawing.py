@@ -11,6 +11,7 @@ import numpy as np
 from railclear.geometry.arrays import Bools, Floats, Ints
 
 NO_BLOCK = -1
+LARGEST_COORDINATE = 1e15
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,17 +72,18 @@ class Strokes:
     def take(self, which: Ints | Bools) -> "Strokes":
         sizes = self.sizes[which]
         rows = np.repeat(self.starts[which], sizes) + counting_within(sizes)
-        return Strokes(self.vertices[rows], sizes, self.layers[which], self.references[which])
+        return Strokes(self.vertices.take(rows, axis=0), sizes, self.layers[which], self.references[which])
 
     def with_vertices(self, vertices: Floats) -> "Strokes":
         return Strokes(vertices, self.sizes, self.layers, self.references)
 
+    def segment_starts(self) -> Ints:
+        """The vertices that have another after them in their stroke."""
+        return np.delete(np.arange(len(self.vertices)), self.starts + self.sizes - 1)
+
     def segments(self) -> Floats:
         """(s, 2, 2) in x and y, stroke after stroke."""
-        goes_on = np.ones(len(self.vertices), dtype=bool)
-        goes_on[self.starts + self.sizes - 1] = False
-        first = np.flatnonzero(goes_on)
-        return self.vertices[first[:, None] + (0, 1), :2]
+        return self.vertices[:, :2].take(self.segment_starts()[:, None] + (0, 1), axis=0)
 
 
 def counting_within(sizes: Ints) -> Ints:

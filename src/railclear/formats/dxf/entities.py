@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 from ezdxf.entities.boundary_paths import ArcEdge, EllipseEdge, LineEdge, PolylinePath
@@ -45,7 +46,7 @@ class Layers:
 
     def number(self, written: str) -> int:
         if written not in self._numbers:
-            name = readable(written).strip() or "0"
+            name = normalize("NFC", readable(written)).strip() or "0"
             self._numbers[written] = self._numbers.setdefault(name.casefold(), len(self.names))
             if self._numbers[written] == len(self.names):
                 self.names.append(name)

@@ -17,13 +17,12 @@ from railclear.formats.dxf.document import (
     open_strictly,
     refuse_other_formats,
 )
-from railclear.formats.dxf.drawing import Drawing, Strokes
+from railclear.formats.dxf.drawing import LARGEST_COORDINATE, Drawing, Strokes
 from railclear.formats.dxf.entities import Layers, layer_of
 from railclear.formats.dxf.plain import Plain, split_plain
 from railclear.progress import Progress, silent
 
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 21: "ft"}
-_LARGEST_COORDINATE = 1e15
 
 
 @dataclass(eq=False)
@@ -42,11 +41,8 @@ class DxfFile:
         account = self._expansion.account
         strokes = Strokes.joined([account.strokes, *self._expansion.strokes(tolerance)])
         vertices = strokes.vertices
-        if (
-            len(vertices)
-            and not -_LARGEST_COORDINATE < vertices.min() <= vertices.max() < _LARGEST_COORDINATE
-        ):
-            row = np.argmin((np.abs(vertices) < _LARGEST_COORDINATE).all(axis=1))
+        if len(vertices) and not -LARGEST_COORDINATE < vertices.min() <= vertices.max() < LARGEST_COORDINATE:
+            row = np.argmin((np.abs(vertices) < LARGEST_COORDINATE).all(axis=1))
             layer = account.layers[strokes.layers[np.searchsorted(strokes.starts, row, side="right") - 1]]
             raise InputError(
                 f"{self.path}: an entity on layer '{layer}' has a coordinate that is NaN, infinite or "
@@ -87,18 +83,21 @@ def read_dxf(path: Path, progress: Progress = silent, fast: bool = True) -> DxfF
 
 
 def _open(path: Path, progress: Progress, fast: bool) -> tuple[Opened, Plain]:
+    def advance(share: float) -> None:
+        progress(f"Reading {path.name}", share, 1.0)
+
     with reading(path), path.open("rb") as file:
         size, start = path.stat().st_size, file.read(4096)
         refuse_other_formats(path, start)
         first = len(codecs.BOM_UTF8) if start.startswith(codecs.BOM_UTF8) else 0
         if fast and not start.startswith(BINARY_MARK):
             file.seek(first)
-            plain = split_plain(file, lambda done: progress(f"Reading {path.name}", done, size))
-            opened = open_strictly(plain.rest, b"\n".join(plain.layers)) if plain else None
+            plain = split_plain(file, lambda done: advance(done / max(size, 1)))
+            opened = open_strictly(plain.rest, advance, b"\n".join(plain.layers)) if plain else None
             if plain and opened and not _reaches_paper_space(plain, opened):
                 return opened, plain
         file.seek(first)
-        return open_anyhow(path, file.read()), Plain()
+        return open_anyhow(path, file.read(), advance), Plain()
 
 
 def _reaches_paper_space(plain: Plain, opened: Opened) -> bool:
