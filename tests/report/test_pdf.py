@@ -103,6 +103,7 @@ CASES = {
     "demo": lambda folder: check_survey(write_demo(folder)),
     "swiss": swiss,
     "wordy": lambda _: wordy(),
+    "far from the track": lambda _: run(section(margin_mm=85_000)),
     "refused": lambda _: tunnel(),
 }
 

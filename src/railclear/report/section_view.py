@@ -55,10 +55,11 @@ def extent_mm(drawing: Drawing) -> Box:
     """The gauges, the survey near them, and the places that are dimensioned."""
     points, gauge = drawing.survey_corners(), drawing.gauge_corners()
     if len(gauge):
+        gauge = np.vstack([gauge, *(each.surveyed for each in drawing.dimensions)])
         low, high = gauge.min(axis=0), gauge.max(axis=0)
         if not Box(*(low - _WHOLE_WITHIN_MM), *(high + _WHOLE_WITHIN_MM)).holds(points).all():
             points = points[Box(*(low - _SURROUNDINGS_MM), *(high + _SURROUNDINGS_MM)).holds(points)]
-        points = np.concatenate([gauge, points, *([each.surveyed] for each in drawing.dimensions)])
+        points = np.concatenate([gauge, points])
     if not len(points):
         return Box(-2000, 0, 2000, 5000)
     return Box(*(points.min(axis=0) - 120), *(points.max(axis=0) + 120))
@@ -98,10 +99,14 @@ def paint_whole(page: Page, drawing: Drawing, window: Window, size: float) -> No
             at = window.on_page(track.origin + np.array([0, 2000]))
             _boxed_text(page, at, shortened(f"Track {track.name}", size, True, 90), size, MUTED)
     places = label_places(drawing, (size + 1) / MM * window.scale)
-    for each, place in zip(drawing.dimensions, places, strict=True):
-        _paint_dimension(page, each, window, window.on_page(place))
-    for each, place in zip(drawing.dimensions, places, strict=True):
-        _boxed_text(page, window.on_page(place), f"{each.text} mm", size + 1, LOOKS[each.status].colour)
+    labels = [
+        (each, _kept_in(window.box, window.on_page(place), _half_label(each, size)))
+        for each, place in zip(drawing.dimensions, places, strict=True)
+    ]
+    for each, place in labels:
+        _paint_dimension(page, each, window, place)
+    for each, place in labels:
+        _boxed_text(page, place, f"{each.text} mm", size + 1, LOOKS[each.status].colour)
 
 
 def paint_detail(page: Page, drawing: Drawing, window: Window, size: float) -> None:
@@ -110,13 +115,11 @@ def paint_detail(page: Page, drawing: Drawing, window: Window, size: float) -> N
     _paint_lines(page, drawing, window)
     governing, box = drawing.dimensions[0], window.box
     start, end = window.on_page(np.array([governing.surveyed, governing.outline]))
-    text = f"{governing.text} mm"
-    half = np.array([text_width(text, size + 1, True) / 2 + 5, size])
-    inward = governing.inside - governing.outline
+    half, inward = _half_label(governing, size), governing.inside - governing.outline
     place = (start + end) / 2 + np.where(inward > 0, 1, -1) * (abs(start - end) / 2 + half + (4, 8))
-    place = np.clip(place, np.add(box[:2], half), np.subtract(box[2:], half))
+    place = _kept_in(box, place, half)
     _paint_dimension(page, governing, window, place)
-    _boxed_text(page, place, text, size + 1, LOOKS[governing.status].colour)
+    _boxed_text(page, place, f"{governing.text} mm", size + 1, LOOKS[governing.status].colour)
 
 
 def legend_entries(drawing: Drawing) -> list[tuple[str, Pen]]:
@@ -125,6 +128,14 @@ def legend_entries(drawing: Drawing) -> list[tuple[str, Pen]]:
         entries[", ".join(kinds)] = _OTHER_KIND_PEN
     marks = {INTRUSION_LABELS[each.weight]: INTRUSION_PENS[each.weight] for each in drawing.intrusions[::-1]}
     return [*entries.items(), *zone_pens(drawing).items(), *marks.items()]
+
+
+def _half_label(dimension: Dimension, size: float) -> Floats:
+    return np.array([text_width(f"{dimension.text} mm", size + 1, True) / 2 + 5, size + 1])
+
+
+def _kept_in(box: Box, centre: Floats, half_size: Floats) -> Floats:
+    return np.clip(centre, np.add(box[:2], half_size), np.subtract(box[2:], half_size))
 
 
 def _next_scale(needed: float) -> float:
