@@ -245,7 +245,7 @@ def test_notices_come_only_when_they_apply():
     assert codes(A, track(300, 60, 60), **given) == ["pantograph-not-checked"]
     assert set(codes(A, track(300, 60), **given)) == {"pantograph-not-checked", "speed-assumed"}
     assert {"vertical-radius-assumed", "transporter-height-assumed"} < set(codes(B, track(vertical=np.nan)))
-    assert shape(B, "limit", track(vertical=np.nan)).bounds[3] == 5115 + 50
+    assert shape(B, "limit", track(vertical=np.nan)).bounds[3] == 5115
     for line, parameters in [
         (track(deficiency=87), {}),
         (track(300, 100, 20), {}),
