@@ -64,6 +64,12 @@ def test_each_intrusion_is_listed_with_its_area(box):
     ]
 
 
+def test_a_wall_that_stands_on_the_underside_has_an_area():
+    step = [(1400, -300), (1400, 200), (3000, 200)]
+    (found,) = zone_result(check(section([portal(-3000, 3000), step]), "no-a-85")).encroachments
+    assert found.area_mm2 == pytest.approx(50 * 200, rel=1e-3)
+
+
 def test_the_track_bed_counts_only_where_it_enters():
     clear = check(section([portal(), [(-2500, 50), (2500, 50)]]))
     assert (clear.status, zone_result(clear).bed_mm) == ("clear", pytest.approx(5))

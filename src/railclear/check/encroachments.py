@@ -13,6 +13,9 @@ from railclear.model.results import Encroachment
 
 _POINT_REACH_MM = 300.0  # as for coverage, points this close are one surface
 _GRID_MM = 0.01
+# A wall's last 50 mm count as floor or noise, so its foot is carried on to the zone's underside.
+_FOOT_BELOW_MM = 700.0
+_FOOT_REACH_MM = 60.0
 
 
 def encroachments(
@@ -67,5 +70,7 @@ def _cut_off(lines: Floats, zone: Boundary) -> shapely.Geometry | None:
 
 def _lengthened(corners: Floats) -> shapely.LineString:
     runs = corners[[0, -1]] - corners[[1, -2]]
-    ends = corners[[0, -1]] + 5 * _GRID_MM * runs / np.hypot(*runs.T)[:, np.newaxis]
+    directions = runs / np.hypot(*runs.T)[:, np.newaxis]
+    is_foot = (corners[[0, -1], 1] < _FOOT_BELOW_MM) & (directions[:, 1] < -0.5)
+    ends = corners[[0, -1]] + np.where(is_foot, _FOOT_REACH_MM, 5 * _GRID_MM)[:, np.newaxis] * directions
     return shapely.LineString(np.concatenate([ends[:1], corners, ends[1:]]))

@@ -51,3 +51,5 @@ def show(results: "Results", as_json: bool) -> None:
 def announce(written: list[Path], folder: Path | None) -> None:
     if written:
         stderr().print(f"Reports are in {folder}", soft_wrap=True)
+    elif folder is not None and folder.is_dir() and any(folder.iterdir()):
+        stderr().print(f"No reports were written: what {folder} holds is not from this run.", soft_wrap=True)

@@ -54,9 +54,9 @@ def run(prepared: Prepared, progress: Progress = silent) -> Outcome:
 
 
 def write_outcome(outcome: Outcome, prepared: Prepared, progress: Progress = silent) -> list[Path]:
-    """Write the reports that the job asks for. A run that checked nothing leaves earlier reports alone."""
+    """Write the reports that the job asks for. A run that read no section leaves earlier reports alone."""
     output = prepared.job.output
-    if output.folder is None or not any(section.results for section in outcome.results.sections):
+    if output.folder is None or not outcome.results.sections:
         return []
     from railclear.report.write import write_reports
 
