@@ -30,7 +30,7 @@ def write_swept(outline: Outline, gauges: Gauges, path: Path, units: str, inputs
 
     for zone in gauges.plan.zones:
         layer = {"layer": cad.layer(f"ZONE-{outline.profile}-{zone.name}", BLUE)}
-        for site in every:
+        for site in range(len(gauges)):
             for ring in shapely.get_rings(shapely.get_parts(gauges[site].zones[zone.name].shape)):
                 corners = placed(shapely.get_coordinates(ring)[np.newaxis, :-1], every[[site]])[0]
                 cad.space.add_polyline3d(corners.tolist(), close=True, dxfattribs=layer)
@@ -83,7 +83,7 @@ def _in_grid(level_m: Floats, axis: AxisPoints, sites: Ints) -> Floats:
     )
 
 
-def _faces(sites: Ints, corners: int) -> list[list[int]]:
+def _faces(sites: Ints, corners: int) -> list[Sequence[int]]:
     """The quadrilaterals from each of these sites to the next."""
     one = sites[:, np.newaxis] * corners + np.arange(corners)
     other = np.roll(one, -1, axis=1)
