@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from railclear.design.calc import calc
     from railclear.formats.results_file import load_results
     from railclear.job.api import check_survey, explain, outline
+    from railclear.job.remedies import compare, fit
     from railclear.model.results import Results
     from railclear.report.write import write_reports
 
@@ -18,7 +19,9 @@ _HOMES = {
     "Results": "model.results",
     "calc": "design.calc",
     "check_survey": "job.api",
+    "compare": "job.remedies",
     "explain": "job.api",
+    "fit": "job.remedies",
     "load_results": "formats.results_file",
     "outline": "job.api",
     "write_reports": "report.write",
@@ -30,7 +33,9 @@ __all__ = [
     "__version__",
     "calc",
     "check_survey",
+    "compare",
     "explain",
+    "fit",
     "load_results",
     "outline",
     "write_reports",

@@ -12,7 +12,23 @@ import click
 from railclear._version import __version__
 from railclear.errors import InputError
 
-COMMANDS = ("demo", "check", "inspect", "report", "profiles", "outline", "explain", "track", "calc")
+COMMANDS = (
+    "demo",
+    "check",
+    "inspect",
+    "report",
+    "profiles",
+    "outline",
+    "explain",
+    "track",
+    "calc",
+    "fit",
+    "speed",
+    "passes",
+    "cut",
+    "space",
+    "compare",
+)
 _UNUSABLE, _FAULT, _INTERRUPTED = 2, 70, 130
 
 

@@ -1,0 +1,1 @@
+"""What has changed between two checks of one structure."""

@@ -1,0 +1,52 @@
+"""An encroachment that a new run does not show is mended only if that run would have seen it."""
+
+import numpy as np
+
+from railclear.geometry.segments import are_points
+from railclear.model.gauge import EYE_MM
+from railclear.model.results import Encroachment, SectionResult, ZoneResult
+
+_SEEN_WITHIN_MM = 75.0
+
+
+def why_unseen(
+    was: Encroachment,
+    old: SectionResult,
+    before: ZoneResult,
+    new: SectionResult,
+    after: ZoneResult,
+    dropped: set[str],
+) -> str:
+    """Why the new run may not show an old encroachment, although it is still there."""
+    then, now = old.view_of(before), new.view_of(after)
+    dropped = dropped | ({each.layer for each in new.left_out} - {each.layer for each in old.left_out})
+    kinds = {layer.name: layer.kind for layer in old.survey}
+    if new.reasons:
+        return "the new section is incomplete"
+    if layers := sorted(dropped & set(was.layers)):
+        return f"the new run leaves out layer '{layers[0]}'"
+    if after.excused > before.excused or any(
+        layer.name in was.layers and kinds.get(layer.name, layer.kind) != layer.kind for layer in new.survey
+    ):
+        return "the new run takes objects for another kind"
+    if set(now.open) - set(then.open) and not new.survey:
+        return "the new run declares a side open"
+    if new.survey and was.side != "bottom" and not _is_surveyed(was, new, after):
+        return "the new survey shows nothing in that direction"
+    return ""
+
+
+def _is_surveyed(was: Encroachment, new: SectionResult, after: ZoneResult) -> bool:
+    """Whether the line of sight through the old place meets the new survey. A small gap passes the check."""
+    pieces = [np.stack([each.points_mm] * 2, axis=1) for each in new.survey] + [
+        each.segments_mm for each in new.survey
+    ]
+    rays = new.view_of(after).from_sheet(np.concatenate(pieces)) - EYE_MM
+    ahead = np.subtract(was.at_mm, EYE_MM)
+    ahead /= max(float(np.hypot(*ahead)), 1e-9)
+    along, aside = rays @ ahead, rays @ (ahead[1], -ahead[0])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        met_at = along[:, 0] + (along[:, 1] - along[:, 0]) * aside[:, 0] / (aside[:, 0] - aside[:, 1])
+    crossing = (aside[:, 0] * aside[:, 1] <= 0) & (met_at > 0)
+    beside = are_points(rays) & (np.abs(aside[:, 0]) <= _SEEN_WITHIN_MM) & (along[:, 0] > 0)
+    return bool((crossing | beside).any())

@@ -1,0 +1,70 @@
+"""A linear programme, put together in blocks and solved by HiGHS."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.optimize import linprog
+
+from railclear.geometry.arrays import Floats, Ints
+
+Term = tuple[ArrayLike, Ints]
+"""Coefficients and variables, one of each for every row of a block."""
+
+
+class Solved(NamedTuple):
+    values: Floats
+    prices: Floats
+    """By how much the cost would fall if an inequality gave way by 1."""
+
+
+class _Rows:
+    def __init__(self) -> None:
+        self.count = 0
+        self.entries: list[tuple[Floats, Ints, Ints]] = []
+        self.sides: list[Floats] = []
+
+    def add(self, terms: list[Term], side: ArrayLike) -> Ints:
+        count = len(terms[0][1])
+        rows = self.count + np.arange(count)
+        self.entries += [
+            (np.broadcast_to(np.asarray(by, dtype=np.float64), count), rows, of) for by, of in terms
+        ]
+        self.sides.append(np.broadcast_to(side, count))
+        self.count += count
+        return rows
+
+    def matrix(self, columns: int) -> tuple[sparse.csr_array, Floats]:
+        values, rows, variables = map(np.concatenate, zip(*self.entries, strict=True))
+        used = np.abs(values) > 1e-12
+        matrix = sparse.csr_array((values[used], (rows[used], variables[used])), shape=(self.count, columns))
+        return matrix, np.concatenate(self.sides)
+
+
+class Programme:
+    def __init__(self) -> None:
+        self._count = 0
+        self._columns: list[Floats] = []
+        self._equal, self._at_most = _Rows(), _Rows()
+        self.equal, self.at_most = self._equal.add, self._at_most.add
+
+    def variables(
+        self, count: int, low: ArrayLike = 0.0, high: ArrayLike = np.inf, cost: ArrayLike = 0.0
+    ) -> Ints:
+        self._columns.append(np.column_stack([np.broadcast_to(each, count) for each in (low, high, cost)]))
+        self._count += count
+        return np.arange(self._count - count, self._count)
+
+    def minimise(self) -> Solved:
+        columns = np.concatenate(self._columns)
+        found = linprog(
+            columns[:, 2],
+            *self._at_most.matrix(self._count),
+            *self._equal.matrix(self._count),
+            bounds=columns[:, :2],
+            method="highs",
+        )
+        if not found.success:
+            raise RuntimeError(f"the solver found no schedule, although no move is one: {found.message}")
+        return Solved(found.x, -found.ineqlin.marginals)

@@ -1,0 +1,105 @@
+"""Slew and lift along the line: cubic splines, so that the change of curvature is linear between nodes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from railclear.geometry.arrays import Bools, Floats, Ints
+
+STEP_M = 5.0
+Span = tuple[float, float]
+
+
+class Between(NamedTuple):
+    """Places among the nodes. A value there is `weights` times (value, slope, bend, the next node's bend)."""
+
+    node: Ints
+    weights: Floats
+    """(n, 4), and zero outside the spans."""
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """The spans in which the track may move. At both ends of each it keeps its place and direction."""
+
+    distance_m: Floats
+    starts: Bools
+    """Whether a node is the first of its span."""
+
+    @classmethod
+    def over(cls, spans: Sequence[Span]) -> "Nodes":
+        own = [np.linspace(low, high, int(np.ceil((high - low) / STEP_M - 1e-9)) + 1) for low, high in spans]
+        starts = [np.arange(len(each)) == 0 for each in own]
+        return cls(np.concatenate([np.empty(0), *own]), np.concatenate([np.empty(0, dtype=bool), *starts]))
+
+    def __len__(self) -> int:
+        return len(self.distance_m)
+
+    @cached_property
+    def ends(self) -> Bools:
+        return np.roll(self.starts, -1)
+
+    def between(self, distance_m: Floats) -> Between:
+        node = (np.searchsorted(self.distance_m, distance_m, side="right") - 1).clip(0, len(self) - 2)
+        past, step = distance_m - self.distance_m[node], self.distance_m[node + 1] - self.distance_m[node]
+        inside = ~self.ends[node] & (past >= 0) & (past < step)
+        cubic = past**3 / (6 * np.where(inside, step, 1.0))
+        weights = np.column_stack([np.ones_like(past), past, past**2 / 2 - cubic, cubic])
+        return Between(node, weights * inside[:, np.newaxis])
+
+    def within(self, distance_m: Floats, reach_m: float) -> tuple[Ints, Ints]:
+        """For each place, the first node whose bend is felt within reach, and the one after the last."""
+        reach_m += STEP_M - 1e-6
+        return np.searchsorted(self.distance_m, distance_m - reach_m), np.searchsorted(
+            self.distance_m, distance_m + reach_m
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """The arrays are (nodes, 2): for the slew and the lift."""
+
+    nodes: Nodes
+    value_mm: Floats
+    slope_permille: Floats
+    bend_per_km: Floats
+
+    @classmethod
+    def none(cls) -> "Schedule":
+        return cls(Nodes.over([]), *np.empty((3, 0, 2)))
+
+    def at(self, distance_m: Floats) -> Floats:
+        """(n, 2): the moves."""
+        if not len(self.nodes):
+            return np.zeros((len(distance_m), 2))
+        node, weights = self.nodes.between(distance_m)
+        terms = [
+            self.value_mm[node],
+            self.slope_permille[node],
+            self.bend_per_km[node],
+            self.bend_per_km[node + 1],
+        ]
+        return np.einsum("nk,knd->nd", weights, np.array(terms))
+
+    def curvatures(self) -> tuple[Floats, Floats, Floats]:
+        """Knots, and the change of curvature in plan and in height (1/m), stepping from 0 at each span."""
+        edge = self.nodes.starts | self.nodes.ends
+        node = np.repeat(np.arange(len(self.nodes)), 1 + edge)
+        repeated = np.r_[False, np.diff(node) == 0]
+        outside = np.where(repeated, self.nodes.ends[node], self.nodes.starts[node])
+        plan, vertical = (self.bend_per_km[node] * ~outside[:, np.newaxis]).T / 1000
+        return self.nodes.distance_m[node], plan, vertical
+
+
+def spans_around(distance_m: Floats, reach_m: float, extent: Span, holds: Sequence[Span]) -> list[Span]:
+    """What lies within reach of the places and inside the extent, cut at the holds."""
+    places = np.sort(distance_m)
+    groups = np.split(places, np.flatnonzero(np.diff(places) > 2 * reach_m) + 1)
+    spans = [(max(each[0] - reach_m, extent[0]), min(each[-1] + reach_m, extent[1])) for each in groups]
+    for start, end in holds:
+        spans = [part for low, high in spans for part in ((low, min(high, start)), (max(low, end), high))]
+        spans = [(low, high) for low, high in spans if high > low]
+    return [(low, high) for low, high in spans if high - low > STEP_M]

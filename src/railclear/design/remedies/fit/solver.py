@@ -1,0 +1,244 @@
+"""The smooth schedule that comes nearest to what the sections demand.
+
+In order of weight: no encroachment, the wanted margin, each section's own least move, little track moved.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from railclear.design.remedies.fit.demands import Demand
+from railclear.design.remedies.fit.programme import Programme, Term
+from railclear.design.remedies.fit.schedule import Nodes, Schedule
+from railclear.geometry.arrays import Floats, Ints
+
+MET_MM = 0.01
+# Costs per mm, and for the bend per 1/km.
+_SHORT, _SHORT_ANYWAY, _ENCROACHING = 1000.0, 30.0, 10.0
+_OFF_AIM, _NODE, _BEND = 1.0, 1e-3, 0.05
+_IN_THE_WAY = 3.0
+_MOST_POCKET_ROUNDS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """Where and how far the track may move. Pairs are for the slew and the lift."""
+
+    nodes: Nodes
+    low_mm: Floats
+    high_mm: Floats
+    """(nodes, 2)."""
+    bend_per_km: tuple[float, float]
+    grade_permille: float
+    reach_m: float
+    """How far along the line a change of curvature is felt by the gauge."""
+    spare_abrupt: bool
+    """Whether the curvature stays at every section whose gauge would jump, or only where the room is lacking."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The arrays are by demand."""
+
+    schedule: Schedule
+    short_mm: Floats
+    wider_mm: Floats
+    """(n, 2): the widening that was allowed for on the left and right."""
+    in_the_way: np.ndarray
+    shortfall: float
+    """`short_mm`, weighed."""
+
+
+class _Spline(NamedTuple):
+    """Variables. Value and bend are each a positive less a negative part, so that their sizes have a cost."""
+
+    value: tuple[Ints, Ints]
+    slope: Ints
+    bend: tuple[Ints, Ints]
+
+    def terms(self, node: Ints, weights: Floats) -> list[Term]:
+        value, slope, bend, next_bend = weights.T
+        return [
+            (slope, self.slope[node]),
+            *_signed(value, self.value, node),
+            *_signed(bend, self.bend, node),
+            *_signed(next_bend, self.bend, node + 1),
+        ]
+
+
+def solve(frame: Frame, demands: Sequence[Demand]) -> Solution:
+    """The hulls alone give a first schedule, which then picks the way round each pocket."""
+    found = _solve(frame, demands, [each.rows for each in demands])
+    if not _in_a_pocket(demands, found):
+        return found
+    best = _round_pockets(frame, demands, _moves(demands, found), found.wider_mm)
+    if best.shortfall > found.shortfall + _SHORT * MET_MM:
+        # Neighbours may have picked ways that no smooth line joins.
+        other = _round_pockets(frame, demands, np.array([each.aim_mm for each in demands]), found.wider_mm)
+        return other if other.shortfall < best.shortfall else best
+    return best
+
+
+def _round_pockets(frame: Frame, demands: Sequence[Demand], moves: Floats, wider: Floats) -> Solution:
+    for _ in range(_MOST_POCKET_ROUNDS):
+        rows = [
+            np.vstack(
+                [each.rows, *(ways[np.argmin(each.excess_mm(ways, move, by))] for ways in each.pockets)]
+            )
+            for each, move, by in zip(demands, moves, wider, strict=True)
+        ]
+        found = _solve(frame, demands, rows)
+        moves, last, wider = _moves(demands, found), moves, found.wider_mm
+        if np.abs(moves - last).max() < 1:
+            break
+    return found
+
+
+def _moves(demands: Sequence[Demand], found: Solution) -> Floats:
+    return found.schedule.at(np.array([each.distance_m for each in demands]))
+
+
+def _in_a_pocket(demands: Sequence[Demand], found: Solution) -> bool:
+    return any(
+        each.excess_mm(ways, move, wider).min() > short + MET_MM
+        for each, move, wider, short in zip(
+            demands, _moves(demands, found), found.wider_mm, found.short_mm, strict=True
+        )
+        for ways in each.pockets
+    )
+
+
+def _solve(frame: Frame, demands: Sequence[Demand], rows: list[Floats]) -> Solution:
+    programme, count = Programme(), len(demands)
+    distance = np.array([each.distance_m for each in demands])
+    widening = np.array([each.widening_mm for each in demands])
+    abrupt = np.array([each.abrupt for each in demands])
+    stiff = np.array([each.stiff or (each.abrupt and _is_spared(frame, each)) for each in demands])
+    first, end = frame.nodes.within(distance, frame.reach_m)
+    feeler = np.repeat(np.arange(count), end - first)
+    felt = np.concatenate([np.arange(*pair) for pair in zip(first, end, strict=True)])
+
+    # [slew, lift][positive, negative bend][node]. A positive bend of the slew turns right.
+    may_bend = np.ones((2, 2, len(frame.nodes)), dtype=bool)
+    may_bend[0, :, felt[stiff[feeler]]] = False
+    may_bend[1, :, felt[np.array([each.stiff for each in demands])[feeler]]] = False
+    for hand in (0, 1):
+        may_bend[0, 1 - hand, felt[np.isnan(widening[feeler, 0, hand])]] = False
+    splines = [_spline(programme, frame, axis, may_bend[axis]) for axis in (0, 1)]
+
+    aims = np.array([each.aim_mm for each in demands])
+    node, weights = frame.nodes.between(distance)
+    off_aim = []
+    for axis, spline in enumerate(splines):
+        over, under = (programme.variables(count, cost=_OFF_AIM * aims.any(axis=1)) for _ in range(2))
+        programme.equal([*spline.terms(node, weights), (-1, over), (1, under)], aims[:, axis])
+        off_aim.append((over, under))
+
+    widening = np.nan_to_num(widening) * ~stiff[:, np.newaxis, np.newaxis]
+    jump = widening.max(axis=2) * (abrupt & (end > first))[:, np.newaxis]
+    wider = np.array([programme.variables(count, low=jump[:, side]) for side in (0, 1)])
+    for hand in (0, 1):
+        rate = widening[:, :, hand] * ~abrupt[:, np.newaxis] / frame.bend_per_km[0]
+        bend, own = programme.variables(count), rate.any(axis=1)[feeler]
+        programme.at_most([(1, splines[0].bend[1 - hand][felt[own]]), (-1, bend[feeler[own]])], 0)
+        for side in (0, 1):
+            programme.at_most([(rate[:, side], bend), (-1, wider[side])], 0)
+
+    # Leaving the track as it is must stay possible, and no section may be pushed into encroaching.
+    margin = np.array([each.margin_mm + each.reserve_mm for each in demands]).clip(min=0)
+    now = [
+        each.excess_mm(own, np.zeros(2), by).max(initial=0)
+        for each, own, by in zip(demands, rows, jump, strict=True)
+    ]
+    attainable = np.array([each.attainable for each in demands])
+    cost = np.where(attainable, _SHORT, _SHORT_ANYWAY)
+    deep_cost = np.where(margin > 0, _ENCROACHING * _SHORT, cost)
+    short = programme.variables(count, high=margin, cost=cost)
+    deep = programme.variables(count, high=(now - margin).clip(min=0), cost=deep_cost)
+    worst = programme.variables(1, cost=_SHORT).repeat(attainable.sum())
+    programme.at_most([(1, short[attainable]), (1, deep[attainable]), (-1, worst)], 0)
+
+    owner = np.repeat(np.arange(count), [len(own) for own in rows])
+    across, up, limit = np.concatenate(rows).T
+    reserve = np.array([each.reserve_mm for each in demands])
+    walls = programme.at_most(
+        [
+            *_signed(across, off_aim[0], owner),
+            *_signed(up, off_aim[1], owner),
+            (np.abs(across), wider[1 * (across > 0), owner]),
+            (-1, short[owner]),
+            (-1, deep[owner]),
+        ],
+        limit - reserve[owner] - across * aims[owner, 0] - up * aims[owner, 1],
+    )
+
+    values, prices = programme.minimise()
+    schedule = _schedule(frame.nodes, splines, values)
+    # The variables for the widening may be larger than they have to be, so it is worked out again.
+    felt_bend = np.zeros((count, 2))
+    np.maximum.at(felt_bend, feeler, schedule.bend_per_km[felt, :1] * (-1, 1) / frame.bend_per_km[0])
+    short_mm = values[short] + values[deep]
+    return Solution(
+        schedule,
+        short_mm,
+        np.maximum((widening * felt_bend[:, np.newaxis]).max(axis=2), jump),
+        (np.bincount(owner, prices[walls], count) > _IN_THE_WAY) & (short_mm <= MET_MM),
+        float(values[short] @ cost + values[deep] @ deep_cost),
+    )
+
+
+def _is_spared(frame: Frame, demand: Demand) -> bool:
+    jump = np.nan_to_num(demand.widening_mm).max(axis=1)
+    return frame.spare_abrupt or demand.excess_mm(demand.rows, demand.aim_mm, jump).max(initial=0) > MET_MM
+
+
+def _spline(programme: Programme, frame: Frame, axis: int, may_bend: np.ndarray) -> _Spline:
+    nodes, count = frame.nodes, len(frame.nodes)
+    free = ~(nodes.starts | nodes.ends)
+    steepest = np.where(free, frame.grade_permille if axis else np.inf, 0.0)
+    above, below = (
+        programme.variables(count, high=most * free, cost=_NODE)
+        for most in (frame.high_mm[:, axis], -frame.low_mm[:, axis])
+    )
+    convex, concave = (
+        programme.variables(count, high=frame.bend_per_km[axis] * may, cost=_BEND) for may in may_bend
+    )
+    spline = _Spline((above, below), programme.variables(count, -steepest, steepest), (convex, concave))
+
+    node = np.flatnonzero(~nodes.ends)
+    step = np.diff(nodes.distance_m)[node]
+    zero, one = np.zeros_like(step), np.ones_like(step)
+    to_value = spline.terms(node, np.column_stack([one, step, step**2 / 3, step**2 / 6]))
+    programme.equal([*to_value, *_signed(-one, spline.value, node + 1)], 0)
+    to_slope = spline.terms(node, np.column_stack([zero, one, step / 2, step / 2]))
+    programme.equal([*to_slope, (-1, spline.slope[node + 1])], 0)
+    if axis:
+        # The middle control point of the slope's parabola, so that the limit holds between the nodes too.
+        middle = programme.variables(len(node), -frame.grade_permille, frame.grade_permille)
+        programme.equal([*spline.terms(node, np.column_stack([zero, one, step / 2, zero])), (-1, middle)], 0)
+    return spline
+
+
+def _signed(weight: Floats, parts: tuple[Ints, Ints], index: Ints) -> list[Term]:
+    return [(weight, parts[0][index]), (-weight, parts[1][index])]
+
+
+def _schedule(nodes: Nodes, splines: list[_Spline], values: Floats) -> Schedule:
+    value, slope, bend = (
+        np.column_stack(each)
+        for each in zip(
+            *(
+                (
+                    values[s.value[0]] - values[s.value[1]],
+                    values[s.slope],
+                    values[s.bend[0]] - values[s.bend[1]],
+                )
+                for s in splines
+            ),
+            strict=True,
+        )
+    )
+    # To the rules any curvature at all is a curve, so the solver's rounding must not leave one.
+    return Schedule(nodes, value, slope, np.where(np.abs(bend) < 1e-7, 0.0, bend))

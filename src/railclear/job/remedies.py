@@ -1,0 +1,83 @@
+"""Runs a remedy on a prepared job: the check first, then the answer, then the reports with its chapter."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from railclear.design.compare.changes import compare_results
+from railclear.design.compare.document import CompareOptions, Comparison
+from railclear.design.remedies.fit.document import Fit, FitOptions
+from railclear.design.remedies.study import Answer, Study
+from railclear.formats.results_file import load_results
+from railclear.formats.toml_files import validated
+from railclear.job.api import Paths, prepare_from_keywords
+from railclear.job.prepare import Prepared
+from railclear.job.run import Outcome, run, write_outcome
+from railclear.model.results import Results, SectionResult
+from railclear.model.section import Placement, Section, Survey
+from railclear.progress import Progress, silent
+
+SomeAnswer = TypeVar("SomeAnswer", bound=Answer)
+
+
+def fit(
+    survey: Paths, profile: Paths = (), parameters: Mapping[str, Any] | None = None, **settings: Any
+) -> Fit:
+    """Find the slew and lift that clear a structure, as `railclear fit` does.
+
+    It takes the arguments of `check_survey`, and the keys of the answer's `options`:
+
+        fit("tunnel.toml", margin_mm=50, max_slew_mm=80, hold_m=[12300, (12480, 12500)])
+    """
+    from railclear.design.remedies.fit.answer import fit_track
+
+    own = {key: settings.pop(key) for key in FitOptions.model_fields if key in settings}
+    options = validated(FitOptions, own, "The settings")
+    prepared = prepare_from_keywords(survey, profile, parameters, settings)
+    return answer_job(prepared, lambda study: fit_track(study, options))[0]
+
+
+def compare(old: str | Path | Results, new: str | Path | Results, **settings: Any) -> Comparison:
+    """What has changed between two checks, given as results or as their files.
+
+    The settings are `tolerance_m` and `threshold_mm`.
+    """
+    options = validated(CompareOptions, settings, "The settings")
+    old, new = (each if isinstance(each, Results) else load_results(each) for each in (old, new))
+    return compare_results(old, new, options)
+
+
+def answer_job(
+    prepared: Prepared, question: Callable[[Study], SomeAnswer], progress: Progress = silent
+) -> tuple[SomeAnswer, list[Path]]:
+    """The answer, and the files written. The reports show the survey as it is, and the answer as a chapter."""
+    outcome = run(prepared, progress)
+    drawn = {each.id: each for each in prepared.delivery.sections}
+    sections = {each.id: drawn.get(each.id) or _slice(each) for each in outcome.results.sections}
+    answer = question(Study(outcome.results, sections, prepared.setup))
+    if prepared.job.output.folder is None:
+        return answer, []
+    from railclear.report.remedy_files import files_of, with_chapter
+
+    outcome = Outcome(with_chapter(outcome.results, answer), {**outcome.extra_files, **files_of(answer)})
+    return answer, write_outcome(outcome, prepared, progress)
+
+
+def _slice(result: SectionResult) -> Section:
+    """A slice of a cloud, from the thinned points that its result holds."""
+    counts = [len(layer.points_mm) for layer in result.survey]
+    survey = Survey(
+        np.concatenate([np.empty((0, 2)), *(layer.points_mm for layer in result.survey)]),
+        np.repeat(np.arange(len(counts)), counts),
+        layers=tuple(layer.name for layer in result.survey) or ("0",),
+    )
+    # The last reasons are the unseen sides, which a repeated check finds for itself.
+    unread = result.reasons[: len(result.reasons) - sum(bool(view.unseen) for view in result.tracks)]
+    section = Section(result.id, result.name, survey, result.source, result.chainage_m, result.distance_m)
+    placements = tuple(
+        Placement(view.track, view.origin_mm, method=view.placed_by) for view in result.tracks[:1]
+    )
+    return replace(section, placements=placements or section.placements, unread=tuple(unread))
