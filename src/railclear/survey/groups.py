@@ -17,6 +17,8 @@ from railclear.survey.texts import label_of
 _EXACT_MM, _SLICE_GAP_MM = 1e-4, 100.0
 _OVERLAP_MM = 300.0
 _SAMPLE = 50
+_MOST_BLOCKS = 20_000
+"""More are symbols of surveyed points, seen in the wrong units."""
 _SECTION_NAME = re.compile(
     r"^(p|s|qp|qs|xs)?[ _-]?#$|sec|profil|schnitt|coupe|prerez|snitt|slice", re.IGNORECASE
 )
@@ -139,12 +141,15 @@ def _by_block(sheet: Sheet, texts: list[Text], forced: bool) -> list[Group]:
     for text in texts:
         texts_of[outermost[text.reference]].append(text)
     parts = [part for part in members_by(owner) if owner[part[0]] != NO_BLOCK and not marking[part].all()]
+    large = _large(sheet, parts, in_both_directions=not forced)
+    if len(large) > _MOST_BLOCKS and not forced:
+        return []
     blocks = {}
-    for part in parts:
+    for part in [*large, *(part for part in parts if _has_chainage(references[owner[part[0]]].name, []))]:
         number = owner[part[0]]
         insertion = sheet.view(references[number].position)[:2]
         blocks[number] = Group(part, references[number].name, texts_of[number], insertion)
-    groups = [blocks[owner[part[0]]] for part in _large(sheet, parts, in_both_directions=not forced)]
+    groups = [blocks[owner[part[0]]] for part in large]
     if not forced and marking.any():
         # A block that holds no track may be only a frame, or the lining; position then tells sections apart.
         marked = [group for group in groups if marking[group.members].any()]
