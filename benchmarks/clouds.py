@@ -143,6 +143,9 @@ def main() -> None:
     print(f"{points:,} points along {length_m:g} m, {os.cpu_count()} cores, best of {options.repeat}")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        # An installed package has its bytecode, also where this shell forbids writing it.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = str(folder / "bytecode")
         scan, warming = Scan(folder, points, length_m), Scan(folder, 1_000_000, 50)
         run(warming.check(warming.write(".las"), list(INSTALLS)[-1]))  # numba compiles once
         if "speed" in options.only:

@@ -36,7 +36,8 @@ def decode(path: str) -> None:
 
 def tree(path: str, alignment: str, every: str) -> None:
     """The obvious way: the nearest axis point from a k-d tree on all cores, and shapely's distance to the gauge
-    of that point's metre. It judges no coverage, and keeps no outline."""
+    of that point's metre. It keeps each metre's least margin for the structure and for the track bed,
+    and judges no coverage."""
     import laspy
     import numpy as np
     import shapely
@@ -58,7 +59,7 @@ def tree(path: str, alignment: str, every: str) -> None:
     gauges = Gauges(find_profile("en-gc"), Sites(line, samples_m[::10] + 0.5), Notices())
     zones = np.array([gauges[index].zones["limit"].shape for index in range(len(gauges))])
     shapely.prepare(zones)
-    outlines, margins, seconds = shapely.boundary(zones), np.full(len(zones), np.inf), 0.0
+    outlines, margins, seconds = shapely.boundary(zones), np.full((2, len(zones)), np.inf), 0.0
     with laspy.open(path) as reader:
         for points in reader.chunk_iterator(CHUNK):
             east, north, height = (
@@ -71,13 +72,15 @@ def tree(path: str, alignment: str, every: str) -> None:
             )
             up = height - axis.height_m[at] - local.real * axis.grade[at]
             places = to_track(1000 * np.column_stack([-local.imag, up]), angles[at])
-            places, metre = places[places[:, 1] > 50], at[places[:, 1] > 50] // 10
+            metre, is_bed = at // 10, (places[:, 1] <= 50).astype(int)
             distance = shapely.distance(outlines[metre], shapely.points(places))
             np.minimum.at(
-                margins, metre, np.where(shapely.contains_xy(zones[metre], places), -distance, distance)
+                margins,
+                (is_bed, metre),
+                np.where(shapely.contains_xy(zones[metre], places), -distance, distance),
             )
             seconds += perf_counter() - started
-    print(json.dumps({"margin_mm": margins.min(), "seconds_on_points": seconds}))
+    print(json.dumps({"margin_mm": margins[0].min(), "seconds_on_points": seconds}))
 
 
 if __name__ == "__main__":

@@ -22,10 +22,13 @@ class Alignment:
     The grade changes from the first of `grades` to the second over the middle half of the line.
     """
 
-    def __init__(self, elements, start_m=0.0, grades=(0.012, -0.008), first=(0, 0), speed_kmh=80):
+    def __init__(
+        self, elements, start_m=0.0, grades=(0.012, -0.008), first=(0, 0), speed_kmh=80, base_mm=CANT_BASE_MM
+    ):
         lengths, radii, cants = np.array([(0, *first), *elements], dtype=float).T
         self.start_m, self.length_m, self.grades, self.speed_kmh = start_m, lengths.sum(), grades, speed_kmh
         self.knots_m, self.radii_m, self.tilts_mm = np.cumsum(lengths), radii, np.copysign(cants, radii)
+        self.base_mm = base_mm
         self._along = np.linspace(-50, self.length_m + 50, round(100 * self.length_m) + 10_001)
         curvatures = np.divide(1, radii, out=np.zeros(len(radii)), where=radii != 0)
         self._heading = HEADING - self._integral(np.interp(self._along, self.knots_m, curvatures))
@@ -43,7 +46,7 @@ class Alignment:
     def to_grid(self, chainage_m, x_mm, y_mm):
         """(n, 3): east, north and height of places in the track frame."""
         along = np.asarray(chainage_m, dtype=float) - self.start_m
-        angle = np.arcsin(np.interp(along, self.knots_m, self.tilts_mm) / CANT_BASE_MM)
+        angle = np.arcsin(np.interp(along, self.knots_m, self.tilts_mm) / self.base_mm)
         level = (x_mm + 1j * np.asarray(y_mm)) * np.exp(-1j * angle) / 1000
         plan = self._at(along, self._plan) - 1j * level.real * np.exp(1j * self._at(along, self._heading))
         height = self._at(along, self._height) + level.imag * np.hypot(1, self._at(along, self._grade))
@@ -65,7 +68,8 @@ class Alignment:
             f'<Alignments><Alignment name="Synthetic" staStart="{self.start_m}" length="{length}">\n'
             f"<CoordGeom>\n{''.join(map(self._element, range(len(stations) - 1)))}</CoordGeom>\n{more}"
             f'<Profile><ProfAlign name="Synthetic"><PVI>{first}</PVI>{bend}<PVI>{last}</PVI></ProfAlign></Profile>\n'
-            f'<Cant gauge="1.435" rotationPoint="center">\n{cants}</Cant>\n</Alignment></Alignments>\n</LandXML>\n'
+            f'<Cant gauge="{1.435 if self.base_mm == CANT_BASE_MM else 1}" rotationPoint="center">\n'
+            f"{cants}</Cant>\n</Alignment></Alignments>\n</LandXML>\n"
         )
 
     def _element(self, number):

@@ -1,8 +1,9 @@
 """One section against the gauges of its tracks."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, product
+from typing import Protocol
 
 import numpy as np
 import shapely
@@ -45,6 +46,17 @@ class Assignment:
     index: int
 
 
+class Known(Protocol):
+    """What a slice of a cloud has measured already, since each of its points has a gauge of its own."""
+
+    is_surrounded: bool
+    """Whether there are points in every direction, too close together for a gap."""
+    rail_pieces: dict[str, int]
+    """By profile name."""
+
+    def margins(self, profile: str, zone: Zone) -> Margins: ...
+
+
 def check_section(
     section: Section,
     distance_m: float | None,
@@ -52,24 +64,29 @@ def check_section(
     criteria: Criteria,
     register: Sequence[Entry],
     notices: Notices,
-    known_margins: Callable[[str, Zone], Margins] | None = None,
+    known: Known | None = None,
 ) -> SectionResult:
-    """A slice of a cloud brings its `known_margins`, by profile name and zone: its points differ in chainage."""
     result = unchecked(section, distance_m, list(section.unread), criteria)
     kinds = layer_kinds(section.survey, criteria)
     for assignment in assignments:
         gauge = assignment.gauges[assignment.index]
         view = track_view(section, assignment, assignments[0], criteria)
         _compare_cant(section, assignment, view, notices)
-        survey = sort_survey(section.survey, kinds, view, criteria)
-        view.rail_pieces = len(survey.rails)
-        measured = {
-            name: known_margins(view.profile, zone)
-            if known_margins
-            else measure(survey, zone, gauge.cant_angle_rad, criteria)
-            for name, zone in gauge.zones.items()
-        }
-        reasons = _doubts(survey, gauge, measured["limit"], view, criteria)
+        if known is None:
+            survey = sort_survey(section.survey, kinds, view, criteria)
+            view.rail_pieces = len(survey.rails)
+            measured = {
+                name: measure(survey, zone, gauge.cant_angle_rad, criteria)
+                for name, zone in gauge.zones.items()
+            }
+            reasons = _doubts(survey, gauge, measured["limit"], view, criteria)
+        else:
+            view.rail_pieces = known.rail_pieces[view.profile]
+            measured = {name: known.margins(view.profile, zone) for name, zone in gauge.zones.items()}
+            nearest, reasons = measured["limit"].governing, []
+            if not (known.is_surrounded and nearest and nearest.margin_mm <= FAR_MM):
+                survey = sort_survey(section.survey, kinds, view, criteria)
+                reasons = _doubts(survey, gauge, measured["limit"], view, criteria)
         result.reasons += [
             f"track {view.track}, {view.profile}: {r}" if len(assignments) > 1 else r for r in reasons
         ]

@@ -53,7 +53,8 @@ def check_sections(
             )
     report_refusals(refused, notices)
     ordered = [results[section] for section in sections]
-    warn_of_unused(setup.register, ordered, notices)
+    if sections:  # a run of clouds alone comes here too
+        warn_of_unused(setup.register, ordered, notices)
     return along_the_line(ordered)
 
 

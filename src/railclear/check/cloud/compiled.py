@@ -41,38 +41,59 @@ def _place(  # type: ignore[no-untyped-def]
 ):  # fmt: skip
     last_column, last_row = (blocks.shape[0] << c.BLOCK_BITS) - 1, (blocks.shape[1] << c.BLOCK_BITS) - 1
     within, last_piece, per_m = (1 << c.BLOCK_BITS) - 1, pieces.shape[1] - 1, 1 / piece_m
-    for i in range(len(fate)):
-        east, north = distance[i] * scales[0] + offsets[0], x[i] * scales[1] + offsets[1]
-        column = int(min(max((east - corner_east_m) * (1 / c.CELL_M), 0.0), last_column))
-        row = int(min(max((north - corner_north_m) * (1 / c.CELL_M), 0.0), last_row))
-        cell = blocks[np.uint64(column >> c.BLOCK_BITS), np.uint64(row >> c.BLOCK_BITS)]
-        seed = seeds[passage, np.uint64(cell + ((column & within) << c.BLOCK_BITS) + (row & within))]
-        if seed < 0:
-            fate[i] = c.FAR
-            continue
-        piece, along, right = np.uint64(seed), 0.0, 0.0
+    # Short loops over a block, as the processor overlaps their iterations far better than those of a long one.
+    chosen, steps, offsets_right = np.empty(_BLOCK, np.int64), np.empty(_BLOCK), np.empty(_BLOCK)
+    for first in range(0, len(fate), _BLOCK):
+        block = slice(first, first + _BLOCK)
+        east, north, height, fates = distance[block], x[block], y[block], fate[block]
+        for i in range(len(fates)):
+            east[i], north[i] = east[i] * scales[0] + offsets[0], north[i] * scales[1] + offsets[1]
+            height[i] = height[i] * scales[2] + offsets[2]
+        for i in range(len(fates)):
+            column = int(min(max((east[i] - corner_east_m) * (1 / c.CELL_M), 0.0), last_column))
+            row = int(min(max((north[i] - corner_north_m) * (1 / c.CELL_M), 0.0), last_row))
+            cell = blocks[np.uint64(column >> c.BLOCK_BITS), np.uint64(row >> c.BLOCK_BITS)]
+            seed = seeds[passage, np.uint64(cell + ((column & within) << c.BLOCK_BITS) + (row & within))]
+            chosen[i], fates[i], steps[i] = max(seed, 0), c.FAR * (seed < 0), 0.0
+            if seed < 0:  # so that no absurd coordinate reaches the look-ups below
+                east[i], north[i] = pieces[c.EAST, 0], pieces[c.NORTH, 0]
         for step in range(MOST_STEPS):
-            if step:
-                piece = np.uint64(min(max(np.int64(piece) + (along * per_m + 0.5), 0.0), last_piece))
-            own_east, own_north = east - pieces[c.EAST, piece], north - pieces[c.NORTH, piece]
-            cos, sin, curvature = pieces[c.COS, piece], pieces[c.SIN, piece], pieces[c.CURVATURE, piece]
-            ahead, right = own_east * cos + own_north * sin, own_east * sin - own_north * cos
-            along = ahead / max(1 - curvature * right, LEAST_SHRINKING)
-            right = right - 0.5 * curvature * ahead * along
-            if step and abs(along) <= SETTLED_M:
+            unsettled = 0
+            for i in range(len(fates)):
+                if step < 2 or abs(steps[i]) > SETTLED_M:
+                    piece = np.uint64(chosen[i])
+                    if step:
+                        chosen[i] = int(min(max(chosen[i] + (steps[i] * per_m + 0.5), 0.0), last_piece))
+                        piece = np.uint64(chosen[i])
+                    dx, dy = east[i] - pieces[c.EAST, piece], north[i] - pieces[c.NORTH, piece]
+                    cos, sin, curvature = (
+                        pieces[c.COS, piece],
+                        pieces[c.SIN, piece],
+                        pieces[c.CURVATURE, piece],
+                    )
+                    ahead, right = dx * cos + dy * sin, dx * sin - dy * cos
+                    along = ahead / max(1 - curvature * right, LEAST_SHRINKING)
+                    steps[i], offsets_right[i] = along, right - 0.5 * curvature * ahead * along
+                    unsettled += abs(along) > SETTLED_M
+            if step and not unsettled:
                 break
-        up = y[i] * scales[2] + offsets[2] - pieces[c.HEIGHT, piece] - pieces[c.RISE, piece] * along
-        up = up * pieces[c.COS_SLOPE, piece] * 1000
-        right *= 1000
-        cos, sin, twist = pieces[c.COS_CANT, piece], pieces[c.SIN_CANT, piece], pieces[c.TWIST, piece] * along
-        cos, sin = cos - sin * twist, sin + cos * twist
-        foot = start_m + (np.int64(piece) + 0.5) * piece_m + along
-        on_line, above_eye = min(max(foot, start_m), end_m), up - EYE_HEIGHT_MM
-        distance[i], x[i], y[i] = on_line, right * cos - up * sin, right * sin + up * cos
-        if not right * right + above_eye * above_eye <= reach_mm * reach_mm:
-            fate[i] = c.FAR
-        else:
-            fate[i] = c.BEYOND if abs(foot - on_line) > c.END_TOLERANCE_M else c.CHECKED
+        for i in range(len(fates)):
+            piece, along, right = np.uint64(chosen[i]), steps[i], offsets_right[i] * 1000
+            up = height[i] - pieces[c.HEIGHT, piece] - pieces[c.RISE, piece] * along
+            up = up * pieces[c.COS_SLOPE, piece] * 1000
+            cos, sin, twist = (
+                pieces[c.COS_CANT, piece],
+                pieces[c.SIN_CANT, piece],
+                pieces[c.TWIST, piece] * along,
+            )
+            cos, sin = cos - sin * twist, sin + cos * twist
+            foot = start_m + (chosen[i] + 0.5) * piece_m + along
+            on_line, above_eye = min(max(foot, start_m), end_m), up - EYE_HEIGHT_MM
+            east[i], north[i], height[i] = on_line, right * cos - up * sin, right * sin + up * cos
+            if not right * right + above_eye * above_eye <= reach_mm * reach_mm:
+                fates[i] = c.FAR
+            elif abs(foot - on_line) > c.END_TOLERANCE_M:
+                fates[i] = max(fates[i], c.BEYOND)
 
 
 def nearest_in_sectors(points: Points, rows: Ints, row_count: int, sectors: int) -> tuple[Ints, Ints]:
@@ -103,19 +124,23 @@ def _nearest(distance, x, y, classes, rows, sectors, cells, nearest, least):  # 
                 least[cell], nearest[cell] = squared, i
 
 
-def outside_circles(points: Points, cells: Ints, circles: Floats) -> Ints:
+def uncleared(points: Points, cells: Ints, table: Floats) -> Ints:
     found = np.empty(len(points), dtype=np.int64)
-    return found[: _outside(points.x_mm, points.y_mm, cells, circles, found)]
+    return found[: _uncleared(points.x_mm, points.y_mm, cells, table, found)]
 
 
 @_compiled
-def _outside(x, y, cells, circles, found):  # type: ignore[no-untyped-def]
+def _uncleared(x, y, cells, table, found):  # type: ignore[no-untyped-def]
     count = 0
     for i in range(len(x)):
         cell = np.uint64(cells[i])
-        dx, dy = circles[0, cell] - x[i], circles[1, cell] - y[i]
+        dx, dy = table[0, cell] - x[i], table[1, cell] - y[i]
         found[np.uint64(count)] = i
-        count += dx * dx + dy * dy >= circles[2, cell]
+        squared, is_before = (
+            dx * dx + dy * dy,
+            table[4, cell] * x[i] + table[5, cell] * y[i] <= table[6, cell],
+        )
+        count += (squared >= table[2, cell]) & ((squared >= table[3, cell]) | is_before)
     return count
 
 

@@ -10,7 +10,7 @@ from railclear.check.cloud.course import LAYERS, Course, Stretch
 from railclear.check.cloud.measuring import ENTERING, Measured, measure_points
 from railclear.check.cloud.points import Points
 from railclear.check.cloud.sweep import Outline
-from railclear.check.cloud.thinning import deciding, thin
+from railclear.check.cloud.thinning import are_surrounded, deciding, thin
 from railclear.check.encroachments import _POINT_REACH_MM, encroachments
 from railclear.check.margins import Governing, Margins, corner_direction
 from railclear.check.pieces import Pieces
@@ -87,12 +87,18 @@ class Findings:
     points: Points
     zones: dict[tuple[str, str], ZoneFindings] = field(default_factory=dict)
     """By the names of the profile and the zone."""
+    rail_pieces: dict[str, int] = field(default_factory=dict)
+    is_surrounded: bool = False
+
+    def margins(self, profile: str, zone: Zone) -> Margins:
+        return self.zones[profile, zone.name].margins(self.stretch.regime.criteria.uncertainty_mm)
 
     def take(self, other: "Findings") -> None:
         self.start_m, self.end_m = min(self.start_m, other.start_m), max(self.end_m, other.end_m)
         self.points = Points.joined([self.points, other.points])
         for key, zone in other.zones.items():
-            self.zones.setdefault(key, ZoneFindings(zone.zone)).take(zone)
+            self.zones[key].take(zone)
+        self.rail_pieces = {name: count + other.rail_pieces[name] for name, count in self.rail_pieces.items()}
 
 
 def findings_of(course: Course, first: int, batches: list[Points]) -> list[Findings]:
@@ -108,6 +114,8 @@ def findings_of(course: Course, first: int, batches: list[Points]) -> list[Findi
         )
         for index in np.flatnonzero(np.diff(bounds)).tolist()
     }
+    for index in np.flatnonzero(are_surrounded(stretch, points, slices, kernels)).tolist():
+        found[index].is_surrounded = True
     for measured in measure_points(stretch, points, kernels):
         zone = measured.swept.zone
         own = {index: ZoneFindings(zone) for index in found}
@@ -119,7 +127,9 @@ def findings_of(course: Course, first: int, batches: list[Points]) -> list[Findi
         for index, margin in zip(slices[bed].tolist(), measured.to_zone_mm[bed].tolist(), strict=True):
             own[index].bed_mm = margin - stretch.regime.criteria.uncertainty_mm
         excused = np.bincount(slices[measured.is_excused], minlength=len(edges))
+        rails = np.bincount(slices[measured.is_rail], minlength=len(edges))
         for index, each in own.items():
+            found[index].rail_pieces[measured.sweep.profile.name] = int(rails[index])
             each.excused = int(excused[index])
             found[index].zones[measured.sweep.profile.name, zone.name] = each
     return list(found.values())

@@ -17,6 +17,7 @@ SETTLED_M = 0.2
 LEAST_SHRINKING = 0.25
 """Bounds the step for a point near the centre of a curve."""
 _BLOCK = 1 << 16
+_MOST_COMPARISONS = 40
 _PAIRS = 1 << 16
 
 Placed = tuple[Floats, Floats, Floats, NDArray[np.uint8]]
@@ -114,21 +115,37 @@ def nearest_in_sectors(points: Points, rows: Ints, row_count: int, sectors: int)
     return cells, nearest
 
 
-def outside_circles(points: Points, cells: Ints, circles: Floats) -> Ints:
-    """The points that are not within their cell's circle. `circles` is (3, cells): x, y and squared radius."""
-    outside = np.empty(len(points), dtype=bool)
+def uncleared(points: Points, cells: Ints, table: Floats) -> Ints:
+    """The points outside their cell's circle, but for those within its wide circle and behind its line.
+
+    `table` is (7, cells): the centre's x and y, both squared radii, and a, b and c of `a x + b y > c`.
+    """
+    found = []
     for start in range(0, len(points), _BLOCK):
         block = slice(start, start + _BLOCK)
-        x, y, squared = (row.take(cells[block], mode="clip") for row in circles)
-        x -= points.x_mm[block]
-        y -= points.y_mm[block]
-        outside[block] = x * x + y * y >= squared
-    return np.flatnonzero(outside)
+        x, y, own = points.x_mm[block], points.y_mm[block], cells[block]
+        dx, dy, squared_radius = (row.take(own, mode="clip") for row in table[:3])
+        dx -= x
+        dy -= y
+        squared = dx * dx + dy * dy
+        outside = np.flatnonzero(squared >= squared_radius)
+        wide, a, b, limit = table[3:].take(own[outside], axis=1)
+        found.append(start + outside[(squared[outside] >= wide) | (a * x[outside] + b * y[outside] <= limit)])
+    return np.concatenate(found)
 
 
 def intervals(edges: Floats, values: Floats) -> Ints:
     """Between which two edges each value lies. The outermost intervals are open."""
-    return np.searchsorted(edges[1:-1], values, side="right")
+    if not len(values):
+        return np.empty(0, dtype=np.int64)
+    inner = edges[1:-1]
+    low, high = inner.searchsorted([values.min(), values.max()], side="right")
+    if high - low > _MOST_COMPARISONS:
+        return inner.searchsorted(values, side="right")
+    passed = np.zeros(len(values), dtype=np.uint8)
+    for edge in inner[low:high]:
+        passed += (values >= edge).view(np.uint8)
+    return passed.astype(np.int64) + low
 
 
 def signed_distance(x: Floats, y: Floats, legs: Ints, shares: Floats, edges: Floats, starts: Ints) -> Floats:

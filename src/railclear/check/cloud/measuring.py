@@ -17,10 +17,10 @@ from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.geometry.boundary import TOUCHING_MM
 from railclear.geometry.frames import to_level
 from railclear.model.gauge import EYE_MM, SIGN
+from railclear.model.kinds import KINDS
 
 ENTERING = CORNER + 1
 """The role of track bed and floor, which count only where they enter. Other points have their sector as role."""
-ROLES = ENTERING + 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +36,7 @@ class Measured:
     margin_mm: Floats
     """Infinite where the point does not count."""
     is_bed: Bools
+    is_rail: Bools
     to_zone_mm: Floats
     """To the shape for structures."""
     to_own_mm: Floats
@@ -44,6 +45,10 @@ class Measured:
     """How far the point can move without changing its sector, or passing the top of the track bed."""
     is_excused: Bools
     """Inside the zone, yet admitted there for its kind."""
+
+    def contests(self, slices: Ints) -> Ints:
+        """A number that the points of one slice, kind and role share: the worst of them decides."""
+        return (slices * len(KINDS) + self.groups) * (ENTERING + 1) + self.roles
 
 
 def measure_points(stretch: Stretch, points: Points, kernels: ModuleType) -> Iterator[Measured]:
@@ -121,7 +126,30 @@ def _measure(stretch: Stretch, places: _Places, kinds: Ints | None, swept: Swept
     room[places.is_low] = np.inf
     room[on_floor & ~places.is_low] = 0.0
     np.minimum(room, np.abs(y - BED_TOP_MM), out=room)
-    excused = ~places.is_low & (to_zone < 0) & (to_own >= 0)
     return Measured(
-        places.sweep, swept, groups, roles, on_floor, margin, places.is_bed, to_zone, to_own, room, excused
+        sweep=places.sweep,
+        swept=swept,
+        groups=groups,
+        roles=roles,
+        on_floor=on_floor,
+        margin_mm=margin,
+        is_bed=places.is_bed,
+        is_rail=places.is_low & ~places.is_bed,
+        to_zone_mm=to_zone,
+        to_own_mm=to_own,
+        room_mm=room,
+        is_excused=~places.is_low & (to_zone < 0) & (to_own >= 0),
     )
+
+
+def supporting_lines(measured: Measured, points: Points, kernels: ModuleType) -> Floats:
+    """(3, n): for each point a, b and c, such that `a x + b y - c` is at most any place's distance to the zone.
+
+    The line touches the zone and faces the point, so for a convex zone the bound is exact at the point.
+    """
+    places, outline = _Places(points, measured.sweep, kernels), measured.swept.outlines["structure", False]
+    x, y, rest = points.x_mm, points.y_mm, (places.legs, places.shares, outline.edges, outline.starts)
+    here, right, up = (kernels.signed_distance(x + dx, y + dy, *rest) for dx, dy in ((0, 0), (1, 0), (0, 1)))
+    angle = np.arctan2(up - here, right - here)
+    a, b = np.cos(angle), np.sin(angle)
+    return np.array([a, b, outline.support(a, b, places.legs, places.shares)])

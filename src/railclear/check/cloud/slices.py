@@ -7,15 +7,13 @@ import numpy as np
 
 from railclear.check.cloud.corridor import axis_of
 from railclear.check.cloud.course import LAYERS, Course
-from railclear.check.cloud.findings import Findings, ZoneFindings
-from railclear.check.margins import Margins
-from railclear.check.register import Entry
+from railclear.check.cloud.findings import Findings
+from railclear.check.register import Entry, warn_of_unused
 from railclear.check.section import check_section, is_required, tight_mm, unchecked
 from railclear.check.sections import Placed, Refused, place_sections, report_refusals
 from railclear.errors import InputError
 from railclear.geometry.arrays import Floats
 from railclear.geometry.frames import cant_angle, to_level
-from railclear.model.gauge import Zone
 from railclear.model.notices import Notices
 from railclear.model.results import SectionResult
 from railclear.model.section import Placement, Section, Survey
@@ -160,26 +158,35 @@ def check_slices(
         if isinstance(placed, Refused):
             refused.append(placed)
         else:
-            results[placed.section] = _check(course, placed, findings[placed.section], notices)
+            known = findings[placed.section]
+            register = _entries(course, placed, known, notices)
+            results[placed.section] = check_section(
+                placed.section,
+                placed.distance_m,
+                placed.assignments,
+                placed.criteria,
+                register,
+                notices,
+                known,
+            )
     report_refusals(refused, notices)
     causes: dict[Section, InputError] = {each.section: each.error for each in refused}
     for section in sections:
         if section not in results:
             reasons = [*section.unread, *([str(causes[section])] if section in causes else [])]
             results[section] = unchecked(section, section.distance_m, reasons, setup.base.criteria)
+    scanned = [each for each in slices if each.findings]
+    unmet = [entry for entry in setup.register if not _meets(course, entry, scanned)]
+    warn_of_unused(unmet, [], notices)
     return [results[section] for section in sections]
 
 
-def _check(course: Course, placed: Placed, findings: Findings, notices: Notices) -> SectionResult:
-    def measured(profile: str, zone: Zone) -> Margins:
-        return findings.zones.get((profile, zone.name), ZoneFindings(zone)).margins(
-            placed.criteria.uncertainty_mm
-        )
-
-    register = _entries(course, placed, findings, notices)
-    return check_section(
-        placed.section, placed.distance_m, placed.assignments, placed.criteria, register, notices, measured
+def _meets(course: Course, entry: Entry, slices: list[Slice]) -> bool:
+    middles, halves = (
+        np.array([(each.start_m + each.end_m, each.end_m - each.start_m) for each in slices]).T / 2
     )
+    chainages = course.line.chainage_at(middles)
+    return bool(((entry.from_m <= chainages + halves) & (entry.to_m >= chainages - halves)).any())
 
 
 def _entries(course: Course, placed: Placed, findings: Findings, notices: Notices) -> list[Entry]:

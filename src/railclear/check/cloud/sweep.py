@@ -22,6 +22,8 @@ from railclear.track.sites import Sites
 
 TOLERANCE_MM = 0.05
 _PROBE_M = 0.5
+_TEST_SHARE = (3 - 5**0.5) / 2
+"""Not a half: a rule that rounds gives stairs, and an even number of steps would look straight there."""
 _SHORTEST_M = 0.001
 _SUBDIVISIONS = 32
 _JUMP_MM = 1e6
@@ -69,6 +71,18 @@ class Outline:
     def tops(self, legs: Ints, shares: Floats) -> Floats:
         """(3, n): the fields of `Top`."""
         return self._tops.take(legs, axis=1) + self._top_changes.take(legs, axis=1) * shares
+
+    def support(self, a: Floats, b: Floats, legs: Ints, shares: Floats) -> Floats:
+        """The greatest `a x + b y` of the shape, which must not be empty."""
+        counts = np.diff(self.starts)[legs]
+        corners = self.starts[legs] + np.minimum(np.arange(counts.max(initial=1))[:, np.newaxis], counts - 1)
+        x, y, dx, dy = (self.edges[:, column].take(corners) for column in (0, 1, 4, 5))
+        return (a * (x + dx * shares) + b * (y + dy * shares)).max(axis=0)
+
+    def holds(self, places_mm: Floats) -> bool:
+        """All along the stretch."""
+        shapes = np.array(self._ends, dtype=object).reshape(-1, 1)
+        return bool(shapely.contains_xy(shapes, *places_mm.T).all())
 
     def shape_at(self, distance_m: float) -> shapely.Geometry:
         leg = int(self._stations_m[1:-1].searchsorted(distance_m, side="right"))
@@ -123,7 +137,8 @@ class Sweep:
 
     def _probes(self, stations_m: Floats) -> "_Probes":
         """Even probes may become stations. The odd ones between them only test for straightness."""
-        distances = np.interp(np.arange(2 * len(stations_m) - 1) / 2, np.arange(len(stations_m)), stations_m)
+        distances = np.repeat(stations_m, 2)[:-1]
+        distances[1::2] += _TEST_SHARE * np.diff(stations_m)
         return _Probes(Gauges(self.profile, Sites(self._line, distances), self.notices))
 
     def _legs(self, probes: "_Probes", first: int, last: int) -> Iterator[_Leg]:

@@ -9,15 +9,19 @@ from types import ModuleType
 import numpy as np
 
 from railclear.check.cloud.course import Course, Stretch
+from railclear.check.cloud.culling import doubtful_points
 from railclear.check.cloud.kernels import bearing
-from railclear.check.cloud.measuring import ENTERING, ROLES, Measured, measure_points
+from railclear.check.cloud.measuring import Measured, measure_points
 from railclear.check.cloud.points import Points
-from railclear.geometry.arrays import Bools, Floats, Ints
+from railclear.check.coverage import FROM_HEIGHT_MM
+from railclear.geometry.arrays import Bools, Ints
 
 INTRUSION_CELL_MM = 25.0
 _SECTORS = 384
 _SECTORS_GAP_MM = 300.0
 """Two neighbouring sectors are narrower on the limit outline than this gap."""
+_LEAST_GAP_MM = 20.0
+_BENEATH_MM = 1000.0
 _BATCH = 200_000
 _MOST_WAITING = 1_000_000
 
@@ -32,27 +36,45 @@ def thin(stretch: Stretch, points: Points, kernels: ModuleType) -> Points:
     slices = kernels.intervals(stretch.edges_m, points.distance_m)
     kinds = stretch.kinds_of(points)
     rows = slices if kinds is None else slices * len(stretch.kinds) + kinds
-    sectors = int(_SECTORS * max(_SECTORS_GAP_MM / max(stretch.regime.criteria.gap_mm, 20), 1))
+    sectors = _sectors(stretch)
     cells, nearest = kernels.nearest_in_sectors(points, rows, int(rows.max()) + 1, sectors)
-    filled = np.flatnonzero(nearest >= 0)
-    outline = nearest[filled]
     is_empty = (nearest < 0).reshape(-1, sectors)
     is_exposed = (np.roll(is_empty, 1, axis=1) | np.roll(is_empty, -1, axis=1)).ravel()
 
-    # Only the points outside a circle round their sector's nearest one need be measured.
-    circles = np.zeros((3, len(nearest)))
-    slack = _slack_mm(stretch, points[outline], slices[outline], kernels)
-    circles[:, filled] = points.x_mm[outline], points.y_mm[outline], np.maximum(slack, 0) ** 2
-    circles[2, is_exposed] = 0
-    doubtful = kernels.outside_circles(points, cells, circles)
+    doubtful = doubtful_points(stretch, points, slices, cells, nearest, is_exposed, kernels)
 
     bounding = doubtful[is_exposed[cells[doubtful]]]
     bearings = bearing(points.x_mm[bounding], points.y_mm[bounding])
-    kept = [outline, *(points.least_by(cells[bounding], sign * bearings, bounding) for sign in (1, -1))]
+    kept = [
+        nearest[nearest >= 0],
+        *(points.least_by(cells[bounding], sign * bearings, bounding) for sign in (1, -1)),
+    ]
     candidates = points[doubtful]
     for measured in measure_points(stretch, candidates, kernels):
         kept += [doubtful[each] for each in deciding(stretch, candidates, slices[doubtful], measured)]
-    return points[np.unique(np.concatenate(kept))]
+    is_kept = np.zeros(len(points), dtype=bool)
+    is_kept[np.concatenate(kept)] = True
+    return points[np.flatnonzero(is_kept)]
+
+
+def _sectors(stretch: Stretch) -> int:
+    return int(_SECTORS * max(_SECTORS_GAP_MM / max(stretch.regime.criteria.gap_mm, _LEAST_GAP_MM), 1))
+
+
+def are_surrounded(stretch: Stretch, points: Points, slices: Ints, kernels: ModuleType) -> Bools:
+    """For each slice: whether every sector has a point that is not wire, which leaves no room for a gap."""
+    kinds, count = stretch.kinds_of(points), len(stretch.edges_m)
+    if kinds is not None and "wire" in stretch.kinds:
+        solid = kinds != stretch.kinds.index("wire")
+        points, slices = points[solid], slices[solid]
+    nearest = kernels.nearest_in_sectors(points, slices, count, _sectors(stretch))[1]
+    is_filled = nearest.reshape(count, -1) >= 0
+    # Coverage starts at 400 mm on the outline, so the shadows beside the rails do not matter.
+    feet = np.array([(-_BENEATH_MM, FROM_HEIGHT_MM), (_BENEATH_MM, FROM_HEIGHT_MM)])
+    if all(sweep.zones["limit"].outlines["structure", False].holds(feet) for sweep in stretch.sweeps):
+        first, last = (bearing(*feet.T) / 8 * is_filled.shape[1]).astype(int)
+        is_filled = is_filled[:, first - 1 : last + 2]
+    return is_filled.all(axis=1) & (stretch.regime.criteria.gap_mm >= _LEAST_GAP_MM)
 
 
 def deciding(stretch: Stretch, points: Points, slices: Ints, measured: Measured) -> tuple[Ints, Ints, Ints]:
@@ -61,7 +83,7 @@ def deciding(stretch: Stretch, points: Points, slices: Ints, measured: Measured)
     An intrusion keeps its first and last point along the line, and the deepest of each class in small cells.
     """
     counted, bed = np.flatnonzero(measured.margin_mm < np.inf), np.flatnonzero(measured.is_bed)
-    worst = points.least_by(_keys(stretch, slices, measured)[counted], measured.margin_mm[counted], counted)
+    worst = points.least_by(measured.contests(slices)[counted], measured.margin_mm[counted], counted)
     bed = bed[measured.to_zone_mm[bed] < np.inf]
     inside = np.flatnonzero(measured.margin_mm < stretch.regime.criteria.uncertainty_mm)
     if len(inside):
@@ -75,42 +97,6 @@ def deciding(stretch: Stretch, points: Points, slices: Ints, measured: Measured)
         ends = [own.least_by(slices[inside], sign * own.distance_m) for sign in (1, -1)]
         inside = inside[np.unique(np.concatenate([deepest, *ends]))]
     return worst, points.least_by(slices[bed], measured.to_zone_mm[bed], bed), inside
-
-
-def _keys(stretch: Stretch, slices: Ints, measured: Measured) -> Ints:
-    return (slices * len(stretch.kinds) + measured.groups) * ROLES + measured.roles
-
-
-def _slack_mm(stretch: Stretch, points: Points, slices: Ints, kernels: ModuleType) -> Floats:
-    """Within this distance of each point, no point of its slice and kind can be one that decides.
-
-    A signed distance changes by no more than the point and the outline move.
-    """
-    slack = np.full(len(points), np.inf)
-    uncertainty = stretch.regime.criteria.uncertainty_mm
-    for measured in measure_points(stretch, points, kernels):
-        is_low = measured.roles == ENTERING
-        to_beat = np.maximum(_least(_keys(stretch, slices, measured), measured.margin_mm), uncertainty)
-        own = _lead(measured.to_own_mm, np.where(is_low, 0.0, to_beat))
-        bed = _lead(
-            measured.to_zone_mm, _least(slices, np.where(measured.is_bed, measured.to_zone_mm, np.inf))
-        )
-        room = np.minimum(np.minimum(own, np.where(is_low, bed, np.inf)), measured.room_mm)
-        slack = np.minimum(slack, room - measured.sweep.movement_mm(stretch.edges_m)[slices])
-    return slack
-
-
-def _least(keys: Ints, values: Floats) -> Floats:
-    """For each value, the least of those with its key."""
-    least = np.full(keys.max() + 1, np.inf)
-    np.minimum.at(least, keys, values)
-    return least[keys]
-
-
-def _lead(distance: Floats, to_beat: Floats) -> Floats:
-    """An empty shape is infinitely far, whatever there is to beat."""
-    is_empty: Bools = distance == np.inf
-    return distance - np.where(is_empty, 0.0, to_beat)
 
 
 class Sieve:

@@ -90,7 +90,8 @@ def _in_processes(paths: Sequence[Path], course: Course, cores: int, advance: Ad
                 busy[pipe] = waiting.pop()
                 with suppress(OSError):  # a dead process shows below, as the end of its pipe
                     pipe.send((paths[busy[pipe]], course if pipe in fresh else None))
-            for pipe in connection.wait(list(busy), _POLL_SECONDS):  # type: ignore[assignment]
+            ready: list[Any] = connection.wait(list(busy), _POLL_SECONDS)
+            for pipe in ready:
                 try:
                     answer = pipe.recv()
                 except (EOFError, OSError):

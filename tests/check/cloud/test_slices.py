@@ -1,0 +1,212 @@
+import laspy
+import numpy as np
+import pytest
+from scans import REVERSE, SAMPLES, Alignment, Scan, codes, lining, statuses
+
+from railclear.check.cloud.run import check_clouds
+from railclear.check.sections import check_sections
+from railclear.errors import InputError
+from railclear.files import sha256
+from railclear.job.api import check_survey, prepare_from_keywords
+from railclear.model.notices import Notices
+
+
+@pytest.fixture
+def scan(tmp_path):
+    return Scan(tmp_path)
+
+
+def names(results):
+    return [section.name for section in results.sections]
+
+
+def test_an_ordinary_scan_is_clear_and_raises_no_warning(scan):
+    path = scan.write(lining(104.93, 109.04))
+    results = scan.check(path)
+    assert names(results) == ["104 to 106", "106 to 107", "107 to 108", "108 to 110"]
+    assert (results.status, results.warnings) == ("clear", [])
+    assert results.inputs[0].sha256 == sha256(path)
+
+
+def test_a_sliver_at_the_end_keeps_its_worst_point(scan):
+    results = scan.check(scan.write(lining(105, 108), [108.2, 1000, 2000, 1]))
+    assert statuses(results) == {"107 to 109": "encroaches"}
+    assert results.sections[-1].chainage_m == pytest.approx(108.2, abs=1e-3)
+
+
+def test_stretches_without_points_are_incomplete_even_with_every_side_open(scan):
+    results = scan.check(scan.write(lining(105, 107), lining(109, 111)), open=["left", "top", "right"])
+    assert statuses(results) == {"107 to 108": "incomplete", "108 to 109": "incomplete"}
+    assert results.exit_status == 3
+
+
+@pytest.mark.parametrize(("half_mm", "status"), [(140, "clear"), (160, "incomplete")])
+def test_thinning_neither_makes_nor_hides_a_gap(scan, half_mm, status):
+    """The wall stands twice as far from the eye as the gauge, whose side is about 1750 mm out."""
+    rows = lining(105, 106, 3500, 30_000)
+    rows = rows[~((rows[:, 1] > 0) & (np.abs(rows[:, 2] - 2000) < 2 * half_mm))]
+    assert scan.check(scan.write(rows)).status == status
+
+
+def test_the_contact_wire_neither_covers_nor_hides_the_roof(scan):
+    rows = lining(105, 107)
+    across = np.tile(np.arange(-900, 900, 10), 2)
+    wire = np.column_stack([np.repeat([105.5, 106.5], 180), across, 0 * across + 5200, 0 * across + 14])
+    path = scan.write(rows[(rows[:, 0] < 106) | (np.abs(rows[:, 1]) > 600) | (rows[:, 2] < 100)], wire)
+    assert statuses(scan.check(path, kinds={"wire": ["14"]})) == {"106 to 107": "incomplete"}
+
+
+def test_the_far_wall_of_a_double_track_tunnel_is_within_reach(scan):
+    rows = lining(105, 107, per_m=6000)
+    rows[:, 1] *= np.where(rows[:, 1] > 0, 2.7, 1)
+    results = scan.check(scan.write(rows))
+    assert (results.status, results.points.far_from_track) == ("clear", 0)
+
+
+def test_every_point_is_accounted_for(scan):
+    others = [[105, 16_000, 0, 1], [105, 0, 18_000, 1], [99.9, 0, 0, 1], [170, 0, 0, 1], [60, 0, 0, 1]]
+    results = scan.check(scan.write(lining(105, 107), others, [105.5, 0, 1000, 7]), ignore_layers=["7"])
+    counts = {"checked": 6000, "far_from_track": 2, "beyond_ends": 3, "filtered": 1, "unread": 0}
+    assert results.points.model_dump() == {"total": 6006, **counts}
+    assert results.status == "clear"
+    assert {"cloud-reach", "classes-filtered"} <= codes(results.assumptions)
+    assert codes(results.warnings) == {"cloud-beyond-ends"}
+
+
+def test_classes_that_match_nothing_are_named(scan):
+    path = scan.write(lining(105, 107))
+    assert codes(scan.check(path, ignore_layers=["noise"]).warnings) == {"class-missing"}
+    assert codes(scan.check(path, layers=["WALL"]).errors) == {"cloud-empty"}
+
+
+def test_a_cloud_that_misses_the_alignment_is_an_error(scan):
+    path = scan.folder / "swapped.xyz"
+    np.savetxt(path, scan.line.to_grid(*lining(105, 106).T[:3])[:, [1, 0, 2]], "%.3f")
+    results = scan.check(path)
+    assert (results.exit_status, codes(results.errors)) == (2, {"cloud-misses-alignment"})
+    assert "swapped" in results.errors[0].message.rpartition(". ")[2]
+
+
+def test_a_wrong_height_datum_shows_in_the_rails(scan):
+    rows = lining(105, 108, 3900) - (0, 0, 300, 0)
+    assert "rails-not-seen" in codes(scan.check(scan.write(rows)).warnings)
+
+
+def test_units_are_applied(scan):
+    path = scan.folder / "mm.xyz"
+    np.savetxt(path, 1000 * scan.line.to_grid(*lining(105, 106).T[:3]), "%.1f")
+    assert scan.check(path, units="mm").status == "clear"
+    assert scan.check(path).exit_status == 2
+
+
+def test_a_resolution_coarser_than_a_margin_is_a_warning(scan):
+    rows = [lining(105, 107), [105.5, 0, 4780, 1]]
+    assert "resolution-coarse" in codes(scan.check(scan.write(*rows, scale=0.1)).warnings)
+    assert "resolution-coarse" not in codes(scan.check(scan.write(*rows, scale=0.001)).warnings)
+
+
+@pytest.mark.parametrize(
+    "flag", ["--origin 0,0", "--rails-layer 10", "--stray-mm 50", "--looking-back", "--survey-frame track"]
+)
+def test_options_for_drawings_are_refused(scan, railclear_cli, flag):
+    ran = railclear_cli(
+        "check", scan.write(lining(105, 106)), "--profile en-gc --track-data", scan.track, flag
+    )
+    assert ran.status == 2
+    assert f"{flag.split()[0]} does not apply to point clouds" in ran.err
+
+
+def test_a_cloud_needs_one_track_with_coordinates_and_heights(scan):
+    path = scan.write(lining(105, 106))
+    with pytest.raises(InputError, match="needs the track's position"):
+        check_survey(path, "en-gc", radius_m=0)
+    second = "[[tracks]]\nname = '2'\nprofiles = ['en-gc']\ntrack_data = 'track.xml'\noffset_mm = [4000, 0]"
+    with pytest.raises(InputError, match="one track at a time"):
+        check_survey(scan.job(second))
+    text = scan.track.read_text()
+    scan.track.write_text(text[: text.index("<Profile>")] + text[text.index("<Cant ") :])
+    with pytest.raises(InputError, match="no heights"):
+        scan.check(path)
+
+
+def test_the_reach_cannot_cut_into_what_is_tight(scan):
+    with pytest.raises(InputError, match="Give --reach"):
+        scan.check(scan.write(lining(105, 106)), tight_mm=5000)
+
+
+def test_a_range_holds_exactly_from_its_chainage(scan):
+    """GC is 4700 mm high and G1 4310 mm."""
+    scan.write(lining(105, 112), [107.29, 0, 4600, 1], [107.31, 0, 4601, 1], [109.6, 0, 4600, 1])
+    results = check_survey(scan.job("[[ranges]]\nfrom_m = 107.3\nto_m = 110\nprofiles = ['en-g1']"))
+    assert names(results)[1:4] == ["106 to 107.3", "107.3 to 108", "108 to 109"]
+    assert statuses(results) == {"106 to 107.3": "encroaches"}
+
+
+def test_slices_follow_the_chainage_across_a_jump_back(tmp_path):
+    scan = Scan(tmp_path, more='<StaEquation staInternal="107" staBack="107" staAhead="105"/>')
+    results = scan.check(scan.write(lining(105, 109), [108.5, 0, 3000, 1]))
+    assert names(results) == ["105 to 106", "106 to 107", "105 to 106 (2)", "106 to 107 (2)"]
+    worst = results.worst_first()[0]
+    assert (worst.chainage_m, worst.distance_m) == pytest.approx((106.5, 108.5), abs=1e-3)
+
+
+def test_only_the_slices_outside_the_rules_range_are_refused(tmp_path):
+    scan = Scan(tmp_path, Alignment([(60, 0, 0), (60, 100, 0)], speed_kmh=20))
+    results = scan.check(scan.write(lining(60, 100, 3600, 1500)))
+    assert (results.sections[0].status, results.sections[-1].status) == ("clear", "incomplete")
+    assert (len(results.sections), results.exit_status) == (40, 2)
+
+
+def test_an_accepted_object_does_not_cover_a_new_one_behind_it(scan):
+    register = scan.folder / "register.csv"
+    register.write_text(
+        "chainage,to,object,approval,depth_mm\n105.2,105.3,bracket,A-1,400\n130,130,mast,A-2,9\n"
+    )
+    bracket = [[105.2, 1500, 3000, 1], [105.3, 1510, 3000, 1]]
+    accepted = scan.check(scan.write(lining(105, 107), bracket), register_file=register)
+    assert statuses(accepted) == {"105 to 106": "tight"}
+    assert [(each.code, "mast" in each.message) for each in accepted.warnings] == [
+        ("accepted-not-surveyed", True)
+    ]
+    hidden = scan.check(scan.write(lining(105, 107), bracket, [105.8, 1505, 3000, 1]), register_file=register)
+    assert statuses(hidden) == {"105 to 106": "encroaches"}
+    assert "accepted-too-short" in codes(hidden.warnings)
+
+
+def test_the_slices_and_both_exports_hold_what_was_found(tmp_path):
+    scan = Scan(tmp_path, REVERSE)
+    pipe = np.array([[1030 + i / 1000, 0, 4600 + i / 10, 1] for i in range(3000)])
+    path = scan.write(lining(1029, 1034), pipe, name="scan.laz")
+    prepared = prepare_from_keywords(path, "en-gc", {}, {"track_data": scan.track})
+    cloud = check_clouds([path], prepared.job.cloud, prepared.job.survey, prepared.setup, Notices())
+    margins = [section.governing.margin_mm for section in cloud.sections]
+    for name, write in cloud.extra_files.items():
+        write(tmp_path / name)
+
+    for again in (
+        check_sections(cloud.slices, prepared.setup, Notices()),
+        scan.check(tmp_path / "slices.dxf").sections,
+    ):
+        assert [section.status for section in again] == [section.status for section in cloud.sections]
+        assert [section.governing.margin_mm for section in again] == pytest.approx(margins, abs=0.5)
+
+    top_mm = 4600 - margins[1]
+    points, near = laspy.read(tmp_path / "points.laz"), pipe[pipe[:, 2] < top_mm + 100]
+    assert len(points) == pytest.approx(len(near), abs=2)
+    first = slice(len(near) - 2)
+    assert points.chainage_m[first] == pytest.approx(near[first, 0], abs=1e-3)
+    assert points.margin_mm[first] == pytest.approx(near[first, 2] - top_mm, abs=0.2)
+    assert points.xyz[first] == pytest.approx(REVERSE.to_grid(*near[first, :3].T), abs=1e-4, rel=0)
+    worst = cloud.sections[1]
+    assert worst.to_source @ np.r_[worst.governing.at_level_mm, 1] == pytest.approx(
+        points.xyz[0], abs=2e-3, rel=0
+    )
+
+
+def test_the_sample_runs_in_one_command(railclear_cli):
+    ran = railclear_cli("check", SAMPLES / "scan" / "scan.toml", "--json")
+    found = {s["name"]: s["status"] for s in ran.json["sections"] if s["status"] != "clear"}
+    cable = {f"{at} to {at + 1}": "tight" for at in range(12389, 12396)}
+    assert ran.status == 1
+    assert found.pop("12362 to 12363") == "encroaches"
+    assert found.items() <= cable.items() and len(found) >= 6
