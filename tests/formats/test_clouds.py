@@ -96,6 +96,8 @@ def test_xyz_as_people_save_it(tmp_path, head, row, encoding, mark):
     [
         ("1 2 3\n4 5\n7 8 9\n", 2),
         ("1 2 3\n4 5 nan\n", 2),
+        ("x,y,z\n#VALUE!,2,3\n4,5,6\n", 2),
+        ("1;2;3\n#N/A;5;6\n", 2),
         ("1 2 x\n4 5 6\n", 1),
         ("1 2 3\n\n4 5 6e999\n", 3),
         ("1.000 2.000 3.000\n1.000 2.000 3.000\n1.000 2.000 3.", 3),

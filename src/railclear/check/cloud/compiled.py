@@ -54,17 +54,19 @@ def _place(  # type: ignore[no-untyped-def]
             row = int(min(max((north[i] - corner_north_m) * (1 / c.CELL_M), 0.0), last_row))
             cell = blocks[np.uint64(column >> c.BLOCK_BITS), np.uint64(row >> c.BLOCK_BITS)]
             seed = seeds[passage, np.uint64(cell + ((column & within) << c.BLOCK_BITS) + (row & within))]
-            chosen[i], fates[i], steps[i] = max(seed, 0), c.FAR * (seed < 0), 0.0
+            chosen[i], fates[i] = max(seed, 0), c.FAR * (seed < 0)
             if seed < 0:  # so that no absurd coordinate reaches the look-ups below
                 east[i], north[i] = pieces[c.EAST, 0], pieces[c.NORTH, 0]
+        for i in range(len(fates)):
+            piece = np.uint64(chosen[i])
+            dx, dy = east[i] - pieces[c.EAST, piece], north[i] - pieces[c.NORTH, piece]
+            steps[i] = dx * pieces[c.COS, piece] + dy * pieces[c.SIN, piece]
         for step in range(MOST_STEPS):
             unsettled = 0
             for i in range(len(fates)):
-                if step < 2 or abs(steps[i]) > SETTLED_M:
+                if step == 0 or abs(steps[i]) > SETTLED_M:
+                    chosen[i] = int(min(max(steps[i] * per_m + 0.5 + chosen[i], 0.0), last_piece))
                     piece = np.uint64(chosen[i])
-                    if step:
-                        chosen[i] = int(min(max(chosen[i] + (steps[i] * per_m + 0.5), 0.0), last_piece))
-                        piece = np.uint64(chosen[i])
                     dx, dy = east[i] - pieces[c.EAST, piece], north[i] - pieces[c.NORTH, piece]
                     cos, sin, curvature = (
                         pieces[c.COS, piece],
@@ -73,9 +75,9 @@ def _place(  # type: ignore[no-untyped-def]
                     )
                     ahead, right = dx * cos + dy * sin, dx * sin - dy * cos
                     along = ahead / max(1 - curvature * right, LEAST_SHRINKING)
-                    steps[i], offsets_right[i] = along, right - 0.5 * curvature * ahead * along
+                    steps[i], offsets_right[i] = along, right - ahead * curvature * along * 0.5
                     unsettled += abs(along) > SETTLED_M
-            if step and not unsettled:
+            if not unsettled:
                 break
         for i in range(len(fates)):
             piece, along, right = np.uint64(chosen[i]), steps[i], offsets_right[i] * 1000
@@ -86,10 +88,10 @@ def _place(  # type: ignore[no-untyped-def]
                 pieces[c.SIN_CANT, piece],
                 pieces[c.TWIST, piece] * along,
             )
-            cos, sin = cos - sin * twist, sin + cos * twist
+            across, upward = right * cos - up * sin, right * sin + up * cos
             foot = start_m + (chosen[i] + 0.5) * piece_m + along
             on_line, above_eye = min(max(foot, start_m), end_m), up - EYE_HEIGHT_MM
-            east[i], north[i], height[i] = on_line, right * cos - up * sin, right * sin + up * cos
+            east[i], north[i], height[i] = on_line, across - upward * twist, upward + across * twist
             if not right * right + above_eye * above_eye <= reach_mm * reach_mm:
                 fates[i] = c.FAR
             elif abs(foot - on_line) > c.END_TOLERANCE_M:

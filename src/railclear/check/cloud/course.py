@@ -12,6 +12,7 @@ import numpy as np
 
 from railclear.check.cloud import corridor as c
 from railclear.check.cloud.kernels import Placed
+from railclear.check.cloud.kinks import Kinks
 from railclear.check.cloud.options import CloudOptions
 from railclear.check.cloud.points import Points, runs
 from railclear.check.cloud.slicing import cut_line
@@ -90,6 +91,7 @@ class Course:
                 for name in LAYERS
             ]
         )
+        self._kinks = Kinks(track.line, self.cant_base_mm, self.corridor)
         self._compiled = compiled
         self._stretches: dict[int, list[Stretch]] = {}
         self._lock = threading.Lock()
@@ -110,10 +112,14 @@ class Course:
         return import_module("railclear.check.cloud.kernels")
 
     def place(self, chunk: Chunk) -> tuple[Points, Ints | None, Ints]:
-        """The points to check; their indices, unless they are all of the chunk; and how many met each fate.
+        """The points to check; their indices, unless they are all of the chunk; and how many met each fate."""
+        points, indices, counts = self._look_up(chunk)
+        near = self._kinks.points_near(points.distance_m)
+        self._kinks.place_exactly(points, near, chunk[near if indices is None else indices[near]])
+        return points, indices, counts
 
-        A point belongs to the nearest passage of the line, and to any other within half the reach.
-        """
+    def _look_up(self, chunk: Chunk) -> tuple[Points, Ints | None, Ints]:
+        """A point belongs to the nearest passage of the line, and to any other within half the reach."""
         corridor = self.corridor
         found: list[Placed] = [
             self.kernels.place(chunk, corridor, passage) for passage in range(len(corridor.seeds))

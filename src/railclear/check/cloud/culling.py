@@ -28,7 +28,7 @@ def doubtful_points(
     Where that circle is small, a wider one holds for the points behind a line that faces the zone.
     """
     filled = np.flatnonzero((nearest >= 0) & ~is_exposed)
-    if not len(filled):
+    if not len(filled) or len(points) < 2 * len(filled):  # too few to gain from it
         return np.arange(len(points))
     centres, own_slices = points[nearest[filled]], slices[nearest[filled]]
     radius, wide_radius = np.full((2, len(filled)), np.inf)
@@ -38,7 +38,7 @@ def doubtful_points(
         slack = _slack_mm(measured, own_slices, stretch.regime.criteria.uncertainty_mm) - movement
         # A cell has one line: that of the zone with the least slack.
         lined = (slack < np.minimum(radius, _AMPLE_SLACK_MM)) & (slack > -np.inf) & (measured.groups == 0)
-        lines[:, lined] = supporting_lines(measured, centres[lined], kernels)
+        lines[:, lined] = supporting_lines(measured, centres, lined, kernels)
         lines[2, lined] += measured.to_zone_mm[lined] - slack[lined]
         room = measured.room_mm - movement
         wide_radius = np.minimum(np.where(lined, radius, np.minimum(wide_radius, slack)), room)

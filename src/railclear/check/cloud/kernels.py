@@ -52,43 +52,69 @@ def _seeds(east: Floats, north: Floats, corridor: c.Corridor, passage: int) -> I
     return corridor.seeds[passage].take(cell).astype(np.int64)
 
 
+def _local(east: Floats, north: Floats, piece: Ints, pieces: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """East and north from the piece's middle, and the cosine and sine of its heading."""
+    dx, dy, cos, sin = (row.take(piece, mode="clip") for row in pieces[: c.CURVATURE])
+    return np.subtract(east, dx, out=dx), np.subtract(north, dy, out=dy), cos, sin
+
+
 def _foot(east: Floats, north: Floats, piece: Ints, pieces: Floats) -> tuple[Floats, Floats]:
     """How far the foot lies from the piece's middle, and the offset to the right, taking it as an arc."""
-    own_east, own_north, cos, sin, curvature = (row.take(piece, mode="clip") for row in pieces[: c.HEIGHT])
-    east, north = east - own_east, north - own_north
-    ahead, right = east * cos + north * sin, east * sin - north * cos
+    dx, dy, cos, sin = _local(east, north, piece, pieces)
+    curvature = pieces[c.CURVATURE].take(piece, mode="clip")
+    ahead = dx * cos
+    ahead += dy * sin
+    right = np.multiply(dx, sin, out=dx)
+    right -= np.multiply(dy, cos, out=dy)
     along = ahead / np.maximum(1 - curvature * right, LEAST_SHRINKING)
-    return along, right - 0.5 * curvature * ahead * along
+    ahead *= curvature
+    ahead *= along
+    ahead *= 0.5
+    right -= ahead
+    return along, right
 
 
 def _moved(piece: Ints, along: Floats, corridor: c.Corridor) -> Ints:
-    moved = piece + (along * (1 / corridor.piece_m) + 0.5)
+    moved = along * (1 / corridor.piece_m)
+    moved += 0.5
+    moved += piece
     return moved.clip(0, corridor.pieces.shape[1] - 1, out=moved).astype(np.int64)
 
 
 def _place(east: Floats, north: Floats, height: Floats, piece: Ints, corridor: c.Corridor) -> Placed:
+    """Much is done in place, which keeps the arrays in the processor's cache."""
     pieces = corridor.pieces
-    piece = _moved(piece, _foot(east, north, piece, pieces)[0], corridor)
+    dx, dy, cos, sin = _local(east, north, piece, pieces)
+    dx *= cos
+    dx += np.multiply(dy, sin, out=dy)
+    piece = _moved(piece, dx, corridor)
     along, right = _foot(east, north, piece, pieces)
     moving = np.flatnonzero(np.abs(along) > SETTLED_M)
-    for _ in range(MOST_STEPS - 2):
+    for _ in range(MOST_STEPS - 1):
         if len(moving):
             piece[moving] = _moved(piece[moving], along[moving], corridor)
             along[moving], right[moving] = _foot(east[moving], north[moving], piece[moving], pieces)
             moving = moving[np.abs(along[moving]) > SETTLED_M]
-    own_height, rise, cos_slope, cos, sin, twist = (
-        row.take(piece, mode="clip") for row in pieces[c.HEIGHT :]
-    )
-    up = (height - own_height - rise * along) * cos_slope * 1000
+
+    def of_piece(row: int) -> Floats:
+        return pieces[row].take(piece, mode="clip")
+
+    up = height - of_piece(c.HEIGHT)
+    up -= of_piece(c.RISE) * along
+    up *= of_piece(c.COS_SLOPE)
+    up *= 1000
     right *= 1000
-    twist *= along
-    cos, sin = cos - sin * twist, sin + cos * twist
-    distance = corridor.start_m + (piece + 0.5) * corridor.piece_m + along
+    cos, sin, twist = of_piece(c.COS_CANT), of_piece(c.SIN_CANT), of_piece(c.TWIST) * along
+    x, y = right * cos - up * sin, right * sin + up * cos
+    distance = (piece + 0.5) * corridor.piece_m + corridor.start_m + along
     on_line = distance.clip(corridor.start_m, corridor.end_m)
-    above_eye = up - EYE_HEIGHT_MM
-    fate = (np.abs(distance - on_line) > c.END_TOLERANCE_M).view(np.uint8)
-    fate[~(right * right + above_eye * above_eye <= corridor.reach_mm**2)] = c.FAR
-    return on_line, right * cos - up * sin, right * sin + up * cos, fate
+    distance -= on_line
+    fate = (np.abs(distance, out=distance) > c.END_TOLERANCE_M).view(np.uint8)
+    up -= EYE_HEIGHT_MM
+    up *= up
+    up += np.multiply(right, right, out=right)
+    fate[~(up <= corridor.reach_mm**2)] = c.FAR
+    return on_line, x - y * twist, y + x * twist, fate
 
 
 def bearing(x: Floats, y: Floats) -> Floats:

@@ -142,14 +142,15 @@ def _measure(stretch: Stretch, places: _Places, kinds: Ints | None, swept: Swept
     )
 
 
-def supporting_lines(measured: Measured, points: Points, kernels: ModuleType) -> Floats:
-    """(3, n): for each point a, b and c, such that `a x + b y - c` is at most any place's distance to the zone.
+def supporting_lines(measured: Measured, points: Points, chosen: Bools, kernels: ModuleType) -> Floats:
+    """(3, n): for each chosen point a, b and c, such that `a x + b y - c` is at most any place's distance to the zone.
 
     The line touches the zone and faces the point, so for a convex zone the bound is exact at the point.
     """
+    points, here = points[chosen], measured.to_zone_mm[chosen]
     places, outline = _Places(points, measured.sweep, kernels), measured.swept.outlines["structure", False]
     x, y, rest = points.x_mm, points.y_mm, (places.legs, places.shares, outline.edges, outline.starts)
-    here, right, up = (kernels.signed_distance(x + dx, y + dy, *rest) for dx, dy in ((0, 0), (1, 0), (0, 1)))
+    right, up = (kernels.signed_distance(x + dx, y + dy, *rest) for dx, dy in ((1, 0), (0, 1)))
     angle = np.arctan2(up - here, right - here)
     a, b = np.cos(angle), np.sin(angle)
     return np.array([a, b, outline.support(a, b, places.legs, places.shares)])

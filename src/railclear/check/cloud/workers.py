@@ -2,8 +2,9 @@
 
 import os
 import signal
-from collections.abc import Callable, Generator, Sequence
-from contextlib import suppress
+import threading
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -81,7 +82,8 @@ def _in_processes(paths: Sequence[Path], course: Course, cores: int, advance: Ad
                 ours, theirs = context.Pipe()
                 threads = min(cores // count, _MOST_THREADS)
                 processes.append(context.Process(target=_serve, args=(theirs, threads), daemon=True))
-                processes[-1].start()
+                with _interruptions_ignored():
+                    processes[-1].start()
                 theirs.close()
                 fresh.append(ours)
             idle += fresh
@@ -111,6 +113,19 @@ def _in_processes(paths: Sequence[Path], course: Course, cores: int, advance: Ad
         for process in processes:
             process.terminate()
             process.join()
+
+
+@contextmanager
+def _interruptions_ignored() -> Iterator[None]:
+    """A process that starts meanwhile inherits this, and so prints no traceback for Ctrl-C while it loads."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def _serve(pipe: Any, threads: int) -> None:

@@ -18,7 +18,8 @@ from railclear.geometry.arrays import Floats
 
 _BLOCK_CHARACTERS = 1 << 23
 _MOST_HEAD_LINES = 50
-_COMMENTS = ("#", "//")
+_COMMENT = re.compile(r"\s*(//|#(?!N/A|NV|[A-Z/0]+[!?]|#+[,;\t]))")
+"""But not a spreadsheet's error in place of the first number."""
 _NAMES = (
     ("x", "e", "east", "easting", "ost", "rechtswert"),
     ("y", "n", "north", "northing", "nord", "hochwert"),
@@ -77,7 +78,7 @@ def _point(line: str, delimiter: str | None, columns: tuple[int, ...]) -> list[f
     cells = _cells(line, delimiter)
     values = [parse_number(cells[column]) if column < len(cells) else None for column in columns]
     numbers = [value for value in values if value is not None and np.isfinite(value)]
-    return numbers if len(numbers) == 3 and not line.lstrip().startswith(_COMMENTS) else None
+    return numbers if len(numbers) == 3 and not _COMMENT.match(line) else None
 
 
 def _refuse_numbers_in_head(path: Path, head: list[str], delimiter: str | None) -> None:
@@ -85,7 +86,7 @@ def _refuse_numbers_in_head(path: Path, head: list[str], delimiter: str | None) 
     for number, line in enumerate(head, 1):
         cells = [cell for cell in _cells(line, delimiter) if cell]
         numbers = sum(parse_number(cell) is not None for cell in cells[:3])
-        if numbers > 1 and not line.lstrip().startswith(_COMMENTS):
+        if numbers > 1 and not _COMMENT.match(line):
             raise _no_point(path, number, line)
 
 
@@ -133,7 +134,7 @@ def _parse(path: Path, block: str, first_line: int, layout: _Layout) -> Floats:
             pass
     rows = []
     for number, line in enumerate(block.split("\n"), first_line):
-        if line.strip(' \t,;|"\x1a') and not line.lstrip().startswith(_COMMENTS):
+        if line.strip(' \t,;|"\x1a') and not _COMMENT.match(line):
             if (point := _point(line, layout.delimiter, layout.columns)) is None:
                 raise _no_point(path, number, line)
             rows.append(point)
