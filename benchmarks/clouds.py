@@ -2,7 +2,8 @@
 
 Every time is the wall clock of a whole command in a new process, with the file in the system's cache. The plain
 install is imitated by hiding numba. The k-d tree takes every fifth point and its time is scaled up, unless
-`--every 1` is given. Memory is the peak of the process, and needs Linux or macOS.
+`--every 1` is given. Memory is the peak of the process, and needs Linux or macOS. A small run first
+writes the bytecode and numba's cache.
 
     python benchmarks/clouds.py [--points 20000000] [--length 1000] [--repeat 3] [--only speed memory ...]
 """
@@ -25,6 +26,7 @@ import make_scan
 PARTS = ("speed", "clutter", "tiles", "memory", "length")
 CHECK = "import sys; {}from railclear.cli.main import main; main()"
 INSTALLS = {"plain": "sys.modules['numba'] = None; "} | ({"fast": ""} if find_spec("numba") else {})
+COMPILE = "from railclear.check.cloud import run; run.LEAST_POINTS_FOR_NUMBA = 0; "
 RIVALS = str(Path(__file__).with_name("clouds_rivals.py"))
 BATCH, POINTS_A_TURN, TILES = 1_000_000, 1000, 8
 # Reverse curves: 32 % transitions, 46 % arcs.
@@ -146,8 +148,8 @@ def main() -> None:
         # An installed package has its bytecode, also where this shell forbids writing it.
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         os.environ["PYTHONPYCACHEPREFIX"] = str(folder / "bytecode")
-        scan, warming = Scan(folder, points, length_m), Scan(folder, 1_000_000, 50)
-        run(warming.check(warming.write(".las"), list(INSTALLS)[-1]))  # numba compiles once
+        scan, warming = Scan(folder, points, length_m), Scan(folder, 1_000_000, 20)
+        run(["-c", CHECK.format(COMPILE), *warming.check(warming.write(".las"), "plain")[2:]])
         if "speed" in options.only:
             print("LAZ")
             against_decoding(scan, scan.write(".laz"), options.repeat, {"plain": 2.5, "fast": 1.5})

@@ -188,7 +188,7 @@ def test_order_chunks_threads_and_numba_change_nothing(tmp_path, monkeypatch):
     assert outcome(shuffled, workers=3) == expected
 
     pytest.importorskip("numba")
-    monkeypatch.setattr(run, "LEAST_BYTES_FOR_NUMBA", 0)
+    monkeypatch.setattr(run, "LEAST_POINTS_FOR_NUMBA", 0)
     monkeypatch.delattr("railclear.check.cloud.kernels.place")
     assert outcome(shuffled) == expected
 

@@ -203,6 +203,14 @@ def test_the_slices_and_both_exports_hold_what_was_found(tmp_path):
     )
 
 
+def test_slices_of_open_line_can_be_read_again(scan):
+    ground = lining(105, 108)
+    scan.write(ground[ground[:, 2] < 1], [106.5, 1500, 600, 1])
+    job = scan.job("[check]\nopen = ['left', 'top', 'right']\n[output]\nfolder = 'out'\nformats = ['json']")
+    again = [check_survey(job), scan.check(scan.folder / "out" / "slices.dxf", open=["left", "top", "right"])]
+    assert [[each.status for each in r.sections] for r in again] == 2 * [["clear", "encroaches", "clear"]]
+
+
 def test_the_sample_runs_in_one_command(railclear_cli):
     ran = railclear_cli("check", SAMPLES / "scan" / "scan.toml", "--json")
     found = {s["name"]: s["status"] for s in ran.json["sections"] if s["status"] != "clear"}

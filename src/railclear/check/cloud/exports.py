@@ -19,6 +19,8 @@ from railclear.geometry.arrays import Bools, Floats
 from railclear.model.section import Section
 
 POINTS_FILE, SLICES_FILE = "points.laz", "slices.dxf"
+_LABEL_HEIGHT_MM = -3000
+"""A point there, far beneath any gauge, makes even a slice of flat ground tall enough to be found as a section."""
 
 Batch = tuple[Floats, Classes, dict[str, Floats]]
 
@@ -108,8 +110,10 @@ def write_slices(slices: Sequence[Slice], sections: Sequence[Section], path: Pat
         for piece, section in zip(slices, sections, strict=True):
             survey, z = section.survey, round(500 * (piece.start_m + piece.end_m))
             if len(survey.points):
-                label = f"chainage {section.chainage_m:.4f} m"
-                file.write(f"0\nTEXT\n8\nCHAINAGE\n10\n-1500\n20\n2000\n30\n{z}\n40\n200\n1\n{label}\n")
+                anchor = f"8\nCHAINAGE\n10\n0\n20\n{_LABEL_HEIGHT_MM}\n30\n{z}\n"
+                file.write(
+                    f"0\nPOINT\n{anchor}0\nTEXT\n{anchor}40\n200\n1\nchainage {section.chainage_m:.4f} m\n"
+                )
                 rows = np.column_stack([survey.point_layers, survey.points])
                 point = f"0\nPOINT\n8\n%d\n10\n%.2f\n20\n%.2f\n30\n{z}\n"
                 file.write(point * len(rows) % tuple(rows.ravel().tolist()))

@@ -27,8 +27,9 @@ from railclear.model.section import Section
 from railclear.progress import Progress, silent
 from railclear.survey.options import SurveyOptions
 
-LEAST_BYTES_FOR_NUMBA = 20_000_000
-"""Less is read before numba has started."""
+LEAST_POINTS_FOR_NUMBA = 10_000_000
+"""On fewer, numba saves less time than it takes to start."""
+_BYTES_A_LINE = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,11 @@ def check_clouds(
 ) -> CloudCheck:
     """A file that cannot be read to its end gives an error notice, and makes its stretch incomplete."""
     remarks.refuse_what_does_not_apply(survey, setup)
-    course = Course(setup, options, survey, compiled=sum(map(size_of, paths)) >= LEAST_BYTES_FOR_NUMBA)
+    headers = {path: _header(path) for path in paths}
+    count = sum(
+        (header and header.count) or size_of(path) // _BYTES_A_LINE for path, header in headers.items()
+    )
+    course = Course(setup, options, survey, compiled=count >= LEAST_POINTS_FOR_NUMBA)
     sieve, tiles = Sieve(course), []
     with closing(read_tiles(paths, course, options, progress)) as finished:
         for tile in finished:
@@ -60,7 +65,7 @@ def check_clouds(
             tiles.append(tile)
     order = {path: number for number, path in enumerate(paths)}
     tiles.sort(key=lambda tile: order[tile.path])
-    failed = {tile: _header(tile.path) for tile in tiles if tile.failure}
+    failed = {tile: headers[tile.path] for tile in tiles if tile.failure}
     for tile in failed:
         notices.fail(*tile.failure or ())
     account = _account(course, tiles, failed)
