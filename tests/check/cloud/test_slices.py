@@ -142,6 +142,13 @@ def test_a_range_holds_exactly_from_its_chainage(scan):
     assert statuses(results) == {"106 to 107.3": "encroaches"}
 
 
+def test_ranges_a_millimetre_apart_leave_no_slice_between_them(scan):
+    scan.write(lining(105, 109), [107.0005, 0, 3000, 1])
+    ranges = "[[ranges]]\nfrom_m = {}\nto_m = {}\nprofiles = ['en-g1']\n"
+    results = check_survey(scan.job(ranges.format(100, 107) + ranges.format(107.001, 120)))
+    assert statuses(results) == {"107 to 108": "encroaches"}
+
+
 def test_slices_follow_the_chainage_across_a_jump_back(tmp_path):
     scan = Scan(tmp_path, more='<StaEquation staInternal="107" staBack="107" staAhead="105"/>')
     results = scan.check(scan.write(lining(105, 109), [108.5, 0, 3000, 1]))

@@ -8,6 +8,7 @@ import numpy as np
 from railclear.check.cloud.corridor import axis_of
 from railclear.check.cloud.course import LAYERS, Course
 from railclear.check.cloud.findings import Findings
+from railclear.check.cloud.slicing import SAME_PLACE_M
 from railclear.check.register import Entry, warn_of_unused
 from railclear.check.section import check_section, is_required, tight_mm, unchecked
 from railclear.check.sections import Placed, Refused, place_sections, report_refusals
@@ -64,8 +65,8 @@ def _is_sliver(end: Findings | None, neighbour: Findings | None, step_m: float) 
 
 def sections_of(course: Course, slices: list[Slice], unread: Sequence[Unread], source: str) -> list[Section]:
     """A slice's section stands at its worst point. Every kept point keeps its place in the track frame."""
-    line = course.line
-    distances = np.array([_governing_distance_m(each) for each in slices])
+    line, inset_m = course.line, 2 * SAME_PLACE_M if course.setup.ranges else 1e-6
+    distances = np.array([_governing_distance_m(each, inset_m) for each in slices])
     angles = cant_angle(line.at(distances).tilt_mm, course.cant_base_mm)
     placements = (Placement(course.setup.base.tracks[0].name, method="the alignment"),)
     columns = (
@@ -102,7 +103,7 @@ def sections_of(course: Course, slices: list[Slice], unread: Sequence[Unread], s
     return sections
 
 
-def _governing_distance_m(piece: Slice) -> float:
+def _governing_distance_m(piece: Slice, inset_m: float) -> float:
     """Just inside the slice, since a neighbour may lie in another range."""
     distance = (piece.start_m + piece.end_m) / 2
     if piece.findings is not None:
@@ -114,7 +115,8 @@ def _governing_distance_m(piece: Slice) -> float:
             if is_required(each.zone, criteria)
         ]
         distance = min(worst)[2] if worst else distance
-    return min(max(distance, piece.start_m + 1e-6), piece.end_m - 1e-6)
+    inset_m = min(inset_m, (piece.end_m - piece.start_m) / 2)
+    return min(max(distance, piece.start_m + inset_m), piece.end_m - inset_m)
 
 
 def _names(course: Course, slices: list[Slice]) -> Iterator[str]:

@@ -9,7 +9,8 @@ from railclear.geometry.arrays import Floats, Ints
 
 _STRETCH_M = 100.0
 _MOST_SLICES_A_STRETCH = 200
-_SAME_PLACE_M = 0.001
+SAME_PLACE_M = 0.0015
+"""Ranges that are written as ending at 100 and beginning at 100.001 meet."""
 
 
 def cut_line(setup: Setup, start_m: float, end_m: float, step_m: float) -> tuple[Floats, Ints]:
@@ -25,7 +26,7 @@ def cut_line(setup: Setup, start_m: float, end_m: float, step_m: float) -> tuple
     ]
     fixed = [start_m]
     for limit in sorted(limits):
-        if fixed[-1] + _SAME_PLACE_M < limit < end_m - _SAME_PLACE_M:
+        if fixed[-1] + SAME_PLACE_M < limit < end_m - SAME_PLACE_M:
             fixed.append(limit)
     edges: list[float] = []
     firsts: list[int] = []
