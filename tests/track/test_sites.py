@@ -58,3 +58,36 @@ def test_chainage_jumps():
     for chainage, problem in ((3000, "is not in"), (5070, "occurs 2 times"), (5151, "is not in")):
         with pytest.raises(InputError, match=problem):
             jumping.distance_of(chainage)
+
+
+def outside_widening(knots, radii, at):
+    curvature = [1 / radius if radius else 0 for radius in radii]
+    return ramped_widening(Sites.on(line(knots, curvature), at), 1, lambda c: 25_000 * c, Ramp(17, 7, 3))
+
+
+@pytest.mark.parametrize(
+    ("knots", "radii"),
+    [
+        ([0, 100, 140, 400], [0, 0, 100, 99.99]),  # a measured arc drifts
+        ([0, 100, 140, 145, 400], [0, 0, 100, 99.99, 99.99]),
+        ([0, 100, 140, 400], [0, 1e6, 100, 100]),  # so does a measured straight
+        ([0, 100, 140, 240, 400], [0, 0, 100, 90, 90]),  # a second transition follows at once
+        ([0, 100, 110, 110, 140, 400], [0, 0, 400, 400.1, 100, 100]),  # a kink's curvature ends
+        ([0, *range(100, 141), 400], [0, 0, *(4000 / step for step in range(1, 41)), 100]),
+    ],
+)
+def test_a_transition_keeps_its_ramp_whatever_surrounds_it(knots, radii):
+    at = np.arange(40, 123.0)
+    assert outside_widening(knots, radii, at) == pytest.approx(np.interp(at, [83, 133], [0, 250]), abs=0.1)
+    mirrored = outside_widening([-each for each in knots[::-1]], radii[::-1], -at)
+    assert mirrored == pytest.approx(np.interp(at, [83, 133], [0, 250]), abs=0.1)
+
+
+def test_a_sine_transition_gets_no_less_than_the_linear_ramp():
+    t, at = np.linspace(0, 1, 161)[1:], np.arange(60, 170.0)
+    radii = 100 / (t - np.sin(2 * np.pi * t) / (2 * np.pi))
+    found = outside_widening([0, 100, *(100 + 60 * t), 400], [0, 0, *radii, 100], at)
+    extra = found - np.interp(at, [83, 153], [0, 250])
+    assert extra.min() > -1e-6
+    assert extra.max() < 0.16 * 250
+    assert not found[at <= 83].any()
