@@ -337,6 +337,7 @@ def test_zones_are_valid_and_nest_over_the_whole_range(track_class):
         for inner, outer in itertools.pairwise(["no-a-85", "reduced", "no-a-96", "no-a-c"]):
             assert holds(limit[outer], limit[inner])
         assert holds(limit["no-a-c"], limit["no-a-96t"])
+        assert holds(limit["no-a-96t"], limit["no-a-85"])
         if "no-new" in limit:
             assert holds(limit["no-new"], limit["no-a-c"] & shapely.box(-9000, 380, 9000, 9000))
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
 from railclear.errors import InputError
@@ -40,15 +41,14 @@ def limit_zone(outline: Outline, parameters: Parameters, sites: Sites, notices: 
     if parameters.reduced_throw:
         reduced = _dispensation(outline, notices)
         corner = max(index for index, (_, height) in enumerate(points) if height <= reduced.above_mm)
-        parts = [
-            # The corner stands twice, so that the throw steps there.
-            part("minimum cross-section", [*points[: corner + 1], *points[corner:]], corner + 1),
-            part(
-                "A-85, which holds on every line", outline.points(parameters.track_class, reduced.keeps_top)
-            ),
-        ]
+        # The corner stands twice, so that the throw steps there.
+        parts = [part("minimum cross-section", [*points[: corner + 1], *points[corner:]], corner + 1)]
     else:
         parts = [part("minimum cross-section", points)]
+    if outline.keeps_top:
+        kept = outline.points(parameters.track_class, outline.keeps_top)
+        if parameters.reduced_throw or not _encloses(points, kept):
+            parts.append(part("A-85, which holds on every line", kept))
     allowed = formulas.radius_of(vertical_curvature) > formulas.FREE_VERTICAL_RADIUS_M
     return ZonePlan("limit", (*parts, *raised_underside(points, parameters, sites, allowed, notices)))
 
@@ -83,6 +83,11 @@ def widening(
 
 def only_at(allowance: Allowance, points: ArrayLike) -> Allowance:
     return replace(allowance, values_mm=np.multiply(allowance.values_mm, points))
+
+
+def _encloses(outer: Points, inner: Points) -> bool:
+    half = shapely.Polygon([(0, outer[0][1]), *outer, (0, outer[-1][1])])
+    return half.covers(shapely.LineString(inner))
 
 
 def _dispensation(outline: Outline, notices: Notices) -> ReducedThrow:

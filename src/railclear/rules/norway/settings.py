@@ -31,8 +31,6 @@ class AtWire(Settings):
 
 class ReducedThrow(Settings):
     above_mm: float
-    keeps_top: Points = Field(min_length=1)
-    """The top of the outline that holds on every line, and so keeps the full throw."""
 
 
 class Outline(Settings):
@@ -40,6 +38,8 @@ class Outline(Settings):
     base: Points = Field(min_length=1)
     sides: dict[TrackClass, Points]
     top: Points = Field(min_length=1)
+    keeps_top: Points | None = Field(None, min_length=1)
+    """The top of the outline that holds on every line (2.2), and so stays free with its full throw."""
     reduced_throw: ReducedThrow | None = None
     profile_e: AtWire
     free_profile: AtWire
@@ -49,7 +49,7 @@ class Outline(Settings):
 
     @model_validator(mode="after")
     def _joins_up(self) -> Self:
-        tops = [self.top, *([self.reduced_throw.keeps_top] if self.reduced_throw else [])]
+        tops = [self.top, *([self.keeps_top] if self.keeps_top else [])]
         for track_class in get_args(TrackClass):
             if track_class not in self.sides:
                 raise ValueError(f"sides.{track_class} is missing")
