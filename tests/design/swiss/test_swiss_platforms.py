@@ -2,6 +2,7 @@
 
 import csv
 
+import alignments
 import ezdxf
 import numpy as np
 import pytest
@@ -110,3 +111,42 @@ def test_a_measured_edge_fails_if_too_near_or_too_high():
 def test_refusals(inputs, message):
     with pytest.raises(InputError, match=message):
         calc("ch", "platform-setting-out", **inputs)
+
+
+@pytest.mark.parametrize(("hand", "turn"), [(1, "cw"), (-1, "ccw")])
+def test_annex_a6_set_out_on_a_landxml_axis(tmp_path, hand, turn):
+    elements = [(50, 0, 0), (35, 0, hand * 150), (60, hand * 150, hand * 150)]
+    cant = alignments.cant(((0, 0), (50, 0), (85, 50), (145, 50)), more=f'curvature="{turn}"')
+    data = tmp_path / "line.xml"
+    data.write_text(alignments.landxml(alignments.plan(elements), cant.replace("1.435", "1.0")))
+    found = calc(
+        "ch",
+        "platform-setting-out",
+        track_data=data,
+        from_m=20,
+        to_m=110,
+        step_m=1,
+        output=tmp_path / "a.dxf",
+    )
+    edges, plan = ({row[0]: dict(zip(t.columns, row, strict=True)) for row in t.rows} for t in found.tables)
+    outer, inner = ("left", "right")[::hand]
+    for at, printed in TABLE_A6_2.items():
+        names = [f"{side}_{value}_mm" for side in (outer, inner) for value in "xy"]
+        assert [edges[50 + at][name] for name in names] == approx(printed[3:], abs=1)
+
+    def place(chainage, name):
+        return complex(plan[chainage][f"{name}_east_m"], plan[chainage][f"{name}_north_m"])
+
+    way = np.exp(1j * alignments.HEADING)
+    assert abs(place(43, outer) - alignments.ORIGIN - way * (43 + 1.507j * hand)) < 1e-3
+    # In the arc, each edge keeps its distance from the centre, which the file states.
+    north, east = map(float, data.read_text().split("<Center>")[1].split("<")[0].split())
+    for name, offset in ((outer, edges[100][f"{outer}_x_mm"]), (inner, -edges[100][f"{inner}_x_mm"])):
+        assert abs(place(100, name) - complex(east, north)) == approx(150 + offset / 1000, abs=1e-4)
+    (drawn,) = ezdxf.readfile(tmp_path / "a.dxf").modelspace().query('LWPOLYLINE[layer=="EDGE-LEFT"]')
+    assert abs(complex(*drawn.get_points("xy")[0]) - alignments.ORIGIN - way * (20 + 1.47j)) < 1e-4
+
+
+def test_a_measured_height_in_metres_does_not_pass():
+    with pytest.raises(InputError, match="looks like metres"):
+        calc("ch", "platform-edge", radius_m=np.inf, measured_height_mm=0.42)

@@ -230,3 +230,20 @@ def test_crossover_takes_the_unrounded_spacing_and_warns_of_less():
 def test_refusals(topic, inputs, message):
     with pytest.raises(InputError, match=message):
         ch(topic, **inputs)
+
+
+@pytest.mark.parametrize("side", [None, "inside"])
+@pytest.mark.parametrize("radius", [80, -80])
+def test_beside_straight_track_an_unstated_side_is_the_worse_one(radius, side):
+    found = ch("fouling-point", B, radius_m=np.inf, side=side, other_radius_m=radius, other_cant_mm=0)
+    assert found.result_mm == approx(3580 + 40_000 / 80)
+    assert "side-assumed" in [notice.code for notice in found.assumptions]
+    with pytest.raises(InputError, match="left or right"):
+        ch("track-spacing", B, radius_m=np.inf, side=side, other_radius_m=radius, other_cant_mm=0)
+
+
+def test_a_track_that_differs_only_in_cant_has_the_same_radius():
+    inputs = {"radius_m": -200, "cant_mm": 80, "side": "inside", "other_cant_mm": 60}
+    assert ch("track-spacing", **inputs).result_mm == approx(
+        ch("track-spacing", **inputs, other_radius_m=-200).result_mm
+    )

@@ -190,7 +190,8 @@ class Inputs:
             return None
         hand = np.sign(here.curvature[0]) or np.sign(here.tilt_mm[0])
         if hand == 0 and sites.line.is_constant:
-            return "right"
+            # Both sides of this track are alike, but a topic with a second track must not be told a guess.
+            return "right" if _needs_side(self._topic) else None
         if hand == 0:
             raise InputError(
                 "The track is straight at this chainage, and a curve nearby may widen one side. "

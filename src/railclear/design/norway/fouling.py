@@ -6,13 +6,13 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from railclear.design.calc import Sheet, topic
+from railclear.design.calc.other_track import other_line
 from railclear.design.norway.distances import throw_steps, tilt_towards_mm
 from railclear.errors import InputError
 from railclear.geometry.frames import cant_angle, to_level
 from railclear.model.gauge import SideName
+from railclear.model.notices import Notices
 from railclear.rules.norway import formulas, review
-from railclear.track.limits import CANT_IN_METRES_BELOW
-from railclear.track.line import Line
 from railclear.track.options import Radius
 from railclear.track.sites import Sites
 
@@ -42,7 +42,7 @@ def fouling_point(
     new_line: Annotated[bool, Field(description="new lines need at least 4000 mm")] = True,
 ) -> None:
     """Level track spacing at the fouling point; --side is where the other track lies."""
-    other, facing = _other_track(other_radius_m, other_cant_mm, other_side)
+    other, facing = _other_track(other_radius_m, other_cant_mm, other_side, sheet.notices)
     review(sites)
     clearance = 100.0 if running_track else -100.0
     throws, angles = [], []
@@ -94,18 +94,15 @@ def _spacing_mm(free: tuple[float, float], loaded: tuple[float, float], loading_
     return max(touching(0.0), touching(loading_height_mm))
 
 
-def _other_track(radius_m: float, cant_mm: float | None, side: str | None) -> tuple[Sites, SideName]:
+def _other_track(
+    radius_m: float, cant_mm: float | None, side: str | None, notices: Notices
+) -> tuple[Sites, SideName]:
     """As a right-hand curve, with its side that faces the first track."""
-    curved = math.isfinite(radius_m)
-    if cant_mm is None and curved:
-        raise InputError("Give the other track's cant: --set other_cant_mm=... (0 for none).", "cant-missing")
-    if cant_mm and abs(cant_mm) < CANT_IN_METRES_BELOW:
-        raise InputError(
-            f"other_cant_mm of {cant_mm:g} looks like metres. Give it in mm.", "track-implausible"
-        )
-    if side is None and (curved or cant_mm):
+    low_rail: SideName | None = None if not cant_mm else "right" if cant_mm > 0 else "left"
+    line = other_line(formulas.CANT_BASE_MM, notices, abs(radius_m), cant_mm, low_rail)
+    if side is None and (math.isfinite(radius_m) or cant_mm):
         raise InputError(
             "Say which side of the other track faces this one: --set other_side=inside or outside.",
             "side-missing",
         )
-    return Sites.on(Line.constant(abs(radius_m), cant_mm or 0.0)), "left" if side == "outside" else "right"
+    return Sites.on(line), "left" if side == "outside" else "right"

@@ -18,16 +18,15 @@ from railclear.design.swiss.track import (
     OtherLowRail,
     OtherProfile,
     OtherRadius,
-    other_line,
+    neighbour,
     other_profile_of,
     plan_view,
-    sharing_gradient,
     track_at_any_speed,
 )
 from railclear.errors import InputError
 from railclear.gauge.profile import Profile
 from railclear.geometry.arrays import Floats
-from railclear.model.gauge import SideName
+from railclear.model.gauge import SIDES, SideName
 from railclear.model.notices import Notices
 from railclear.rules.plan import Allowance
 from railclear.rules.swiss import formulas, lines
@@ -69,18 +68,26 @@ def fouling_point(
     sheet: Sheet,
     profile: Profile,
     sites: Sites,
-    side: SideName,
     other_radius_m: OtherRadius,
+    side: SideName | None = None,
     other_cant_mm: OtherCant = None,
     other_low_rail: OtherLowRail = None,
     other_profile: OtherProfile = None,
     shunting: Shunting = False,
 ) -> None:
     """Track spacing S at the fouling point; --side is where the other track lies."""
-    other = sharing_gradient(other_line(other_radius_m, other_cant_mm, other_low_rail, sheet.notices), sites)
+    other = neighbour(sites, sheet.notices, other_radius_m, other_cant_mm, other_low_rail)
     first = track_at_any_speed(profile, sites, sheet.notices)
     second = track_at_any_speed(other_profile_of(profile, other_profile), Sites.on(other), sheet.notices)
-    spacing = _spacing(first, second, side, shunting)
+    spacings = {each: _spacing(first, second, each, shunting) for each in ([side] if side else SIDES)}
+    worse = max(spacings, key=lambda each: spacings[each].total_mm[0])
+    if np.ptp([each.total_mm for each in spacings.values()]) > 1e-6:
+        sheet.notices.assume(
+            "side-assumed",
+            "No --side given (left or right on straight track): the other track is taken to lie on the "
+            f"{worse}, which needs more.",
+        )
+    spacing = spacings[worse]
     sheet.answer("least spacing", spacing.show(sheet), spacing.clause)
 
 
@@ -100,8 +107,8 @@ def fouling_position(
     backwards: Annotated[bool, Field(description="the tracks part towards falling chainage")] = False,
 ) -> None:
     """Distance of the fouling point from the start of a turnout, which is at --chainage."""
-    branch = other_line(other_radius_m, other_cant_mm, other_low_rail, sheet.notices, other_track_data)
-    branch, sense = sharing_gradient(branch, sites), -1 if backwards else 1
+    branch = neighbour(sites, sheet.notices, other_radius_m, other_cant_mm, other_low_rail, other_track_data)
+    sense = -1 if backwards else 1
     start, profiles = float(sites.distance_m[0]), (profile, other_profile_of(profile, other_profile))
     if not branch.is_constant and sites.line.is_constant:
         raise InputError("other_track_data needs --track-data and --chainage too.", "chainage-missing")

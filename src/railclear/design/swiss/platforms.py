@@ -107,6 +107,11 @@ def platform_edge(
     least, greatest = in_track if frame == "track" else in_level
     sheet.answer("least distance", least, "6.11", frame=frame)
     if measured_height_mm is not None:
+        if 0 < measured_height_mm < 1 < greatest / 10:
+            raise InputError(
+                f"measured_height_mm of {measured_height_mm:g} looks like metres. Give it in mm.",
+                "parameter-invalid",
+            )
         sheet.compare("greatest height", measured_height_mm, "greatest", greatest)
 
 

@@ -17,9 +17,8 @@ from railclear.design.swiss.track import (
     OtherProfile,
     OtherRadius,
     into_curve,
-    other_line,
+    neighbour,
     other_profile_of,
-    sharing_gradient,
     track_at_any_speed,
     track_of,
 )
@@ -54,17 +53,22 @@ def track_spacing(
 ) -> None:
     """Level distance between track centres; --side is where the other track lies."""
     other = sites
-    if (other_radius_m, other_cant_mm, other_low_rail) != (None, None, None):
-        line = sharing_gradient(
-            other_line(other_radius_m, other_cant_mm, other_low_rail, sheet.notices), sites
-        )
+    described = (other_radius_m, other_cant_mm, other_low_rail) != (None, None, None)
+    if described:
+        radius = other_radius_m
+        if radius is None and sites.line.is_constant:
+            radius = 1 / curvature if (curvature := float(sites.here.curvature[0])) else np.inf
+        line = neighbour(sites, sheet.notices, radius, other_cant_mm, other_low_rail)
         other = Sites.on(line.with_state(speed_kmh=sites.here.speed_kmh[0]))
     if other_speed_kmh is not None:
         other = replace(other, line=other.line.with_state(speed_kmh=other_speed_kmh, deficiency_mm=np.nan))
     straight = sites.line.is_constant and not (sites.here.curvature.any() or sites.here.tilt_mm.any())
     alike = other_profile is None and other_speed_kmh is None
-    if side is None and not (other_radius_m is None and (alike or straight)):
-        raise InputError("The tracks differ, so give --side: where the other track lies.", "side-missing")
+    if side is None and (described or not (alike or straight)):
+        raise InputError(
+            "The tracks differ, so give --side: where the other track lies (left or right on straight track).",
+            "side-missing",
+        )
     side = side or "right"
     tracks = (
         (track_of(profile, sites, sheet.notices), side),

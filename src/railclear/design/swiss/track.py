@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, cast
 import numpy as np
 from pydantic import Field
 
+from railclear.design.calc.other_track import other_line
 from railclear.design.calc.sheet import without
 from railclear.errors import InputError
 from railclear.gauge.profile import Profile, find_profile
@@ -17,8 +18,7 @@ from railclear.rules.swiss.conditions import Conditions, conditions
 from railclear.rules.swiss.formulas import CANT_BASE_MM
 from railclear.rules.swiss.settings import Outline, Parameters
 from railclear.track.line import Line
-from railclear.track.load import load_line
-from railclear.track.options import Radius, TrackOptions
+from railclear.track.options import Radius
 from railclear.track.sites import Sites
 
 GEOMETRY = ("radius_m", "cant_mm", "vertical_radius_m")
@@ -68,32 +68,16 @@ def other_profile_of(profile: Profile, name: str | None) -> Profile:
     return other.with_parameters({key: v for key, v in given.items() if carries or key not in TRANSPORTER})
 
 
-def other_line(
+def neighbour(
+    sites: Sites,
+    notices: Notices,
     radius_m: float | None,
     cant_mm: float | None,
     low_rail: SideName | None,
-    notices: Notices,
     track_data: Path | None = None,
 ) -> Line:
-    options = TrackOptions(radius_m=radius_m, cant_mm=cant_mm, low_rail=low_rail, track_data=track_data)
-    try:
-        line = load_line(options, CANT_BASE_MM)
-    except InputError as error:
-        message = str(error)
-        for flag, key in (
-            ("--radius", "radius_m"),
-            ("--cant ", "cant_mm "),
-            ("--low-rail", "low_rail"),
-            ("--track-data", "track_data"),
-        ):
-            message = message.replace(flag, f"other_{key}")
-        raise InputError(f"The other track: {message}", error.code) from None
-    notices.extend(line.notices)
-    return line
-
-
-def sharing_gradient(line: Line, sites: Sites) -> Line:
-    """A neighbouring track has the vertical curve of this one."""
+    """The other track, which has the vertical curve of this one."""
+    line = other_line(CANT_BASE_MM, notices, radius_m, cant_mm, low_rail, track_data)
     return line.with_state(vertical_curvature=sites.here.vertical_curvature[0])
 
 
