@@ -5,6 +5,7 @@ import ezdxf
 import numpy as np
 import pytest
 import shapely
+import shapely.affinity
 import shapely.geometry
 from matplotlib.image import imread
 
@@ -45,6 +46,33 @@ def test_the_dxf_reads_back(railclear_cli, tmp_path, profile, frame, units, code
     )
     left, right = sorted(polygons(path, "RC-RAILS"), key=lambda rail: rail.centroid.x)
     assert (right.centroid.y - left.centroid.y) / per_mm == pytest.approx(90 * (frame == "level"), abs=0.01)
+
+
+@pytest.mark.parametrize("frame", ["track", "level"])
+def test_the_areas_of_a_nominal_outline_are_exported(railclear_cli, tmp_path, frame):
+    path = tmp_path / "gauge.dxf"
+    zones = railclear_cli("outline de-ebo", CURVE, "--frame", frame, "--json -o", path).json["zones"]
+    limit, nominal = (shapely.geometry.shape(zone["geometry_mm"]) for zone in zones)
+    assert [(area["name"], area["admits"]) for area in zones[1]["areas"]] == [
+        ("A", ["equipment", "temporary"]),
+        ("B", ["temporary"]),
+    ]
+    a, b = (shapely.geometry.shape(area["geometry_mm"]) for area in zones[1]["areas"])
+    assert max((a & b).area, ((a | b) & limit).area, ((a | b) - nominal).area) < 1
+    upright = shapely.affinity.rotate(b, -np.arcsin(90 / 1500) * (frame == "level"), (0, 0), use_radians=True)
+    assert upright.bounds == pytest.approx((-2200, 760, 2200, 3050))
+    assert shapely.union_all(polygons(path, "RC-AREA-de-ebo-nominal-B")).hausdorff_distance(b) < 0.01
+    labels = ezdxf.readfile(path).modelspace().query('TEXT[layer=="RC-AREA-de-ebo-nominal-B"]')
+    assert [b.contains(shapely.Point(each.dxf.align_point.vec2)) for each in labels] == [True, True]
+
+
+def test_a_picture_tints_the_areas(railclear_cli, tmp_path):
+    def tinted_share(profile):
+        assert railclear_cli("outline", profile, "-o", tmp_path / "gauge.png").status == 0
+        red, green, blue = imread(tmp_path / "gauge.png").T[:3]
+        return ((green > blue + 0.05) & (red > 0.8)).mean()
+
+    assert tinted_share("de-ebo") > 0.05 > 50 * tinted_share("en-g2")
 
 
 def test_csv_and_pictures(railclear_cli, tmp_path):

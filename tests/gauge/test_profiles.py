@@ -5,8 +5,12 @@ from plain_sections import BOX_PROFILE
 
 import railclear
 from railclear import InputError
-from railclear.gauge.profile import built_in_names
-from railclear.geometry.frames import to_track
+from railclear.gauge.gauges import Gauges
+from railclear.gauge.profile import built_in_names, load_profile
+from railclear.geometry.frames import shape_in_frame, to_track
+from railclear.model.notices import Notices
+from railclear.track.line import Line
+from railclear.track.sites import Sites
 
 CURVE = {"radius_m": -400, "cant_mm": 60, "speed_kmh": 60}
 
@@ -104,3 +108,35 @@ def test_mixed_gauge_is_the_envelope_on_one_running_plane():
     assert mixed.rail_centres_mm == (-750, 750, -307.5, 742.5)
     with pytest.raises(InputError, match="axis_offset_mm"):
         railclear.outline("en-g1+ch-ebv-a")
+
+
+def test_the_second_profile_of_mixed_gauge_keeps_its_floor_and_window():
+    profile = load_profile("en-g1+ch-ebv-a", {"axis_offset_mm": 217.5, "standing_height_mm": 0})
+    gauge = Gauges(profile, Sites.on(Line.constant(np.inf, 150, 60)), Notices())[0]
+    zone = gauge.zones["zone-ii"]
+    level = shape_in_frame(zone.shape, "level", gauge.cant_angle_rad)
+    # On the low side, the walkway's floor is the zone's lowest edge.
+    assert zone.standing_height_mm["right"] == pytest.approx(level.bounds[1])
+    assert gauge.zones["window"].shape.bounds[1::2] == (1680, 3050)
+
+
+@pytest.mark.parametrize(("profile", "implied"), [("en-gc", 11.8 * 12 - 50), ("ch-ebv-a", 8.26 * 12 - 50)])
+def test_a_deficiency_below_that_of_the_speed_is_pointed_out(profile, implied):
+    def warned(deficiency):
+        found = railclear.outline(
+            profile, radius_m=-300, cant_mm=50, speed_kmh=60, cant_deficiency_mm=deficiency
+        )
+        return "deficiency-below-speed" in [notice.code for notice in found.warnings]
+
+    assert (warned(implied - 10), warned(round(implied)), warned(implied + 5)) == (True, False, False)
+
+
+@pytest.mark.parametrize(("profile", "reach"), [("en-gc", 26.4), ("ch-ebv-a", 17), ("no-a-85", 15)])
+def test_near_the_end_of_the_track_data_the_unknown_beyond_is_listed(tmp_path, profile, reach):
+    (tmp_path / "track.csv").write_text("chainage_m,radius_m,cant_mm\n0,0,0\n100,0,0\n")
+
+    def listed(chainage):
+        found = railclear.outline(profile, track_data=tmp_path / "track.csv", chainage_m=chainage)
+        return "track-data-ends" in [notice.code for notice in found.assumptions]
+
+    assert (listed(reach - 1), listed(reach + 1), listed(101 - reach)) == (True, False, True)

@@ -142,7 +142,9 @@ def _plan(profile: Profile, sites: Sites, notices: Notices) -> Plan:
         )
     on_partner = partner_sites(sites, partner.cant_base_mm / profile.cant_base_mm)
     second = partner.rulebook.plan(partner.outline, partner.parameters, on_partner, notices)
-    return envelope(plan, second, profile.axis_offset_mm)
+    return envelope(
+        plan, second, profile.axis_offset_mm, cant_angle(sites.here.tilt_mm, profile.cant_base_mm)
+    )
 
 
 def _finite(value: float) -> float | None:

@@ -2,6 +2,9 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from railclear.geometry.arrays import Floats
 from railclear.rules.plan import Plan, ZonePlan
 from railclear.track.sites import Sites
 
@@ -16,14 +19,21 @@ def partner_sites(sites: Sites, scale: float) -> Sites:
     return Sites(line, sites.distance_m, measured)
 
 
-def envelope(first: Plan, second: Plan, axis_offset_mm: float) -> Plan:
+def envelope(first: Plan, second: Plan, axis_offset_mm: float, cant_angle_rad: Floats) -> Plan:
     """Like-named zones are joined. A nominal zone that one profile lacks takes in that profile's limit."""
     moved = {
         part: replace(part, axis_offset_mm=axis_offset_mm) for zone in second.zones for part in zone.parts
     }
     ones = {zone.name: zone for zone in first.zones}
+    # The second axis lies on the running plane, so cant moves its floors up or down.
+    drop_mm = axis_offset_mm * np.sin(cant_angle_rad)
     others = {
-        zone.name: replace(zone, parts=tuple(map(moved.__getitem__, zone.parts))) for zone in second.zones
+        zone.name: replace(
+            zone,
+            parts=tuple(map(moved.__getitem__, zone.parts)),
+            standing_height_mm={side: floor - drop_mm for side, floor in zone.standing_height_mm.items()},
+        )
+        for zone in second.zones
     }
     zones = []
     for name, zone in (ones | others).items():
@@ -31,7 +41,8 @@ def envelope(first: Plan, second: Plan, axis_offset_mm: float) -> Plan:
             zones.append(_joined(ones[name], others[name]))
         else:
             limit = (others if name in ones else ones)["limit"]
-            zones.append(replace(zone, parts=zone.parts + limit.parts) if zone.nominal else zone)
+            encloses = zone.nominal and zone.advice is None
+            zones.append(replace(zone, parts=zone.parts + limit.parts) if encloses else zone)
     return replace(first, zones=tuple(zones))
 
 

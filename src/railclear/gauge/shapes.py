@@ -25,15 +25,13 @@ class Shapes:
             shape = self._compose(own)
             if partner:
                 shape = shape.union(self._compose(partner))
-            self._composed[parts] = shape if len(parts) == 1 else _without_slivers(shape)
+            self._composed[parts] = shape if len(parts) == 1 else without_slivers(shape)
         return self._composed[parts]
 
     def _compose(self, parts: Sequence[Part]) -> shapely.Geometry:
         shape: shapely.Geometry = shapely.Polygon()
         for part in parts:
-            polygon = shapely.remove_repeated_points(shapely.polygons(self._rings[part]))
-            if not polygon.is_valid:
-                polygon = shapely.make_valid(polygon, method="structure", keep_collapsed=False)
+            polygon = polygon_of(self._rings[part])
             if part.cut:
                 shape = shape.difference(polygon)
             elif shape.is_empty:
@@ -59,7 +57,14 @@ class ShapesByKind(Mapping[Kind, shapely.Geometry]):
         return len(self._parts)
 
 
-def _without_slivers(shape: shapely.Geometry) -> shapely.Geometry:
+def polygon_of(ring: Floats) -> shapely.Geometry:
+    polygon = shapely.remove_repeated_points(shapely.polygons(ring))
+    return (
+        polygon if polygon.is_valid else shapely.make_valid(polygon, method="structure", keep_collapsed=False)
+    )
+
+
+def without_slivers(shape: shapely.Geometry) -> shapely.Geometry:
     """Drop the specks and pinholes that rounding leaves where the edges of two parts coincide."""
     pieces = [
         shapely.Polygon(piece.exterior, [h for h in piece.interiors if shapely.Polygon(h).area > _SLIVER_MM2])

@@ -9,6 +9,7 @@ import numpy as np
 
 from railclear.errors import InputError
 from railclear.formats.toml_files import validated
+from railclear.gauge.areas import areas_at
 from railclear.gauge.gauges import Gauges
 from railclear.gauge.profile import load_profile
 from railclear.gauge.working import working
@@ -17,7 +18,8 @@ from railclear.geometry.frames import Frame, shape_in_frame
 from railclear.model.document import Settings, notice_fields
 from railclear.model.kinds import KINDS
 from railclear.model.notices import Notices
-from railclear.model.outline import ExplainedPart, Explanation, Outline, OutlineZone, Station
+from railclear.model.outline import ExplainedPart, Explanation, Outline, OutlineArea, OutlineZone, Station
+from railclear.rules.plan import ZonePlan
 from railclear.track.line import Line
 from railclear.track.load import load_line
 from railclear.track.options import TrackOptions
@@ -76,14 +78,7 @@ def outline_of(placed: Placed, frame: Frame) -> Outline:
             chainage_m=placed.chainage_m(index),
             track=gauges.track_data(index),
             cant_angle_rad=gauges[index].cant_angle_rad,
-            zones=[
-                OutlineZone(
-                    name=name,
-                    required=zone.required,
-                    geometry_mm=shape_in_frame(zone.shape, frame, gauges.cant_angle_rad[index]),
-                )
-                for name, zone in gauges[index].zones.items()
-            ],
+            zones=[_outline_zone(gauges, plan, index, frame) for plan in gauges.plan.zones],
         )
         for index in range(len(gauges))
     ]
@@ -97,6 +92,21 @@ def outline_of(placed: Placed, frame: Frame) -> Outline:
         frame=frame,
         rail_centres_mm=gauges.rail_centres_mm,
         stations=stations if placed.where.is_range else [],
+    )
+
+
+def _outline_zone(gauges: Gauges, plan: ZonePlan, index: int, frame: Frame) -> OutlineZone:
+    zone, angle = gauges[index].zones[plan.name], gauges.cant_angle_rad[index]
+    return OutlineZone(
+        name=zone.name,
+        required=zone.required,
+        geometry_mm=shape_in_frame(zone.shape, frame, angle),
+        areas=[
+            OutlineArea(
+                name=area.name, admits=list(area.admits), geometry_mm=shape_in_frame(shape, frame, angle)
+            )
+            for area, shape in areas_at(gauges, plan, index).items()
+        ],
     )
 
 

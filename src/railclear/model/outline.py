@@ -12,10 +12,23 @@ from railclear.model.kinds import Kind
 from railclear.model.results import Grade, TrackData, Working
 
 
+class OutlineArea(Record):
+    """The part of a zone into which some kinds of object may intrude."""
+
+    name: str
+    admits: list[Kind]
+    geometry_mm: Shape
+
+    @property
+    def title(self) -> str:
+        return f"area {self.name}: {', '.join(self.admits)}"
+
+
 class OutlineZone(Record):
     name: str
     required: bool
     geometry_mm: Shape
+    areas: list[OutlineArea] = Field(default_factory=list)
 
 
 class Station(Record):

@@ -12,9 +12,9 @@ from railclear.errors import InputError
 from railclear.files import atomic_output
 from railclear.geometry.arrays import Floats
 from railclear.geometry.frames import shape_in_frame
-from railclear.model.outline import Outline, Station
+from railclear.model.outline import Outline, OutlineArea, Station
 from railclear.model.results import SectionResult, TrackView
-from railclear.report.cad import INK, CadFile, Plane
+from railclear.report.cad import GREEN, INK, CadFile, Plane
 from railclear.report.csv_files import write_csv
 from railclear.report.drawing import Drawing, draw_section
 from railclear.report.rows import Row, Sheet
@@ -69,6 +69,12 @@ def station_drawing(outline: Outline, station: Station) -> Drawing:
     )
 
 
+def label_points(area: OutlineArea) -> Floats:
+    """The roomiest place in each of its pieces."""
+    radii = shapely.maximum_inscribed_circle(shapely.get_parts(area.geometry_mm), 5)
+    return shapely.get_coordinates(shapely.get_point(radii, 0))
+
+
 def notes(outline: Outline) -> list[str]:
     return [
         f"Source: {outline.source} ({outline.grade})",
@@ -117,10 +123,17 @@ def _write_dxf(outline: Outline, path: Path, units: str) -> None:
 
     for index, (station, drawing) in enumerate(zip(stations, drawings, strict=True)):
         plane = _plane(pitch * (index % columns, -(index // columns)), unit)
+        for zone in station.zones:
+            for area in zone.areas:
+                layer = cad.layer(f"AREA-{outline.profile}-{zone.name}-{area.name}", GREEN)
+                cad.add_shape(area.geometry_mm, plane, layer)
+                for at in label_points(area):
+                    cad.add_text(area.name, at, _TEXT_MM * unit, plane, layer, align="MIDDLE_CENTER")
         cad.add_gauges(drawing, plane, unit)
         write(wrap(place_text(station), letters), low - np.array([0, 2 * _LINE_MM]), plane)
     heading = f"{outline.profile}, {outline.frame} frame, {units}, looking towards rising chainage"
-    lines = [line for text in (heading, *notes(outline)) for line in wrap(text, letters * columns)]
+    areas = [f"{zone.name}, {area.title}" for zone in outline.zones for area in zone.areas]
+    lines = [line for text in (heading, *areas, *notes(outline)) for line in wrap(text, letters * columns)]
     top = high[1] + (len(lines) + 2) * _LINE_MM
     write(lines, np.array([low[0], top]), _plane(np.zeros(2), unit))
     last = pitch * (columns - 1, -((len(stations) - 1) // columns))

@@ -1,22 +1,26 @@
 """A gauge as a picture, with the corners of its limit zone listed."""
 
+from itertools import cycle
 from pathlib import Path
 from textwrap import wrap
 
+import numpy as np
 import shapely
 from matplotlib import style
 
 from railclear.model.outline import Outline
 from railclear.report.charts import legend_height, paint_legend
 from railclear.report.drawing import Drawing
+from railclear.report.outline_files import label_points
 from railclear.report.page import Box, Page
 from railclear.report.raster import as_figure, save_png
 from railclear.report.section_view import legend_entries, paint_whole, whole_window
-from railclear.report.style import MUTED
+from railclear.report.style import MUTED, Pen
 from railclear.report.terminal_gauges import place_text
 
 _SIZE = 8.5
 _PANEL_WIDTH = 125
+_AREA_FILLS = ("#dcefd9", "#fbe9c6", "#e9e0f5", "#d5eeee")
 
 
 def write_outline_picture(outline: Outline, drawing: Drawing, path: Path) -> None:
@@ -28,9 +32,20 @@ def write_outline_picture(outline: Outline, drawing: Drawing, path: Path) -> Non
         page.text(box.left, box.top - 29 - 11 * row, line, _SIZE, MUTED)
     body = box.inset(top=46)
     area, legend = body.inset(left=20, right=_PANEL_WIDTH + 12), legend_entries(drawing)
+    areas = [each for zone in outline.zones for each in zone.areas]
+    pens = [Pen(MUTED, 0.35, fill=fill) for _, fill in zip(areas, cycle(_AREA_FILLS))]
+    legend += [(each.title, pen) for each, pen in zip(areas, pens, strict=True)]
     height = legend_height(legend, area.width, _SIZE)
     paint_legend(page, area.inset(top=area.height - height), legend, _SIZE)
-    paint_whole(page, drawing, whole_window(drawing, area.inset(bottom=height + 17), true_scale=False), _SIZE)
+    window = whole_window(drawing, area.inset(bottom=height + 17), true_scale=False)
+    for each, pen in zip(areas, pens, strict=True):
+        rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(each.geometry_mm)))
+        corners, owners = shapely.get_coordinates(rings, return_index=True)
+        page.lines(window.on_page(corners), np.diff(owners, prepend=-1) > 0, pen)
+    paint_whole(page, drawing, window, _SIZE)
+    for each in areas:
+        for x, y in window.on_page(label_points(each)):
+            page.text(x, y - 0.35 * _SIZE, each.name, _SIZE, bold=True, align="center")
     _list_corners(page, body.inset(left=body.width - _PANEL_WIDTH), outline.zone("limit"))
     if path.suffix.lower() == ".png":
         save_png(page, path)

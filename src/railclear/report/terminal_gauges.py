@@ -45,7 +45,10 @@ def print_outline(outline: Outline, console: Console, corners: bool) -> None:
         )
         return
     console.print(place_text(outline))
-    extents = [(zone.name, *_extent(zone.geometry_mm)) for zone in outline.zones]
+    extents = []
+    for zone in outline.zones:
+        extents.append((zone.name, *_extent(zone.geometry_mm)))
+        extents += [(f"  {area.title}", *_extent(area.geometry_mm)) for area in zone.areas]
     console.print(table(["Zone", "Left", "Right", "Bottom", "Top"], extents, range(1, 5)))
     for zone in outline.zones if corners else []:
         for ring in shapely.get_rings(shapely.get_parts(zone.geometry_mm)):

@@ -11,7 +11,7 @@ from railclear.geometry.arrays import Floats
 from railclear.model.document import Settings
 from railclear.model.gauge import SideName
 from railclear.model.kinds import Kind
-from railclear.rules.plan import Allowance, Part, Side, both_sides
+from railclear.rules.plan import Allowance, NamedArea, Part, Side, both_sides
 
 Points = list[tuple[float, float]]
 _SMALLEST_OUTLINE_MM = 30.0
@@ -77,8 +77,11 @@ def outline_parts(name: str, outline: AreaOutline, widening: Widening) -> list[P
     admitted: set[Kind] = set()
     for area in outline.areas:
         shapes = [whole] if area.points is None else [{each: side(each, area.points)} for each in whole]
+        named = NamedArea(area.name, tuple(area.admits))
         for kinds, cut in ((frozenset(area.admits), True), (frozenset(admitted - set(area.admits)), False)):
             if kinds:
-                parts += [Part(f"area {area.name}", sides, kinds=kinds, cut=cut) for sides in shapes]
+                parts += [
+                    Part(f"area {area.name}", sides, kinds=kinds, cut=cut, area=named) for sides in shapes
+                ]
         admitted.update(area.admits)
     return parts

@@ -53,6 +53,11 @@ class Side:
         return points
 
 
+class NamedArea(NamedTuple):
+    name: str
+    admits: tuple[Kind, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Part:
     """One polygon: two sides, each from the bottom up and joined across the axis, or one side as a ring.
@@ -72,6 +77,8 @@ class Part:
     """(n,): the sites at which it applies, if not all."""
     axis_offset_mm: float | None = None
     """Set for the second profile of a mixed-gauge track. A cut never reaches the other profile's parts."""
+    area: NamedArea | None = None
+    """Set if it outlines an area of a nominal gauge."""
 
     def rings_mm(self, cant_angle_rad: Floats) -> Floats:
         """(n, v, 2): the corners in the track frame; first the right side, then the left one backwards."""

@@ -94,6 +94,8 @@ def review(parameters: Parameters, sites: Sites, notices: Notices) -> None:
         notices.assume(
             "track-form-assumed", "Ballasted track of ordinary upkeep, the widest case of annex 1."
         )
+    running.warn_of_low_deficiency(sites, formulas.DEFICIENCY_COEFFICIENT, notices)
+    running.note_near_ends(sites, reach, notices)
     if not sites.line.is_constant:
         notices.assume("worst-geometry", f"Each side takes the worst track geometry within {reach:g} m.")
     if cant.max() > formulas.GREATEST_CANT_MM + 1e-6:

@@ -10,7 +10,7 @@ from railclear.model.gauge import SIGN, SideName
 from railclear.model.notices import Notices
 from railclear.rules.outlines import AreaOutline, off_axis, outline_parts
 from railclear.rules.plan import Allowance, Plan, Rulebook, ZonePlan, per_site
-from railclear.rules.running import refuse_outside, refuse_tight_radius
+from railclear.rules.running import note_near_ends, refuse_outside, refuse_tight_radius
 from railclear.track.sites import Sites
 
 
@@ -35,6 +35,7 @@ class Parameters(Settings):
 
 def plan(outline: Outline, parameters: Parameters, sites: Sites, notices: Notices) -> Plan:
     refuse_tight_radius(sites, outline.least_radius_m, "this profile", outline.vehicle_length_m)
+    note_near_ends(sites, outline.vehicle_length_m, notices)
     cant_limit = outline.cant_base_mm / 5
     refuse_outside(sites, abs(sites.here.tilt_mm), (0, cant_limit), "cant", "mm", "this profile")
 

@@ -26,12 +26,7 @@ def review(sites: Sites) -> None:
 
 def plan(outline: Outline, parameters: Parameters, sites: Sites, notices: Notices) -> Plan:
     review(sites)
-    to_ends = np.abs(sites.distance_m[:, np.newaxis] - sites.line.knots_m[[0, -1]])
-    if to_ends.min() < OUTSIDE_RAMP.lead_m:
-        notices.assume(
-            "track-data-ends",
-            f"No tighter curve is taken to start within 15 m beyond the ends of {sites.line.source}.",
-        )
+    running.note_near_ends(sites, OUTSIDE_RAMP.lead_m, notices)
     zones = [limit_zone(outline, parameters, sites, notices)]
     zones += overhead_zones(outline, parameters, sites, notices)
     if parameters.flangeway:

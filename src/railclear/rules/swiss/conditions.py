@@ -179,6 +179,8 @@ def _refuse_unless_shunting(sites: Sites, deficiency: Floats, rule: str) -> None
 
 def _list_assumptions(track: Conditions, sites: Sites, notices: Notices) -> None:
     traffic = track.outline.governing
+    running.warn_of_low_deficiency(sites, formulas.DEFICIENCY_COEFFICIENT, notices)
+    running.note_near_ends(sites, VEHICLE_REACH_M, notices)
     if track.parameters.value == "depot":
         notices.assume(
             "depot-gauge-assumed",
