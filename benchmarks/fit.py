@@ -26,7 +26,7 @@ def write_tunnel(folder, count, as_points):
     for chainage in np.arange(count) * STEP_M:
         side = 1 if chainage // 250 % 2 else -1
         bulge = np.exp(-(((chainage % 250 - 125) / 25) ** 2) - ((np.degrees(around) - 42 * side) / 17) ** 2)
-        radius = 3080 - 190 * bulge + rng.normal(0, 3, len(around))
+        radius = 3030 - 215 * bulge + rng.normal(0, 3, len(around))
         rows += [
             f"{chainage},{x:.1f},{y:.1f}"
             for x, y in zip(radius * np.sin(around), 2450 + radius * np.cos(around), strict=True)

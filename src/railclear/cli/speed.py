@@ -5,21 +5,21 @@ from typing import Any
 import click
 
 from railclear.cli.job_options import job_options
-from railclear.cli.remedy import margin_option, run_remedy
+from railclear.cli.remedy import margin_option, number_option, run_remedy
 
 
 @click.command("speed", short_help="Find the highest speed at which a structure is clear.")
 @margin_option
+@number_option("--max-speed", "max_speed_kmh", "KM/H", "Search down from this, in place of the line speed.")
 @job_options
 def command(**flags: Any) -> int:
     """Find the highest speed, up to the line speed, at which each section and the whole structure pass.
 
     \b
-      railclear speed tunnel.toml --speed 120
+      railclear speed tunnel.toml --max-speed 120
 
     It takes the arguments of check. Exit status 1 says that no speed passes.
     """
-    from railclear.design.remedies.speed import highest_speeds
-    from railclear.design.remedies.study import Wanted
+    from railclear.design.remedies.speed import SpeedOptions, highest_speeds
 
-    return run_remedy(highest_speeds, Wanted, flags)
+    return run_remedy(highest_speeds, SpeedOptions, flags)

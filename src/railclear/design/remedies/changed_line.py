@@ -21,6 +21,15 @@ def with_speed_limit(line: Line, limit_kmh: float, cant_base_mm: float) -> Line:
     return replace(line, state=_restated(state, slower, cant_base_mm))
 
 
+def with_line_speed(line: Line, speed_kmh: float, cant_base_mm: float) -> Line:
+    """A cant deficiency that was stated for no known speed gives way to the one from this speed."""
+    state, speed = line.state, np.full(len(line.knots_m), speed_kmh)
+    state = replace(state, deficiency_mm=np.where(np.isnan(state.speed_kmh), np.nan, state.deficiency_mm))
+    return replace(
+        line, state=_restated(state, replace(state, speed_kmh=speed, low_speed_kmh=speed), cant_base_mm)
+    )
+
+
 def bent_throughout(line: Line, curvature: float, cant_base_mm: float) -> Line:
     bent = replace(line.state, curvature=line.state.curvature + curvature)
     return replace(line, state=_restated(line.state, bent, cant_base_mm))

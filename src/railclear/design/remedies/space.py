@@ -11,6 +11,7 @@ from railclear.check.section import layer_kinds
 from railclear.design.remedies.shadows import closed_up, shadow_of
 from railclear.design.remedies.study import Answer, Study, Wanted
 from railclear.geometry.arrays import Floats
+from railclear.geometry.boundary import Boundary
 from railclear.model.document import Record, notice_fields
 from railclear.model.gauge import EYE_MM
 from railclear.model.geometry_fields import Shape
@@ -79,9 +80,7 @@ def free_space(study: Study, options: SpaceOptions, progress: Progress = silent)
     upright = free & shapely.LineString([(0, 0), (0, _HIGHEST_MM)])
     return Space(
         **notice_fields(notices),
-        status=study.overall(
-            ["incomplete" if incomplete or not sections else "encroaches" if free.is_empty else "clear"]
-        ),
+        status="incomplete" if unknown or incomplete else "encroaches" if free.is_empty else "clear",
         wanted_margin_mm=options.margin_mm,
         track=track.name,
         geometry_mm=None if free.is_empty else free,
@@ -95,7 +94,7 @@ def free_space(study: Study, options: SpaceOptions, progress: Progress = silent)
 def _free(study: Study, track: str, options: SpaceOptions, progress: Progress) -> shapely.Geometry:
     within = shapely.box(-2 * _WIDEST_MM, -_HIGHEST_MM, 2 * _WIDEST_MM, 2 * _HIGHEST_MM)
     above = shapely.box(-_WIDEST_MM, 0, _WIDEST_MM, _HIGHEST_MM)
-    growth, top = options.margin_mm, 0.0
+    growth, beds = options.margin_mm, []
     for done, result in enumerate(study.results.sections):
         progress("Laying the sections over each other", done, len(study.results.sections))
         section, views = study.sections[result.id], [view for view in result.tracks if view.track == track]
@@ -111,12 +110,12 @@ def _free(study: Study, track: str, options: SpaceOptions, progress: Progress) -
         survey = sort_survey(section.survey, layer_kinds(section.survey, criteria), views[0], criteria)
         growth = max(growth, options.margin_mm + criteria.uncertainty_mm)
         within = _without(within, closed_up(survey.above_bed.segments, criteria.gap_mm))
-        if len(bed := survey.bed.segments) and bed[..., 1].max() > 0:
-            top = max(top, bed[..., 1].max())
+        beds.append(survey.bed.segments[survey.bed.segments[..., 1].max(axis=1) > 0])
         for side in unseen:
             above -= shapely.box(*_UNSEEN[side])
     # The bed needs no margin. The outline's underside is level with its highest place.
-    above &= shapely.box(-_WIDEST_MM, top, _WIDEST_MM, _HIGHEST_MM)
+    bed = Boundary(within.buffer(-growth - 1)).clip(np.concatenate(beds))[0]
+    above &= shapely.box(-_WIDEST_MM, bed[..., 1].max(initial=0.0), _WIDEST_MM, _HIGHEST_MM)
     free = (within.buffer(-growth, quad_segs=48) if growth else within) & above
     parts = [
         part

@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Literal
 
 import numpy as np
+from pydantic import Field
 
-from railclear.design.remedies.changed_line import with_speed_limit
+from railclear.design.remedies.changed_line import with_line_speed, with_speed_limit
 from railclear.design.remedies.study import (
     Answer,
     AtSection,
@@ -15,17 +16,24 @@ from railclear.design.remedies.study import (
     check_again,
     deciding,
     least_margin,
+    pass_on_warnings,
     passes,
     status_with,
 )
 from railclear.errors import InputError
 from railclear.model.document import notice_fields
+from railclear.model.notices import Notices
 from railclear.model.results import SectionResult, Status
 from railclear.progress import Progress, silent
 
 _SLOWEST_KMH = 1
 _JUMP_KMH = 80
 """Above this the EN rules allow for a smaller cross-level error. Within each band a gauge grows with speed."""
+
+
+class SpeedOptions(Wanted):
+    max_speed_kmh: float | None = Field(None, ge=1, le=600)
+    """Takes the place of the line speed."""
 
 
 class SpeedSection(AtSection):
@@ -99,13 +107,20 @@ class _Trials:
         return self._bisect(faster, middle, high) | self._bisect(sorted(set(ids) - set(faster)), low, middle)
 
 
-def highest_speeds(study: Study, wanted: Wanted, progress: Progress = silent) -> Speeds:
+def highest_speeds(study: Study, wanted: SpeedOptions, progress: Progress = silent) -> Speeds:
+    notices = study.notices()
+    if wanted.max_speed_kmh is not None:
+        study, notices = _at_line_speed(study, wanted.max_speed_kmh)
     speeds = np.concatenate([track.line.state.speed_kmh for track in study.setup.base.tracks])
     if np.isnan(speeds).any():
         raise InputError(
-            "The line speed is not given. Give --speed: the search goes down from it.", "speed-missing"
+            "The line speed is not given. Give --max-speed, from which the search goes down.", "speed-missing"
         )
-    notices, sections = study.notices(), study.results.sections
+    notices.assume(
+        "gauge-only",
+        "Only the gauge is judged. Cant deficiency, track and signalling set limits of their own.",
+    )
+    sections = study.results.sections
     # The gauge at a section allows for the speed a vehicle's length away, so the search starts above all.
     top = float(speeds.max())
     trials = _Trials(study, wanted.margin_mm, top, progress)
@@ -137,6 +152,17 @@ def highest_speeds(study: Study, wanted: Wanted, progress: Progress = silent) ->
         stopped_by=stopped_by,
         sections=entries,
     )
+
+
+def _at_line_speed(study: Study, speed_kmh: float) -> tuple[Study, Notices]:
+    setup = study.with_tracks(
+        replace(track, line=with_line_speed(track.line, speed_kmh, track.profiles[0].cant_base_mm))
+        for track in study.setup.base.tracks
+    )
+    own, notices = Notices(), study.notices(without="speed-assumed")
+    sections = list(check_again(list(study.sections.values()), setup, own).values())
+    pass_on_warnings(own, notices, study.results.warnings, f"At {speed_kmh:g} km/h")
+    return Study(study.results.model_copy(update={"sections": sections}), study.sections, setup), notices
 
 
 def _for_all(

@@ -44,8 +44,8 @@ class Study:
     """By id."""
     setup: Setup
 
-    def notices(self) -> Notices:
-        """Those of the check, for a remedy to add to."""
+    def notices(self, without: str = "") -> Notices:
+        """Those of the check but for one code, for a remedy to add to."""
         notices = Notices()
         for add, own in (
             (notices.assume, self.results.assumptions),
@@ -53,7 +53,8 @@ class Study:
             (notices.fail, self.results.errors),
         ):
             for notice in own:
-                add(notice.code, notice.message, notice.section)
+                if notice.code != without:
+                    add(notice.code, notice.message, notice.section)
         if self.results.points is not None:
             notices.assume(
                 "slices-thinned",

@@ -180,6 +180,10 @@ def _explain(search: Search, proposal: Proposal, notices: Notices) -> None:
     if not proposal.moves_mm.any():
         return
     pass_on_warnings(proposal.notices, notices, search.study.results.warnings, "After the move")
+    for site in search.sites:
+        if not site.movable.before.reasons and (after := proposal.results[site.id]).results:
+            for reason in after.reasons:
+                notices.warn("incomplete-after-move", f"After the move: {reason}", site.id)
     notices.assume(
         "bed-moves",
         "Rails, the track bed (all that lies up to 50 mm above the running plane), track-fixed objects and the "

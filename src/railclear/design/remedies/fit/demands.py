@@ -12,6 +12,8 @@ from railclear.geometry.arrays import Floats
 from railclear.geometry.boundary import boundary_of
 from railclear.model.gauge import SIDES, SIGN
 
+ROUNDING_MM = 0.1
+"""Moves are given to this, and aim this far past the wanted margin."""
 _SMOOTH_MM = 0.05
 _SPARE_MM = 8.0
 """Walls this far outside the limits are kept too, since a reserve may bring them in."""
@@ -47,7 +49,7 @@ class Demand:
 
 
 def add_rows(demand: Demand, room: Room) -> None:
-    beyond = np.array([demand.widening_mm.max() + _SPARE_MM, _SPARE_MM])
+    beyond = np.array([np.nan_to_num(demand.widening_mm).max() + _SPARE_MM, _SPARE_MM])
     region = room.region(demand.margin_mm, beyond)
     low, high = room.low_mm - beyond, room.high_mm + beyond
     limits = shapely.box(*room.low_mm - 0.01, *room.high_mm + 0.01)

@@ -1,7 +1,7 @@
 """A section after its track has moved. The structure stays; rails, bed and wire go with the track."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -28,7 +28,7 @@ class Movable:
     """Of this track."""
     view: TrackView
     staying: Pieces
-    going: Pieces
+    going: Sorted
 
     @classmethod
     def of(cls, placed: Placed, before: SectionResult, track: str) -> "Movable":
@@ -37,12 +37,12 @@ class Movable:
         survey, criteria = placed.section.survey, placed.criteria
         pieces = sort_survey(survey, layer_kinds(survey, criteria), view, criteria)
         carried = np.isin(pieces.above_bed.kinds, _WITH_THE_TRACK)
-        staying, going = pieces.above_bed[~carried], pieces.above_bed[carried] + pieces.bed + pieces.rails
-        for centre in _other_centres(before, view):
-            going = going.split((1, 0), centre[0] / 2)
-            theirs = going.midpoints[:, 0] / centre[0] > 0.5
-            staying, going = staying + going[theirs], going[~theirs]
-        return cls(placed, before, own, view, staying, going)
+        staying, going = pieces.above_bed[~carried], [pieces.above_bed[carried], pieces.bed, pieces.rails]
+        for centre, index in product(_other_centres(before, view), range(len(going))):
+            cut = going[index].split((1, 0), centre[0] / 2)
+            theirs = cut.midpoints[:, 0] / centre[0] > 0.5
+            staying, going[index] = staying + cut[theirs], cut[~theirs]
+        return cls(placed, before, own, view, staying, Sorted(going[0], going[1], going[2], survey.layers))
 
     @property
     def distance_m(self) -> float:
@@ -66,12 +66,20 @@ class Movable:
                 left = min(left, spare)
         return -left, right
 
-    def moved(self, move_mm: Floats | Sequence[float]) -> Section:
+    def sorted_after(self, move_mm: Floats) -> Sorted:
+        """In the frame of the moved track."""
+        left_behind = self.staying.segments - to_track(move_mm, self.view.cant_angle_rad)
+        return replace(
+            self.going, above_bed=replace(self.staying, segments=left_behind) + self.going.above_bed
+        )
+
+    def moved(self, move_mm: Floats) -> Section:
         section, view = self.placed.section, self.view
         if not np.any(move_mm):
             return section
         shift = to_track(move_mm, view.cant_angle_rad)
-        pieces = self.staying + replace(self.going, segments=self.going.segments + shift)
+        going = self.going.above_bed + self.going.bed + self.going.rails
+        pieces = self.staying + replace(going, segments=going.segments + shift)
         segments, single = view.to_sheet(pieces.segments), are_points(pieces.segments)
         survey = Survey(
             segments[single, 0],

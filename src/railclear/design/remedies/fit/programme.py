@@ -56,15 +56,17 @@ class Programme:
         self._count += count
         return np.arange(self._count - count, self._count)
 
-    def minimise(self) -> Solved:
+    def minimise(self, fixed: Ints | None = None, at: Floats | None = None) -> Solved | None:
+        """With the variables `fixed` at their values in `at`. None if that leaves no solution."""
         columns = np.concatenate(self._columns)
-        found = linprog(
-            columns[:, 2],
-            *self._at_most.matrix(self._count),
-            *self._equal.matrix(self._count),
-            bounds=columns[:, :2],
-            method="highs",
-        )
-        if not found.success:
-            raise RuntimeError(f"the solver found no schedule, although no move is one: {found.message}")
-        return Solved(found.x, -found.ineqlin.marginals)
+        if fixed is not None and at is not None:
+            columns[fixed, :2] = at[fixed, np.newaxis].clip(columns[fixed, :1], columns[fixed, 1:2])
+        rows = (*self._at_most.matrix(self._count), *self._equal.matrix(self._count))
+        # Presolve pays where most is fixed. On a long spline its substitutions can lose too many digits.
+        for presolve in (fixed is not None, fixed is None):
+            found = linprog(
+                columns[:, 2], *rows, bounds=columns[:, :2], method="highs", options={"presolve": presolve}
+            )
+            if found.success:
+                return Solved(found.x, -found.ineqlin.marginals)
+        return None

@@ -7,21 +7,21 @@ import numpy as np
 
 from railclear.check.setup import Track
 from railclear.design.remedies.changed_line import with_curvature
-from railclear.design.remedies.fit.demands import Demand
+from railclear.design.remedies.fit.corrections import Trial, correct, is_harmed
+from railclear.design.remedies.fit.demands import ROUNDING_MM, Demand
 from railclear.design.remedies.fit.document import FitOptions
+from railclear.design.remedies.fit.pockets import first_solution, next_solution
 from railclear.design.remedies.fit.schedule import STEP_M, Nodes, Schedule, Span, spans_around
-from railclear.design.remedies.fit.sites import ROUNDING_MM, Site, demands_of, line_to_change, rounded
-from railclear.design.remedies.fit.solver import MET_MM, Frame, Solution, solve
+from railclear.design.remedies.fit.sites import Site, demands_of, line_to_change, rounded
+from railclear.design.remedies.fit.solver import MET_MM, Frame, Solution
 from railclear.design.remedies.study import Study, check_again
-from railclear.geometry.arrays import Floats
+from railclear.geometry.arrays import Floats, Ints
 from railclear.model.notices import Notices
 from railclear.model.results import SectionResult, Status
 from railclear.progress import Progress
 
 _LEAST_REACH_M = 26.4
 _MOST_ROUNDS = 8
-_MISJUDGED_MM = 6.0
-"""A margin this far below the expected one is a jump of the gauge, which no reserve would cure."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +35,7 @@ class Proposal:
     results: dict[str, SectionResult]
     notices: Notices = field(default_factory=Notices)
     in_the_way: list[str] = field(default_factory=list)
+    found: Solution | None = None
 
 
 class Search:
@@ -61,20 +62,26 @@ class Search:
         stay = Proposal(Schedule.none(), np.zeros_like(self._low), [site.now for site in self.sites], results)
         if not any(site.falls_short for site in self.sites):
             return stay
-        best, chosen = stay, None
-        for frame in self._frames():
+        best, waiting = stay, []
+        for frame in [*self._frames(), None]:
             progress("Fitting the schedule", 0, 1)
-            watched = self._watched(frame)
-            if not watched:
-                continue
-            found = solve(frame, list(watched.values()))
-            if chosen is not None and found.shortfall > chosen.shortfall - 100:
-                continue
-            proposal, chosen = self._borne_out(frame, watched, found, progress)
-            if proposal is not None and self._rank(proposal) <= self._rank(best):
-                best = proposal
-            if not any(status == "encroaches" for status, _ in best.verdicts):
-                break
+            if frame is not None and (watched := self._watched(frame)):
+                if frame.spare_abrupt and not any(each.abrupt for each in watched.values()):
+                    continue
+                waiting.append((first_solution(frame, list(watched.values())), frame, watched))
+            # Only a schedule that promises success is checked at once. Of the others, only the best is.
+            if waiting and (frame is None or waiting[-1][0].shortfall <= MET_MM):
+                least = min(each[0].shortfall for each in waiting)
+                found, own, demands = next(
+                    each for each in waiting if each[0].shortfall <= least + ROUNDING_MM * (frame is None)
+                )
+                proposal, waiting = self._borne_out(own, demands, found, stay, progress), []
+                best = min(proposal, best, key=self._rank)
+                if not any(
+                    status == "encroaches" and site.least
+                    for site, (status, _) in zip(self.sites, best.verdicts, strict=True)
+                ):
+                    break
         return best
 
     def _frames(self) -> Iterator[Frame]:
@@ -86,6 +93,8 @@ class Search:
         room = self._reach_m + ramp + 3 * STEP_M
         short = distance[[site.falls_short for site in self.sites]]
         near = spans_around(short, 2 * room, (distance[0], distance[-1]), self.holds)
+        at_an_end = short[0] == distance[0] or short[-1] == distance[-1]
+        near = [] if at_an_end and options.run_in_m != 0 else near
         if near:
             yield self._frame(near, False)
         run_in = room if options.run_in_m is None else options.run_in_m
@@ -94,7 +103,7 @@ class Search:
         if wide and wide != near:
             yield self._frame(wide, False)
         everywhere = spans_around(distance, 2 * room, extent, self.holds)
-        if everywhere and any(each.abrupt for each in self._demands.values()):
+        if everywhere and np.isnan(self.track.line.state.speed_kmh).any():
             yield self._frame(everywhere, True)
 
     def _frame(self, spans: list[Span], spare_abrupt: bool) -> Frame:
@@ -128,105 +137,72 @@ class Search:
         return {index: replace(self._demands[index]) for index in touched}
 
     def _borne_out(
-        self, frame: Frame, watched: dict[int, Demand], found: Solution, progress: Progress
-    ) -> tuple[Proposal | None, Solution]:
+        self, frame: Frame, watched: dict[int, Demand], found: Solution, stay: Proposal, progress: Progress
+    ) -> Proposal:
         """Check the schedule, correct the demands by what the check finds, and solve again."""
-        best: tuple[Proposal | None, Solution] = (None, found)
+        indices, demands = np.array(list(watched)), list(watched.values())
+        best = first = proposal = self._checked(found, indices, indices, stay)
         for done in range(_MOST_ROUNDS):
-            progress("Checking the moved track", done, done + 1)
-            proposal = self._checked(found, list(watched))
-            if self._does_no_harm(proposal) and (
-                best[0] is None or self._rank(proposal) <= self._rank(best[0])
-            ):
-                best = (proposal, found)
-            corrected = [
-                self._correct(self.sites[index], demand, proposal, index, short, wider, done)
-                for (index, demand), short, wider in zip(
-                    watched.items(), found.short_mm, found.wider_mm, strict=True
+            progress("Checking the moved track", done + 1, done + 2)
+            changed = [
+                number
+                for number, (index, demand) in enumerate(watched.items())
+                if correct(
+                    demand,
+                    self.sites[index],
+                    Trial(
+                        proposal.moves_mm[index],
+                        found.short_mm[number],
+                        found.wider_mm[number],
+                        *proposal.verdicts[index],
+                    ),
+                    done,
                 )
             ]
-            if not any(corrected):
+            if not changed:
                 break
-            found = solve(frame, list(watched.values()))
-        return best
-
-    def _correct(
-        self,
-        site: Site,
-        demand: Demand,
-        proposal: Proposal,
-        index: int,
-        short_mm: float,
-        wider_mm: Floats,
-        done: int,
-    ) -> bool:
-        status, margin = proposal.verdicts[index]
-        if status == "incomplete" and not proposal.results[site.id].results:
-            demand.stiff, was = True, demand.stiff
-            return not was
-        if margin is None:
-            return False
-        own_best = site.best.margin_mm
-        expected = (
-            site.wanted_mm if site.least is not None or own_best is None else own_best - 2 * ROUNDING_MM
+            found, last = next_solution(frame, demands, found, changed), found
+            proposal = self._checked(found, indices, self._differing(frame, last, found, indices), proposal)
+            best = min(proposal, best, key=self._rank)
+        # The later rounds check only what they have changed, but what is reported rests on one whole check.
+        return (
+            best if best is first or best.found is None else self._checked(best.found, indices, indices, stay)
         )
-        expected -= short_mm + 1.0 if short_mm > MET_MM else 0.0
-        lack = expected - margin
-        if self._is_harmed(site, status, margin):
-            lack = max(lack, min(site.now[1] or 0.0, 0.0) - margin)
-        if status == "encroaches" and lack > 1e-6:
-            if not demand.stiff and (lack > _MISJUDGED_MM or done >= 3):
-                demand.stiff, demand.reserve_mm = True, 0.0
-            else:
-                demand.reserve_mm += lack + ROUNDING_MM
-            return demand.attainable or demand.reserve_mm < _MISJUDGED_MM
-        # The widening is that of the worst case, and the check may have found less.
-        excess = demand.excess_mm(demand.rows, proposal.moves_mm[index], wider_mm)
-        if done < 2 and len(excess) and excess.max() > -ROUNDING_MM and not demand.abrupt:
-            across = demand.rows[excess.argmax(), 0]
-            side = int(across > 0)
-            allowed_for, spare = abs(across) * wider_mm[side], margin - (demand.margin_mm - short_mm)
-            if min(allowed_for, spare) > 1.0:
-                demand.widening_mm = demand.widening_mm.copy()
-                demand.widening_mm[side] *= max(1 - spare / allowed_for, 0.0)
-                return True
-        return False
 
-    def _checked(self, found: Solution, watched: list[int]) -> Proposal:
+    def _differing(self, frame: Frame, one: Solution, other: Solution, indices: Ints) -> Ints:
+        apart = np.abs(one.schedule.bend_per_km - other.schedule.bend_per_km).max(axis=1) > 1e-7
+        apart |= np.abs(one.schedule.value_mm - other.schedule.value_mm).max(axis=1) > 1e-4
+        first, end = frame.nodes.within(self.distance_m[indices], self._reach_m)
+        count = np.r_[0, np.cumsum(apart)]
+        return indices[count[end] > count[first]]
+
+    def _checked(self, found: Solution, watched: Ints, again: Ints, earlier: Proposal) -> Proposal:
         schedule, line = found.schedule, self.track.line
         moves = rounded(schedule.at(self.distance_m), self._low, self._high)
         if self.located:
             base = self.track.profiles[0].cant_base_mm
             line = with_curvature(line_to_change(self.track, self.sites), *schedule.curvatures(), base)
-        sections = [self.sites[index].movable.moved(moves[index]) for index in watched]
+        sections = [self.sites[index].movable.moved(moves[index]) for index in again]
         notices = Notices()
-        results = {each.id: each for each in self.study.results.sections}
-        results |= check_again(sections, self.study.with_tracks([replace(self.track, line=line)]), notices)
+        results = earlier.results | check_again(
+            sections, self.study.with_tracks([replace(self.track, line=line)]), notices
+        )
         verdicts = [
             site.verdict(results[site.id], move) for site, move in zip(self.sites, moves, strict=True)
         ]
-        in_the_way = [self.sites[index].id for index in np.array(watched)[found.in_the_way]]
-        return Proposal(schedule, moves, verdicts, results, notices, in_the_way)
+        in_the_way = [self.sites[i].id for i in watched[found.in_the_way] if verdicts[i][0] != "encroaches"]
+        return Proposal(schedule, moves, verdicts, results, notices, in_the_way, found)
 
-    def _is_harmed(self, site: Site, status: Status, margin_mm: float | None) -> bool:
-        """Whether the move brings an encroachment or deepens one, or leaves a section unchecked."""
-        if margin_mm is None:
-            return site.now[1] is not None and status == "incomplete" and site.now[0] != "incomplete"
-        return status == "encroaches" and margin_mm < min(site.now[1] or 0.0, 0.0) - 1e-6
-
-    def _does_no_harm(self, proposal: Proposal) -> bool:
-        return not any(
-            self._is_harmed(site, *verdict)
-            for site, verdict in zip(self.sites, proposal.verdicts, strict=True)
-        )
-
-    def _rank(self, proposal: Proposal) -> tuple[float, float]:
-        """Lower is better: what encroaches, then what is lacking of the wanted margin."""
+    def _rank(self, proposal: Proposal) -> tuple[bool, float, float]:
+        """Lower is better: harm done, then what encroaches, then what is lacking of the wanted margin."""
+        pairs = zip(self.sites, proposal.verdicts, strict=True)
         short = np.array(
             [margin for status, margin in proposal.verdicts if status == "encroaches"], dtype=float
         )
-        return float(np.ceil(-short.clip(max=0).sum())), float(
-            np.ceil((self.options.margin_mm - short).sum())
+        return (
+            any(is_harmed(site, *verdict) for site, verdict in pairs),
+            float(np.ceil(-short.clip(max=0).sum())),
+            float(np.ceil((self.options.margin_mm - short).sum())),
         )
 
 

@@ -6,11 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from railclear.check.section import check_section
+from railclear.check.margins import measure
+from railclear.check.section import is_required
 from railclear.check.sections import Placed, place_sections
 from railclear.check.setup import Track
 from railclear.design.remedies.changed_line import bent_throughout, with_measured_cant
-from railclear.design.remedies.fit.demands import Demand, add_rows, widening_mm
+from railclear.design.remedies.fit.demands import ROUNDING_MM, Demand, add_rows, widening_mm
 from railclear.design.remedies.fit.document import FitOptions, Move
 from railclear.design.remedies.fit.moving import Movable
 from railclear.design.remedies.fit.room import Room
@@ -21,8 +22,6 @@ from railclear.model.results import SectionResult, Status
 from railclear.progress import Progress
 from railclear.track.line import Line
 
-ROUNDING_MM = 0.1
-"""Moves are given to this, and aim this far past the wanted margin."""
 _ABRUPT_MM = 5.0
 
 
@@ -91,19 +90,18 @@ class Site:
         return demand
 
     def _alone(self, move_mm: Floats) -> Move:
-        """The ordinary check of a parallel shift, which leaves the gauge as it is."""
-        move_mm = rounded(move_mm, self.room.low_mm, self.room.high_mm)
+        """The checker's margin after a parallel shift, which leaves the gauge as it is."""
+        move_mm, movable = rounded(move_mm, self.room.low_mm, self.room.high_mm), self.movable
         margin = self.now[1]
         if move_mm.any():
-            movable = self.movable
-            section = movable.moved(move_mm)
-            placements = {each.track: each for each in section.placements}
-            assignments = [
-                replace(each, placement=placements[each.placement.track])
-                for each in movable.placed.assignments
+            survey, criteria = movable.sorted_after(move_mm), movable.placed.criteria
+            found = [
+                measure(survey, zone, gauge.cant_angle_rad, criteria).governing
+                for gauge in (each.gauges[each.index] for each in movable.assignments)
+                for zone in gauge.zones.values()
+                if is_required(zone, criteria)
             ]
-            result = check_section(section, None, assignments, movable.placed.criteria, (), Notices())
-            margin = self.verdict(result, move_mm)[1]
+            margin = min((each.margin_mm for each in found if each is not None), default=None)
         return Move(slew_mm=move_mm[0], lift_mm=move_mm[1], margin_mm=margin)
 
 

@@ -1,6 +1,7 @@
 """The smooth schedule that comes nearest to what the sections demand.
 
-In order of weight: no encroachment, the wanted margin, each section's own least move, little track moved.
+In order of weight: no encroachment, the wanted margin, the least move where it is greatest, the same
+elsewhere, and little track moved.
 """
 
 from collections.abc import Sequence
@@ -9,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railclear.design.remedies.fit.demands import Demand
+from railclear.design.remedies.fit.demands import ROUNDING_MM, Demand
 from railclear.design.remedies.fit.programme import Programme, Term
 from railclear.design.remedies.fit.schedule import Nodes, Schedule
 from railclear.geometry.arrays import Floats, Ints
@@ -17,9 +18,9 @@ from railclear.geometry.arrays import Floats, Ints
 MET_MM = 0.01
 # Costs per mm, and for the bend per 1/km.
 _SHORT, _SHORT_ANYWAY, _ENCROACHING = 1000.0, 30.0, 10.0
-_OFF_AIM, _NODE, _BEND = 1.0, 1e-3, 0.05
-_IN_THE_WAY = 3.0
-_MOST_POCKET_ROUNDS = 5
+_OFF_PEAK, _OFF_AIM, _NODE, _BEND = 5.0, 0.2, 1e-3, 0.1
+_IN_THE_WAY = 10.0
+_MENDED_REACHES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,9 @@ class Solution:
     """(n, 2): the widening that was allowed for on the left and right."""
     in_the_way: np.ndarray
     shortfall: float
-    """`short_mm`, weighed."""
+    """`short_mm`, weighed, in mm of a wanted margin."""
+    rows: list[Floats]
+    values: Floats
 
 
 class _Spline(NamedTuple):
@@ -68,49 +71,14 @@ class _Spline(NamedTuple):
         ]
 
 
-def solve(frame: Frame, demands: Sequence[Demand]) -> Solution:
-    """The hulls alone give a first schedule, which then picks the way round each pocket."""
-    found = _solve(frame, demands, [each.rows for each in demands])
-    if not _in_a_pocket(demands, found):
-        return found
-    best = _round_pockets(frame, demands, _moves(demands, found), found.wider_mm)
-    if best.shortfall > found.shortfall + _SHORT * MET_MM:
-        # Neighbours may have picked ways that no smooth line joins.
-        other = _round_pockets(frame, demands, np.array([each.aim_mm for each in demands]), found.wider_mm)
-        return other if other.shortfall < best.shortfall else best
-    return best
-
-
-def _round_pockets(frame: Frame, demands: Sequence[Demand], moves: Floats, wider: Floats) -> Solution:
-    for _ in range(_MOST_POCKET_ROUNDS):
-        rows = [
-            np.vstack(
-                [each.rows, *(ways[np.argmin(each.excess_mm(ways, move, by))] for ways in each.pockets)]
-            )
-            for each, move, by in zip(demands, moves, wider, strict=True)
-        ]
-        found = _solve(frame, demands, rows)
-        moves, last, wider = _moves(demands, found), moves, found.wider_mm
-        if np.abs(moves - last).max() < 1:
-            break
-    return found
-
-
-def _moves(demands: Sequence[Demand], found: Solution) -> Floats:
-    return found.schedule.at(np.array([each.distance_m for each in demands]))
-
-
-def _in_a_pocket(demands: Sequence[Demand], found: Solution) -> bool:
-    return any(
-        each.excess_mm(ways, move, wider).min() > short + MET_MM
-        for each, move, wider, short in zip(
-            demands, _moves(demands, found), found.wider_mm, found.short_mm, strict=True
-        )
-        for ways in each.pockets
-    )
-
-
-def _solve(frame: Frame, demands: Sequence[Demand], rows: list[Floats]) -> Solution:
+def solve(
+    frame: Frame,
+    demands: Sequence[Demand],
+    rows: list[Floats],
+    start: Solution | None = None,
+    changed: Sequence[int] = (),
+) -> Solution:
+    """`rows` are by demand. With a `start`, the track away from the demands that have `changed` stays as it is."""
     programme, count = Programme(), len(demands)
     distance = np.array([each.distance_m for each in demands])
     widening = np.array([each.widening_mm for each in demands])
@@ -130,9 +98,10 @@ def _solve(frame: Frame, demands: Sequence[Demand], rows: list[Floats]) -> Solut
 
     aims = np.array([each.aim_mm for each in demands])
     node, weights = frame.nodes.between(distance)
+    aim_cost = np.where(_are_peaks(aims, distance, frame.reach_m), _OFF_PEAK, _OFF_AIM) * aims.any(axis=1)
     off_aim = []
     for axis, spline in enumerate(splines):
-        over, under = (programme.variables(count, cost=_OFF_AIM * aims.any(axis=1)) for _ in range(2))
+        over, under = (programme.variables(count, cost=aim_cost) for _ in range(2))
         programme.equal([*spline.terms(node, weights), (-1, over), (1, under)], aims[:, axis])
         off_aim.append((over, under))
 
@@ -147,16 +116,16 @@ def _solve(frame: Frame, demands: Sequence[Demand], rows: list[Floats]) -> Solut
             programme.at_most([(rate[:, side], bend), (-1, wider[side])], 0)
 
     # Leaving the track as it is must stay possible, and no section may be pushed into encroaching.
-    margin = np.array([each.margin_mm + each.reserve_mm for each in demands]).clip(min=0)
+    margin = np.array([each.margin_mm - ROUNDING_MM for each in demands]).clip(min=0)
     now = [
         each.excess_mm(own, np.zeros(2), by).max(initial=0)
         for each, own, by in zip(demands, rows, jump, strict=True)
     ]
     attainable = np.array([each.attainable for each in demands])
     cost = np.where(attainable, _SHORT, _SHORT_ANYWAY)
-    deep_cost = np.where(margin > 0, _ENCROACHING * _SHORT, cost)
+    deep_cost = np.where(attainable | (margin > 0), _ENCROACHING * _SHORT, cost)
     short = programme.variables(count, high=margin, cost=cost)
-    deep = programme.variables(count, high=(now - margin).clip(min=0), cost=deep_cost)
+    deep = programme.variables(count, high=(now - margin + MET_MM / 10).clip(min=0), cost=deep_cost)
     worst = programme.variables(1, cost=_SHORT).repeat(attainable.sum())
     programme.at_most([(1, short[attainable]), (1, deep[attainable]), (-1, worst)], 0)
 
@@ -174,7 +143,17 @@ def _solve(frame: Frame, demands: Sequence[Demand], rows: list[Floats]) -> Solut
         limit - reserve[owner] - across * aims[owner, 0] - up * aims[owner, 1],
     )
 
-    values, prices = programme.minimise()
+    solved = None
+    if start is not None:
+        low, high = frame.nodes.within(distance[changed], _MENDED_REACHES * frame.reach_m)
+        kept = np.ones(len(frame.nodes), dtype=bool)
+        for pair in zip(low, high, strict=True):
+            kept[slice(*pair)] = False
+        fixed = np.concatenate([part[kept] for each in splines for part in (*each.value, *each.bend)])
+        solved = programme.minimise(fixed, start.values)
+    if (solved := solved or programme.minimise()) is None:
+        raise RuntimeError("the solver found no schedule, although leaving the track as it is would be one")
+    values, prices = solved
     schedule = _schedule(frame.nodes, splines, values)
     # The variables for the widening may be larger than they have to be, so it is worked out again.
     felt_bend = np.zeros((count, 2))
@@ -184,9 +163,21 @@ def _solve(frame: Frame, demands: Sequence[Demand], rows: list[Floats]) -> Solut
         schedule,
         short_mm,
         np.maximum((widening * felt_bend[:, np.newaxis]).max(axis=2), jump),
-        (np.bincount(owner, prices[walls], count) > _IN_THE_WAY) & (short_mm <= MET_MM),
-        float(values[short] @ cost + values[deep] @ deep_cost),
+        np.bincount(owner, prices[walls], count) > _IN_THE_WAY,
+        float(values[short] @ cost + values[deep] @ deep_cost) / _SHORT,
+        rows,
+        values,
     )
+
+
+def _are_peaks(aims: Floats, distance_m: Floats, reach_m: float) -> np.ndarray:
+    """Where a slew or a lift is the greatest around. The bend should not widen the gauge just there."""
+    first, end = (
+        np.searchsorted(distance_m, distance_m + by, side="right") for by in (-2 * reach_m, 2 * reach_m)
+    )
+    sizes = np.abs(aims)
+    around = np.array([sizes[low:high].max(axis=0) for low, high in zip(first, end, strict=True)])
+    return ((sizes > 0) & (sizes == around)).any(axis=1)
 
 
 def _is_spared(frame: Frame, demand: Demand) -> bool:
