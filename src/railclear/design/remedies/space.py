@@ -56,11 +56,8 @@ def free_space(study: Study, options: SpaceOptions, progress: Progress = silent)
     notices, sections = study.notices(), study.results.sections
     track = study.setup.base.tracks[0] if options.track is None else study.track_named(options.track)
     incomplete = [each.id for each in sections if each.reasons or not each.results]
-    free = (
-        shapely.Polygon()
-        if study.results.errors or not sections
-        else _free(study, track.name, options, progress)
-    )
+    unknown = bool(study.results.errors) or not sections
+    free = shapely.Polygon() if unknown else _free(study, track.name, options, progress)
     notices.assume(
         "space-static",
         "The outline is space, not a gauge: a load's overthrow, sway and tolerances, and trains on other tracks, "
