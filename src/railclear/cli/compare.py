@@ -11,6 +11,7 @@ from railclear.cli.folding import given
 from railclear.cli.profile_options import json_option
 from railclear.cli.remedy import number_option, options_from, show
 from railclear.cli.report import report_options
+from railclear.errors import InputError
 
 
 @click.command("compare", short_help="List what has changed between two checks.")
@@ -37,8 +38,12 @@ def command(old_file: Path, new_file: Path, **flags: Any) -> int:
     output, written = given(flags, "output"), []
     if (folder := output.pop("folder", None)) is not None:
         from railclear.report.remedy_files import files_of, with_chapter
-        from railclear.report.write import write_reports
+        from railclear.report.write import RESULTS_FILE, write_reports
 
+        if (folder / RESULTS_FILE).resolve() == old_file.resolve():
+            raise InputError(
+                f"{folder} holds the old run's reports. Choose another folder for --out.", "output-is-input"
+            )
         if output.get("pictures") == "all":
             output["pictures"] = None
         with progress_bar() as progress:

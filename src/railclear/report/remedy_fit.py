@@ -32,9 +32,7 @@ def fit_chapter(answer: Fit) -> Chapter:
     elif not answer.feasible:
         paragraphs = [f"Not shown to work. What was surveyed can have {wanted}, but the check is incomplete."]
     else:
-        paragraphs = [
-            f"{'Moving the track gives' if moved else 'No move is needed for'} every section {wanted}."
-        ]
+        paragraphs = [f"{'After the move' if moved else 'With no move'}, every section has {wanted}."]
     if moved:
         paragraphs.append(f"Track {answer.track} moves by up to {_extremes(answer)}{_stretch(answer)}.")
     for cause, text in _CAUSES.items():

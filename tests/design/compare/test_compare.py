@@ -98,3 +98,13 @@ def test_a_wider_tolerance_matches_shifted_chainages(checked):
     old, new = (checked({start: around_box(), start + 10: around_box()}) for start in (0, 0.4))
     assert (railclear.compare(old, new).matched, railclear.compare(old, new).exit_status) == (0, 3)
     assert railclear.compare(old, new, tolerance_m=0.5).matched == 2
+
+
+def test_a_haunch_that_changes_from_top_to_side_is_no_jump(checked):
+    def with_spur(x, y):
+        *rest, foot = around_box()
+        return {0: [*rest, (2000, 4400), (x, y), (2000, 4300), foot]}
+
+    old, new = checked(with_spur(1600, 4102)), checked(with_spur(1602, 4100))
+    assert old.sections[0].results[0].top_mm < 200 < new.sections[0].results[0].top_mm
+    assert changes(old, new, threshold_mm=10) == []

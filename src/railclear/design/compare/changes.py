@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from railclear.check.sectors import DIRECTIONS
 from railclear.design.compare.document import (
     LEAST_CHANGE_MM,
     ORDER,
@@ -140,14 +141,30 @@ def _zone_changes(
             "new", found.side, margin if margin is None or margin >= 0 else None, -found.depth_mm, why
         )
 
-    for side in ("left", "top", "right"):
-        old_mm, new_mm = getattr(before, f"{side}_mm"), getattr(after, f"{side}_mm")
+    for side, old_mm, new_mm in _free_margins(before, after):
+        by = new_mm - old_mm + added_back
+        if by < -threshold:
+            yield change("closer", side, old_mm, new_mm)
+        elif by > threshold and not new.reasons and set(now.open) <= set(then.open):
+            yield change("further", side, old_mm, new_mm)
+
+
+def _free_margins(before: ZoneResult, after: ZoneResult) -> Iterator[tuple[str, float, float]]:
+    """The zone's own margin, and that of each side which gives it in neither run.
+
+    A place off a corner counts for the top or for a side by a hair, so a side that has held it would seem to jump.
+    """
+    then, now = ({side: getattr(each, f"{side}_mm") for side in DIRECTIONS} for each in (before, after))
+    governing = [side for side in DIRECTIONS if now[side] == after.margin_mm]
+    pairs = [(next(iter(governing), "bottom"), before.margin_mm, after.margin_mm)]
+    pairs += [
+        (side, then[side], now[side])
+        for side in DIRECTIONS
+        if side not in governing and then[side] != before.margin_mm
+    ]
+    for side, old_mm, new_mm in pairs:
         if old_mm is not None and new_mm is not None and min(old_mm, new_mm) >= 0:
-            by = new_mm - old_mm + added_back
-            if by < -threshold:
-                yield change("closer", side, old_mm, new_mm)
-            elif by > threshold and not new.reasons and side not in set(now.open) - set(then.open):
-                yield change("further", side, old_mm, new_mm)
+            yield side, old_mm, new_mm
 
 
 def _side_margin(result: ZoneResult, side: str) -> float | None:

@@ -210,6 +210,13 @@ def _explain(search: Search, proposal: Proposal, notices: Notices) -> None:
             f"The track also moves for up to {' and '.join(beyond)}. That run-in is not surveyed, and nothing is "
             "known of its clearance. --run-in 0 holds the track at the outermost sections.",
         )
+    if search.study.results.points is not None:
+        step = np.hypot(*np.diff(proposal.moves_mm, axis=0).T).max(initial=0)
+        notices.assume(
+            "move-within-slice",
+            f"Each slice is checked with one move. From one slice to the next that changes by up to {step:.1f} mm, "
+            "which its other points may lack.",
+        )
     beside = proposal.moves_mm[:-1].any(axis=1) | proposal.moves_mm[1:].any(axis=1)
     if search.located and (longest := np.diff(distance)[beside].max(initial=0)) > STEP_M:
         notices.assume(
