@@ -174,3 +174,42 @@ def test_damaged_results(tmp_path, content, message):
     (tmp_path / "r.json").write_text(content)
     with pytest.raises(InputError, match=message):
         railclear.load_results(tmp_path / "r.json")
+
+
+def test_a_flag_replaces_the_job_s_other_way_of_placing_and_of_giving_the_track(job):
+    track = (
+        '[[tracks]]\nprofiles = ["box.toml"]\naxis_layer = "NONE"\ntrack_data = "gone.csv"\nheights = "axis"'
+    )
+    path = job(HEAD + 'rails_layer = "NONE"\n' + track)
+    results = railclear.check_survey(path, origin=(50, 0), radius_m=np.inf)
+    assert results.sections[1].results[0].margin_mm == pytest.approx(10)
+    path = job(HEAD + BOX_TRACK, line="chainage_m,radius_m,cant_mm\n0,0,0\n2000,0,0\n")
+    assert statuses(railclear.check_survey(path, track_data=path.parent / "line.csv"))[0] == "clear"
+
+
+def test_one_origin_cannot_replace_the_marks_of_two_tracks(job):
+    path = job(HEAD + 'rails_layer = "R"\n' + BOX_TRACK + BOX_TRACK + 'name = "2"')
+    with pytest.raises(InputError, match="places one track"):
+        railclear.check_survey(path, origin=(0, 0))
+
+
+def test_ranges_take_written_chainages_and_a_single_side(job):
+    path = job(HEAD + BOX_TRACK + '[[ranges]]\nfrom_m = "1+250"\nto_m = "km 1.4"\nopen = ["right", "top"]')
+    assert statuses(railclear.check_survey(path))[2] == "clear"
+    path = job(HEAD + '[check]\nopen = "right"\nkinds = { platform = "P" }\n' + BOX_TRACK)
+    assert railclear.check_survey(path).sections[0].tracks[0].open == ["right"]
+
+
+@pytest.mark.parametrize(
+    ("ends", "errors", "warnings"), [((1.05, 1.15), ["range-in-km"], []), ((5, 9), [], ["range-unused"])]
+)
+def test_a_range_that_holds_no_section_is_reported(job, ends, errors, warnings):
+    results = railclear.check_survey(
+        job(HEAD + BOX_TRACK + "[[ranges]]\nfrom_m = {}\nto_m = {}".format(*ends))
+    )
+    assert ([n.code for n in results.errors], [n.code for n in results.warnings]) == (errors, warnings)
+
+
+def test_a_register_may_still_be_empty(job):
+    path = job(HEAD + '[check]\nregister_file = "r.csv"\n' + BOX_TRACK, r="km,object,approval,depth\n")
+    assert statuses(railclear.check_survey(path)) == ["clear", "encroaches", "incomplete"]

@@ -61,7 +61,12 @@ class Entry:
 
 
 def read_register(path: Path, notices: Notices) -> tuple[Entry, ...]:
-    table = read_table(path, _COLUMNS)
+    try:
+        table = read_table(path, _COLUMNS)
+    except InputError as error:
+        if error.code == "table-empty":  # nothing has been accepted yet
+            return ()
+        raise
     starts, ends = table.chainages("chainage"), table.chainages("to", blank=True)
     # A depth is often noted as the negative margin that the report shows.
     depths = abs(table.lengths("depth", to="mm", default="mm"))

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from railclear.check.register import Entry
 from railclear.errors import InputError
@@ -14,6 +15,9 @@ from railclear.model.kinds import Kind
 from railclear.model.results import Direction
 from railclear.track.line import Line
 
+one_or_more = BeforeValidator(lambda value: [value] if isinstance(value, str | Path) else value)
+Names = Annotated[list[str], one_or_more]
+
 
 def _is_box(window: tuple[float, float, float, float]) -> tuple[float, float, float, float]:
     if not (window[0] < window[2] and window[1] < window[3]):
@@ -22,8 +26,8 @@ def _is_box(window: tuple[float, float, float, float]) -> tuple[float, float, fl
 
 
 class Criteria(Settings):
-    open: list[Direction] = Field(default_factory=list)
-    require: list[str] | None = None
+    open: Annotated[list[Direction], one_or_more] = Field(default_factory=list)
+    require: Names | None = None
     """The zones that decide besides `limit`, in place of the profile's own choice."""
     tight_mm: float = Field(100.0, ge=0)
     tight_nominal_mm: float = Field(50.0, ge=0)
@@ -31,7 +35,7 @@ class Criteria(Settings):
     uncertainty_mm: float = Field(0.0, ge=0, le=1000)
     underside_tolerance_mm: float = Field(10.0, ge=0, le=50)
     wire_window_mm: Annotated[tuple[float, float, float, float], AfterValidator(_is_box)] | None = None
-    kinds: dict[Kind, list[str]] = Field(default_factory=dict)
+    kinds: dict[Kind, Names] = Field(default_factory=dict)
     """Layer patterns by kind of object."""
 
 

@@ -38,6 +38,8 @@ def prepare(job: Job, job_file: Path | None = None, progress: Progress = silent)
     drawings = [path for path in files if path.suffix.lower() not in CLOUD_SUFFIXES]
     delivery = load_sections(drawings, job.survey, job.tracks, setup.base.tracks[0].line, notices, progress)
     _warn_of_idle_patterns(job, delivery, notices)
+    if not clouds:
+        _question_idle_ranges(job, delivery, notices)
     return Prepared(job, job_file, setup, delivery, clouds, notices)
 
 
@@ -108,3 +110,16 @@ def _warn_of_idle_patterns(job: Job, delivery: Delivery, notices: Notices) -> No
                 notices.warn(
                     "kind-unused", f"No layer matches {', '.join(patterns)}, so nothing is taken as {kind}."
                 )
+
+
+def _question_idle_ranges(job: Job, delivery: Delivery, notices: Notices) -> None:
+    """A range that misses its sections leaves them with the wrong profile."""
+    chainages = [section.chainage_m for section in delivery.sections if section.chainage_m is not None]
+    for table in job.ranges if chainages else ():
+        if any(table.from_m <= chainage <= table.to_m for chainage in chainages):
+            continue
+        problem = f"No section lies in the range from {table.from_m:.10g} to {table.to_m:.10g} m"
+        if any(table.from_m <= chainage / 1000 <= table.to_m for chainage in chainages):
+            notices.fail("range-in-km", f"{problem}, which looks like kilometres. Write it in metres.")
+        else:
+            notices.warn("range-unused", f"{problem}.")

@@ -8,20 +8,33 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, NonNegativeInt, model_validator
 
 from railclear.check.cloud.options import CloudOptions
-from railclear.check.setup import Criteria
+from railclear.check.setup import Criteria, Names, one_or_more
 from railclear.errors import InputError
+from railclear.formats.tables.numbers import parse_marked_chainage, tidy
 from railclear.formats.toml_files import merged, read_toml, validated
 from railclear.model.document import Settings
 from railclear.model.results import Project
 from railclear.survey.options import SurveyOptions, TrackPlacing
 from railclear.track.options import TrackOptions
 
-_one_or_more = BeforeValidator(lambda value: [value] if isinstance(value, str | Path) else value)
-Names = Annotated[list[str], _one_or_more]
+_PLACING = {"rails_layer", "axis_layer", "origin"}
+_READING_TRACK_DATA = {
+    *("track_data", "alignment", "vertical_alignment", "track_rows", "radius_sign", "cant_sign"),
+    *("track_chainage_unit", "start_chainage_m", "heights"),
+}
+_AT_ONE_PLACE = {"radius_m", "cant_mm", "low_rail"}
+
+
+def _in_metres(value: object) -> object:
+    marked = parse_marked_chainage(tidy(value)) if isinstance(value, str) else None
+    return value if marked is None else marked
+
+
+Chainage = Annotated[float, BeforeValidator(_in_metres)]
 
 
 class SurveyTable(SurveyOptions):
-    files: Annotated[list[Path], _one_or_more, Field(min_length=1)]
+    files: Annotated[list[Path], one_or_more, Field(min_length=1)]
 
 
 class TrackTable(TrackPlacing, TrackOptions):
@@ -34,8 +47,8 @@ class CheckTable(Criteria):
 
 
 class RangeTable(Criteria):
-    from_m: float
-    to_m: float
+    from_m: Chainage
+    to_m: Chainage
     track: str | None = Field(None, coerce_numbers_to_str=True)
     profiles: Names = Field(default_factory=list)
     parameters: dict[str, Any] = Field(default_factory=dict)
@@ -97,9 +110,40 @@ def make_job(inputs: Sequence[Path], changes: Mapping[str, dict[str, Any]]) -> J
     data: dict[str, Any] = (
         {"survey": {"files": list(inputs)}, "tracks": [{}]} if path is None else _read(path)
     )
+    _drop_overruled(data, changes)
     tables = {name: keys for name, keys in changes.items() if name != "track"}
     tracks = [merged(track, changes.get("track", {})) for track in data["tracks"]]
     return validated(Job, merged(data, tables) | {"tracks": tracks}, "The settings")
+
+
+def _drop_overruled(data: dict[str, Any], changes: Mapping[str, dict[str, Any]]) -> None:
+    """A change also replaces the job's other ways of saying the same."""
+
+    def drop(table: dict[str, Any], keys: set[str]) -> None:
+        for key in keys:
+            table.pop(key, None)
+
+    survey, track = changes.get("survey", {}), changes.get("track", {})
+    if placing := _PLACING & set(survey):
+        first, *others = data["tracks"]
+        drop(data["survey"], _PLACING)
+        if "origin" in placing:
+            if any(not {*_PLACING, "offset_mm"} & set(other) for other in others):
+                raise InputError(
+                    "--origin places one track, but the job's other tracks are placed by the same marks as "
+                    "its first. Give each an origin or offset_mm in the job file.",
+                    "track-unplaced",
+                )
+            drop(data["survey"], {"track_from_left"})
+            drop(first, {"track_from_left"})
+        drop(first, _PLACING)
+    if "track_from_left" in survey:
+        drop(data["tracks"][0], {"track_from_left"})
+    for table in data["tracks"]:
+        if "radius_m" in track and "track_data" in table:
+            drop(table, _READING_TRACK_DATA | _AT_ONE_PLACE)
+        elif "track_data" in track and "radius_m" in table:
+            drop(table, _AT_ONE_PLACE)
 
 
 def _read(path: Path) -> dict[str, Any]:
