@@ -74,3 +74,17 @@ def test_bad_input_writes_nothing(flags, tmp_path):
     path = FORMS["grid"][0](tmp_path, tunnel(1))[0] if flags else tmp_path / "gone.dxf"
     assert run(["inspect", str(path), "--out", str(tmp_path / "out"), *flags]) == 2
     assert not (tmp_path / "out").exists()
+
+
+def test_track_data_settles_the_chainage_and_goes_into_the_job(inspect, tmp_path, capsys):
+    document, model = new()
+    model.add_lwpolyline(arch().tolist())
+    model.add_text("12,340")
+    path, line = saved(document, tmp_path / "a.dxf"), tmp_path / "line.csv"
+    line.write_text("chainage_m,radius_m,cant_mm\n12000,0,0\n13000,0,0\n")
+    assert inspect(path, "--track-data", str(line))["sections"][0]["chainage_m"] == 12340
+    assert run(["check", str(tmp_path / "out" / "a.toml")]) == 0
+    (tmp_path / "out" / "a.toml").unlink()
+    capsys.readouterr()
+    inspect(path, "--radius", "inf")
+    assert run(["check", str(tmp_path / "out" / "a.toml")]) == 0

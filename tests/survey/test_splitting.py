@@ -222,7 +222,7 @@ def test_a_grid_that_joins_the_sections_is_refused_until_it_is_ignored(tmp_path)
 
     (path,) = sheet(tmp_path, tunnel(), columns=99)
     document = ezdxf.readfile(path)
-    document.modelspace().add_line((0, -19_000), (200_000, -19_000), {"layer": "GRID"})
+    document.modelspace().add_line((0, -18_000), (200_000, -18_000), {"layer": "GRID"})
     document.save()
     sections, notices = load(path, rails_layer="RAILS")
     assert (sections, codes(notices.errors)) == ([], ["track-ambiguous"])

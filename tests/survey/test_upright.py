@@ -103,3 +103,12 @@ def test_a_section_drawn_in_x_and_z(tmp_path):
     draw(model, cut, lambda xy: np.insert(xy, 1, 0, axis=1), rails=None)
     (section,), _ = load(saved(document, tmp_path / "a.dxf"))
     assert off_by(section, cut) < 1e-6
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_without_chainages_the_low_rail_gives_the_direction(order, tmp_path):
+    cuts = tunnel(3)[::order]
+    line = Line.constant(450, 90)
+    sections, _ = load(upright(tmp_path, cuts, labelled=False), line=line, rails_layer="RAILS")
+    lefts = sorted(about_track(section).bounds[0] for section in sections)
+    assert lefts == pytest.approx([-2640, -2570, -2500], abs=0.01)

@@ -37,7 +37,10 @@ def gaps(survey: Sorted, gauge: Gauge, open_sides: list[Direction], longest_mm: 
     """The longest gap on each side that is not open, where it is longer than `longest_mm`."""
     outline = _unroll(gauge.zones["limit"].shape)
     pieces = survey.above_bed + survey.bed + survey.rails
-    segments = pieces.segments[pieces.kinds != KINDS.index("wire")]
+    counts = pieces.kinds != KINDS.index("wire")
+    for layer in survey.doubtful_layers:
+        counts &= pieces.layers != layer
+    segments = pieces.segments[counts]
     seen = np.interp(_spans(segments, gauge.cant_angle_rad, longest_mm), outline.angles, outline.lengths_mm)
     seen = seen[np.argsort(seen[:, 0])]
     starts = np.r_[0.0, np.maximum.accumulate(seen[:, 1])]

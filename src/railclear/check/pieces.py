@@ -60,6 +60,7 @@ class Sorted:
     bed: Pieces
     rails: Pieces
     layer_names: tuple[str, ...]
+    doubtful_layers: tuple[int, ...] = ()
 
 
 def kind_of_layer(layer: str, criteria: Criteria) -> Kind:
@@ -93,4 +94,4 @@ def sort_survey(survey: Survey, layer_kinds: Ints, view: TrackView, criteria: Cr
     )
     x, y = ground.midpoints.T
     rail = (y <= RAIL_TOP_MM) & (np.abs(x - centres[:, np.newaxis]).min(axis=0) <= RAIL_REACH_MM)
-    return Sorted(pieces[~low], ground[~rail], ground[rail], survey.layers)
+    return Sorted(pieces[~low], ground[~rail], ground[rail], survey.layers, survey.doubtful_layers)

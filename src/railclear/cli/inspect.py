@@ -9,6 +9,7 @@ import click
 from railclear.cli.console import print_notices, progress_bar, stderr, stdout
 from railclear.cli.folding import given
 from railclear.cli.survey_options import survey_options
+from railclear.cli.track_options import track_options
 
 if TYPE_CHECKING:
     from railclear.survey.inspection import Inspection
@@ -19,6 +20,7 @@ _MOST_ROWS = 40
 @click.command("inspect", short_help="Show what a survey file holds, and write a job file to start from.")
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 @survey_options
+@track_options
 @click.option(
     "--out",
     type=click.Path(file_okay=False, path_type=Path),
@@ -31,6 +33,7 @@ def command(file: Path, out: Path, as_json: bool, **flags: Any) -> None:
     """Show the layers, units and sections of FILE, a DXF drawing or a table.
 
     It writes a picture, and a job file to start from. A job file that exists is never replaced.
+    Track data settles chainages and places 3D sections as in a check, and goes into the job file.
     """
     from railclear.files import atomic_output, portable_name, write_text
     from railclear.formats.toml_files import validated
@@ -38,18 +41,22 @@ def command(file: Path, out: Path, as_json: bool, **flags: Any) -> None:
     from railclear.report.inspection_picture import save_inspection_picture
     from railclear.survey.inspection import inspect_survey
     from railclear.survey.options import SurveyOptions
+    from railclear.track.load import load_line
+    from railclear.track.options import TrackOptions
 
+    options = validated(SurveyOptions, given(flags, "survey"), "The flags")
+    track = validated(TrackOptions, given(flags, "track"), "The flags")
+    line = load_line(track, cant_from_rails=True, check=False)
+    inputs = [file, track.track_data] if track.track_data else [file]
     with progress_bar() as progress:
-        inspected = inspect_survey(
-            file, validated(SurveyOptions, given(flags, "survey"), "The flags"), progress
-        )
+        inspected = inspect_survey(file, options, progress, line)
     document, stem = inspected.document, portable_name(file.stem)
     picture, job = out / f"{stem}-inspect.png", out / f"{stem}.toml"
-    with atomic_output(picture, [file]) as scratch:
+    with atomic_output(picture, inputs) as scratch:
         save_inspection_picture(inspected, scratch)
     document.written = [str(picture)]
     if not job.exists():
-        write_text(job, starter_job(inspected, file, out), [file])
+        write_text(job, starter_job(inspected, track, file, out), inputs)
         document.written.append(str(job))
     if as_json:
         click.echo(document.to_json())

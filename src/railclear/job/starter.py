@@ -1,15 +1,19 @@
-"""A job file to start from. It leaves the track data blank, since `check` must never guess that."""
+"""A job file to start from. Track data that was not given stays blank, since `check` must never guess that."""
 
 import json
+import math
 import os
 from pathlib import Path
 
 from railclear.survey.inspection import Inspected
+from railclear.track.options import TrackOptions
 
 _TRACK = """\
 [[tracks]]
 name = "{name}"
 profiles = ["en-gc"]  # 'railclear profiles' lists the others
+"""
+_TO_FILL_IN = """\
 # Fill in these three:
 # radius_m = ...  # positive turns right, inf is straight
 # cant_mm = ...
@@ -19,7 +23,7 @@ profiles = ["en-gc"]  # 'railclear profiles' lists the others
 """
 
 
-def starter_job(inspected: Inspected, survey: Path, folder: Path) -> str:
+def starter_job(inspected: Inspected, track: TrackOptions, survey: Path, folder: Path) -> str:
     """The text of a job file that will lie in `folder`."""
     options = inspected.options
     lines = ["format = 1", "", "[survey]", f"files = {_toml([_path_from(folder, survey)])}"]
@@ -37,7 +41,13 @@ def starter_job(inspected: Inspected, survey: Path, folder: Path) -> str:
         lines.append(f"# ignore_layers = {_toml([*options.ignore_layers, *doubtful])}")
     if inspected.tracks > 1:
         lines += ["", "# The tracks from left to right."]
-    tracks = (_TRACK.format(name=number + 1) for number in range(inspected.tracks))
+    given = track.model_dump(exclude_none=True)
+    if track.track_data:
+        given["track_data"] = _path_from(folder, track.track_data)
+    data = "".join(f"{key} = {_toml(value)}\n" for key, value in given.items())
+    if not {"radius_m", "track_data"} & set(given):
+        data += _TO_FILL_IN
+    tracks = (_TRACK.format(name=number + 1) + data for number in range(inspected.tracks))
     return "\n".join([*lines, "", *tracks])
 
 
@@ -49,5 +59,7 @@ def _path_from(folder: Path, path: Path) -> str:
 
 
 def _toml(value: object) -> str:
-    """JSON's strings, numbers, booleans and arrays are TOML too, but for one control character."""
+    """JSON's strings, numbers, booleans and arrays are TOML too, but for one control character and inf."""
+    if value == math.inf:
+        return "inf"
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -21,6 +21,8 @@ class Survey:
     segments: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))
     segment_layers: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
     layers: tuple[str, ...] = ("0",)
+    doubtful_layers: tuple[int, ...] = ()
+    """They may be no structure, so they count for margins but show no side to be surveyed."""
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,8 @@ from collections import Counter
 from railclear.formats.dxf.drawing import Drawing
 from railclear.geometry.arrays import Bools
 from railclear.model.notices import Notices
+from railclear.survey.layers import matches
+from railclear.survey.options import SurveyOptions
 
 RAIL_NAME = re.compile(
     r"(?<![a-z])rails?(?![a-z])|schiene|gleis|\bs?ok\b|\btor\b|tirnic|skinne", re.IGNORECASE
@@ -13,11 +15,18 @@ RAIL_NAME = re.compile(
 AXIS_NAME = re.compile(
     r"axis|achse|(?<![a-z])(axe|os|cl)(?![a-z])|cent(re|er).?line|senterlinje", re.IGNORECASE
 )
-ANNOTATION_NAME = re.compile(
-    r"grid|raster|gitter|grille|mreža|rutenett|(?<![a-z])dim|bema(ss|ß)|cotation|gauge|lichtraum|gabarit|"
-    r"title|border|defpoints",
+_ANNOTATION_NAME = re.compile(
+    r"grid|raster|gitter|grille|mreža|rutenett|(?<![a-z])dim|bema(ss|ß)|cotation|"
+    r"title|border|defpoints|^frames?$",
     re.IGNORECASE,
 )
+_GAUGE_NAME = re.compile(r"gauge|lichtraum|gabarit|svetli.?profil|minste.?tverrsnitt", re.IGNORECASE)
+_DESIGN_NAME = re.compile(r"design|theor|théor|teoret|(?<![a-z])soll|regelprofil", re.IGNORECASE)
+_SURVEY_NAME = re.compile(
+    r"survey|scan|measur|as.?built|messung|aufnahme|aufma(ss|ß)|(?<![a-z])ist(?![a-z])|levé|posnet|innmål",
+    re.IGNORECASE,
+)
+_WIDEST_PEN_MM = 100.0
 
 
 def left_out_of(drawing: Drawing, is_structure: Bools, frames: Counter[int]) -> Counter[tuple[str, str]]:
@@ -46,23 +55,61 @@ def unread_of(drawing: Drawing, is_structure: Bools) -> list[str]:
     ]
 
 
-def remark_on_layers(drawing: Drawing, in_sections: set[str], notices: Notices) -> None:
+def too_wide(drawing: Drawing, is_structure: Bools, unit_mm: float) -> dict[str, str]:
+    """By layer. A width beyond a pen's draws a body, such as a pipe, whose face is not the centre line."""
+    widths_mm = {drawing.layers[n]: width * unit_mm for n, width in drawing.widths.items() if is_structure[n]}
+    return {
+        name: f"polylines on layer '{name}' are up to {width_mm:.0f} mm wide, and only their centre lines are "
+        "read; draw their outlines, or leave the layer out with --ignore-layers"
+        for name, width_mm in widths_mm.items()
+        if not width_mm <= _WIDEST_PEN_MM + 1e-6
+    }
+
+
+def is_named_like_annotation(layer: str) -> bool:
+    """'Lichtraumprofil' is an old gauge outline, but 'Lichtraummessung' is the survey."""
+    about_gauge = _GAUGE_NAME.search(layer) and not _SURVEY_NAME.search(layer)
+    return bool(about_gauge or _ANNOTATION_NAME.search(layer))
+
+
+def doubtful_among(present: list[int], drawing: Drawing, options: SurveyOptions, own_name: str) -> list[int]:
+    """Those layers of one section that may show something else than what was surveyed."""
+    names = drawing.layers
+    open_to_doubt = [n for n in present if not matches(names[n], options.layers) and names[n] != own_name]
+    annotation = [n for n in open_to_doubt if is_named_like_annotation(names[n])]
+    aside = [
+        n
+        for n in open_to_doubt
+        if n in drawing.hidden_layers or _DESIGN_NAME.search(names[n]) or AXIS_NAME.search(names[n])
+    ]
+    both = sorted({*annotation, *aside})
+    # With nothing else in the section, the design or the hidden layer is what the user means to check.
+    return both if len(both) < len(present) else annotation
+
+
+def remark_on_layers(
+    drawing: Drawing, in_sections: set[str], doubtful: set[str], unit_mm: float, notices: Notices
+) -> None:
     checked = {layer for layer, name in enumerate(drawing.layers) if name in in_sections}
+    in_doubt = {layer for layer in checked if drawing.layers[layer] in doubtful}
 
     def listed(layers: set[int]) -> str:
         return ", ".join(f"'{drawing.layers[layer]}'" for layer in sorted(layers & checked)[:10])
 
-    if names := listed(drawing.hidden_layers):
-        notices.warn(
-            "hidden-layers-checked",
-            f"Frozen or switched-off layers are checked as structure: {names}. If they are none, give "
-            "--ignore-layers.",
+    for code, what, layers in (
+        ("hidden-layers-checked", "Frozen or switched-off layers", drawing.hidden_layers),
+        ("annotation-checked", "Layers named like annotation or a design", in_doubt - drawing.hidden_layers),
+    ):
+        if names := listed(layers):
+            advice = " They show no side to be surveyed unless --layers names them." * bool(layers & in_doubt)
+            notices.warn(
+                code,
+                f"{what} are checked as structure: {names}. If they are none, give --ignore-layers.{advice}",
+            )
+    if wide := checked & set(drawing.widths):
+        half_mm = max(drawing.widths[layer] for layer in wide) * unit_mm / 2
+        notices.assume(
+            "polyline-width",
+            f"Polylines with a width count by their centre line, on {listed(wide)}. If the width is more than "
+            f"a pen's, their faces are up to {half_mm:.3g} mm nearer: allow for that with --uncertainty.",
         )
-    if names := listed({layer for layer in checked if ANNOTATION_NAME.search(drawing.layers[layer])}):
-        notices.warn(
-            "annotation-checked",
-            f"Layers named like annotation are checked as structure: {names}. If they are none, give "
-            "--ignore-layers.",
-        )
-    if names := listed(drawing.wide_layers):
-        notices.assume("polyline-width", f"Polylines with a width count by their centre line, on {names}.")

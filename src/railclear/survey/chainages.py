@@ -7,13 +7,14 @@ import numpy as np
 
 from railclear.errors import InputError
 from railclear.model.notices import Notices
+from railclear.survey.boxes import parted
 from railclear.survey.labels import Label, Trust, parse_label
 from railclear.survey.options import SurveyOptions
 from railclear.survey.sheet import Cutout
 from railclear.track.line import Line
 
 _METRES = {"m": 1.0, "km": 1000.0}
-_ONE_SECTION_MM = 12_000.0
+_ONE_SECTION_MM, _APART_MM = 12_000.0, 1000.0
 
 
 def settle_chainages(
@@ -69,7 +70,7 @@ def _best_label(cutout: Cutout, options: SurveyOptions, line: Line, notices: Not
             )
             if line.is_constant:
                 notices.warn("chainage-ambiguous", f"In one section, {message}")
-                if options.split != "none" and np.ptp(cutout.box(), axis=0).max() > _ONE_SECTION_MM:
+                if options.split != "none" and _has_room_for_several(cutout):
                     cutout.unread.append(
                         f"it has the chainages {texts}, and may be several sections of which one is checked; "
                         "mark the track in each, or give --split none"
@@ -78,6 +79,13 @@ def _best_label(cutout: Cutout, options: SurveyOptions, line: Line, notices: Not
                 cutout.fault = cutout.fault or ("chainage-ambiguous", message)
             return None
     return None
+
+
+def _has_room_for_several(cutout: Cutout) -> bool:
+    if np.ptp(cutout.box(), axis=0).max() > _ONE_SECTION_MM:
+        return True
+    low, high = cutout.sheet.strokes.low[cutout.members], cutout.sheet.strokes.high[cutout.members]
+    return len(low) > 1 and any(parted(low[:, axis], high[:, axis], _APART_MM).any() for axis in (0, 1))
 
 
 def _units_on(line: Line, label: Label) -> list[str]:

@@ -140,7 +140,11 @@ class Selection:
             ):
                 return sheet
         if rails := [marker for marker in self.on_marker if marker.kind == "rails"]:
-            raise InputError(no_mark(rails[0]), "track-unplaced")
+            raise InputError(
+                f"{no_mark(rails[0])} If the rails run along the track as 3D lines, give the file also as "
+                "--track-data, and their layer as --alignment and --ignore-layers in place of --rails-layer.",
+                "track-unplaced",
+            )
         raise InputError(
             "its geometry is 3D, and nothing says where the track lies. Give --rails-layer, or an alignment "
             "that passes through it as --track-data. To take x and y as they stand, give --split none.",

@@ -10,17 +10,19 @@ from railclear.formats.dxf.drawing import Text
 from railclear.geometry.arrays import Floats, Ints
 from railclear.survey.axes import find_axes
 from railclear.survey.bands import around_tracks, islands
-from railclear.survey.borders import Border, find_borders
+from railclear.survey.borders import find_borders
 from railclear.survey.boxes import as_shapes, bounds_of, members_by, nearest, touching
 from railclear.survey.groups import Group, find_groups
 from railclear.survey.labels import Label, Trust, parse_label
 from railclear.survey.options import SurveyOptions
 from railclear.survey.rails import find_rails
-from railclear.survey.sheet import Cutout, Sheet, TrackMark
+from railclear.survey.repeats import HIGHEST_GROUND_MM, lie_side_by_side
+from railclear.survey.sheet import Border, Cutout, Sheet, TrackMark
 from railclear.survey.texts import label_of, labels_near
 
 _SAME_SIZE, _LIKE_SIZE = 1.3, 2.5
 _MOST_PARTS_OF_A_BRIDGE = 3
+_LEAST_PITCH_MM = 6000.0
 
 
 def find_marks(sheet: Sheet, members: Ints) -> list[TrackMark]:
@@ -47,7 +49,9 @@ def flat_cutouts(
         own = _Labels(sheet, group.texts)
         marks = find_marks(sheet, group.members)
         members = sheet.structure_among(group.members, marks)
-        borders = find_borders(sheet, members)
+        home = sheet.view.scales * (options.origin or (0.0, 0.0))
+        home = home if group.insertion_mm is None else home + group.insertion_mm
+        borders = find_borders(sheet, members, np.array([mark.centre_mm for mark in marks] or [home]))
         if borders:
             framing.append(np.concatenate([border.members for border in borders]))
             members = members[~np.isin(members, framing[-1])]
@@ -56,11 +60,14 @@ def flat_cutouts(
         found = [Cutout(sheet, members, marks)]
         if by_position:
             labels = own if own.labels or len(groups) > 1 else free
-            found = _by_position(found[0], borders, labels, options, marked_tracks, group.insertion_mm)
+            found = _by_position(found[0], borders, labels, options, marked_tracks, home)
         _give_frames(found, borders)
         own.give_to(found)
         _name(found, group, stated_origin=options.origin is not None and len(groups) == 1)
         cutouts += found
+    if len(groups) > 1 and not sheet.on_marker and lie_side_by_side(cutouts, options.origin):
+        for cutout in cutouts:
+            cutout.base_mm = None
     if len(groups) == 1 or len(_apart(cutouts)) == len(cutouts):
         free.give_to(cutouts)
     return cutouts, np.unique(np.concatenate(framing))
@@ -116,19 +123,57 @@ def _by_position(
     labels: _Labels,
     options: SurveyOptions,
     marked_tracks: int,
-    insertion_mm: Floats | None,
+    home: Floats,
 ) -> list[Cutout]:
-    sheet, marks = whole.sheet, whole.marks
+    marks = whole.marks
     if not marks:
-        origin = sheet.view.scales * (options.origin or (0.0, 0.0))
-        home = origin if insertion_mm is None else origin + insertion_mm
         return _in_frames(whole, borders) or _with_unmarked(whole, home, labels, options)
     parts = [whole]
     if len(marks) > marked_tracks:
-        centres = np.array([mark.centre_mm for mark in marks])
-        cut = around_tracks(sheet, whole.members, centres, eager=options.split == "position")
-        parts = [Cutout(sheet, members, [marks[n] for n in tracks]) for members, tracks in cut]
-    return [each for part in parts for each in _with_unmarked(part, part.marks[0].centre_mm, labels, options)]
+        parts = _between_tracks(whole, whole.members, options)
+    if not options.track_from_left:
+        parts = [
+            each
+            for part in parts
+            for each in (
+                _off_the_ground(part, labels, options) if len(part.marks) > marked_tracks else [part]
+            )
+        ]
+    found = []
+    for part in parts:
+        for each in _with_unmarked(part, part.marks[0].centre_mm, labels, options):
+            each.ground = part.ground
+            found.append(each)
+    return found
+
+
+def _between_tracks(whole: Cutout, members: Ints, options: SurveyOptions) -> list[Cutout]:
+    centres = np.array([mark.centre_mm for mark in whole.marks])
+    cut = around_tracks(whole.sheet, members, centres, eager=options.split == "position")
+    return [Cutout(whole.sheet, own, [whole.marks[n] for n in tracks]) for own, tracks in cut]
+
+
+def _off_the_ground(row: Cutout, labels: _Labels, options: SurveyOptions) -> list[Cutout]:
+    """Sections that only a ground line joins, if each is an arch or has a chainage of its own. They share it."""
+    sheet, centres = row.sheet, np.array([mark.centre_mm for mark in row.marks])
+    low, high = sheet.strokes.low[row.members], sheet.strokes.high[row.members]
+    is_ground = (high[:, 1] < centres[:, 1].max() + HIGHEST_GROUND_MM) & (
+        high[:, 0] - low[:, 0] > _LEAST_PITCH_MM
+    )
+    if not is_ground.any() or is_ground.all() or np.ptp(centres[:, 1]) > HIGHEST_GROUND_MM:
+        return [row]
+    parts = _between_tracks(row, row.members[~is_ground], options)
+    boxes = np.array([part.box() for part in parts])
+    chainages = [
+        {n.value for n in near if n.trust > Trust.FAINT} for near in labels.near(*boxes.swapaxes(0, 1))
+    ]
+    are_labelled = all(chainages) and len(set().union(*chainages)) >= len(parts)
+    are_arches = all(len(part.members) and sheet.is_hollow(part.members) for part in parts)
+    if len(parts) < 2 or not (are_labelled or are_arches or options.split == "position"):
+        return [row]
+    for part in parts:
+        part.ground = row.members[is_ground]
+    return parts
 
 
 def _in_frames(whole: Cutout, borders: list[Border]) -> list[Cutout]:
@@ -180,7 +225,10 @@ def _give_frames(cutouts: list[Cutout], borders: list[Border]) -> None:
     if not borders:
         return
     low, high = np.array([b.low for b in borders]), np.array([b.high for b in borders])
-    middles = np.array([np.mean(cutout.box(), axis=0) for cutout in cutouts])
+    boxes = np.array([cutout.box() for cutout in cutouts])
+    for border, own in zip(*nearest(low, high, boxes[:, 0], boxes[:, 1]), strict=True):
+        cutouts[own].borders.append(borders[border])
+    middles = boxes.mean(axis=1)
     frame, cutout = shapely.STRtree(shapely.points(middles)).query(as_shapes(low, high), "contains")
     is_only = np.bincount(frame, minlength=len(borders))[frame] == 1
     frame, cutout = frame[is_only], cutout[is_only]

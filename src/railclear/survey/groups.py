@@ -1,7 +1,7 @@
 """Sections that the drawing itself keeps apart: one a block, one a layer, or one at each height z."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,6 +17,7 @@ from railclear.survey.texts import label_of
 _EXACT_MM, _SLICE_GAP_MM = 1e-4, 100.0
 _OVERLAP_MM = 300.0
 _SAMPLE = 50
+_IN_ORDER = 1.1
 _MOST_BLOCKS = 20_000
 """More are symbols of surveyed points, seen in the wrong units."""
 _SECTION_NAME = re.compile(
@@ -88,6 +89,7 @@ def by_depth(sheet: Sheet, texts: list[Text], forced: bool = False) -> list[Grou
     for gap in (_EXACT_MM, _SLICE_GAP_MM):
         parts = [part for part in members_by(parted(low, high, gap)) if not marking[part].all()]
         levels = _large(sheet, parts, in_both_directions=not forced)
+        levels = _with_low_levels(parts, levels, low - gap, high + gap, labelled)
         if len(levels) < 2:
             continue
         bottom, top = bounds_of(low - gap, high + gap, levels)
@@ -96,8 +98,11 @@ def by_depth(sheet: Sheet, texts: list[Text], forced: bool = False) -> list[Grou
         if not strokes.are_mostly_points:
             is_stack = forced or marked.sum() > 1 or _are_sections(sheet, levels)
         elif gap == _EXACT_MM:
-            # The rounded heights of one scanned slice would each look like a section.
-            is_stack = marked.all()
+            # The rounded depths of one scanned slice would each look like a section, but come in no order.
+            is_stack = marked.all() or (
+                all(np.ptp(level) < _IN_ORDER * len(level) for level in levels)
+                and (forced or all(_is_tunnel(sheet, level) for level in levels[:_SAMPLE]))
+            )
         else:
             is_stack = (
                 forced or marked.all() or np.mean([_is_tunnel(sheet, n) for n in levels[:_SAMPLE]]) > 0.5
@@ -105,6 +110,19 @@ def by_depth(sheet: Sheet, texts: list[Text], forced: bool = False) -> list[Grou
         if is_stack:
             return _stack(sheet, levels, (bottom + top) / 2, texts, depths)
     return []
+
+
+def _with_low_levels(
+    parts: list[Ints], large: list[Ints], low: Floats, high: Floats, labelled: Floats
+) -> list[Ints]:
+    """Where every level has a chainage text, a platform with one is a level too."""
+    if len(np.unique(labelled)) < 2:
+        return large
+    bottom, top = bounds_of(low, high, parts)
+    labelled = np.sort(labelled)
+    has_text = np.searchsorted(labelled, top, side="right") > np.searchsorted(labelled, bottom)
+    levels = [part for part, has in zip(parts, has_text, strict=True) if has]
+    return levels if {part[0] for part in large} <= {part[0] for part in levels} else large
 
 
 def _is_tunnel(sheet: Sheet, members: Ints) -> bool:
@@ -144,6 +162,7 @@ def _by_block(sheet: Sheet, texts: list[Text], forced: bool) -> list[Group]:
     large = _large(sheet, parts, in_both_directions=not forced)
     if len(large) > _MOST_BLOCKS and not forced:
         return []
+    large += _low_blocks(sheet, parts, large, owner, texts_of)
     blocks = {}
     for part in [*large, *(part for part in parts if _has_chainage(references[owner[part[0]]].name, []))]:
         number = owner[part[0]]
@@ -158,6 +177,24 @@ def _by_block(sheet: Sheet, texts: list[Text], forced: bool) -> list[Group]:
     elif not forced:
         groups = _sections_among(sheet, groups)
     return _with_the_rest(sheet, _with_their_like(groups, list(blocks.values())))
+
+
+def _low_blocks(
+    sheet: Sheet, parts: list[Ints], large: list[Ints], owner: Ints, texts_of: dict[int, list[Text]]
+) -> list[Ints]:
+    """Platforms and the like with a chainage. Unlike a label's, each one's block is placed only once."""
+    references = sheet.drawing.references
+    uses = Counter(references[owner[part[0]]].name for part in parts)
+    taken = {owner[part[0]] for part in large}
+    series = {_without_numbers(references[number].name) for number in taken}
+    found = []
+    for part in parts:
+        number = owner[part[0]]
+        name = references[number].name
+        is_like = uses[name] == 1 and number not in taken and (not large or _without_numbers(name) in series)
+        if is_like and _has_chainage(name, texts_of[number]):
+            found.append(part)
+    return found if len(found) + len(large) > 1 else []
 
 
 def _sections_among(sheet: Sheet, blocks: list[Group]) -> list[Group]:
@@ -226,6 +263,8 @@ def _by_layer(sheet: Sheet, texts: list[Text], forced: bool) -> list[Group]:
         if not marking[members].all():
             groups.append(Group(members, min((names[layer] for layer in own), key=len), texts_of[key]))
     large = [group for group in groups if _large(sheet, [group.members], in_both_directions=False)]
+    if not large and len(groups) > 1 and all(_has_chainage(group.name, []) for group in groups):
+        large = groups
     return _with_the_rest(sheet, _with_their_like(large, groups))
 
 

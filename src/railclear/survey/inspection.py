@@ -13,7 +13,7 @@ from railclear.model.document import Document, Record, notice_fields
 from railclear.model.notices import Notices
 from railclear.model.section import Section
 from railclear.progress import Progress, silent
-from railclear.survey.account import ANNOTATION_NAME, AXIS_NAME, RAIL_NAME, unread_of
+from railclear.survey.account import AXIS_NAME, RAIL_NAME, is_named_like_annotation, unread_of
 from railclear.survey.finding import Found, Request, structure_layers
 from railclear.survey.layers import matches
 from railclear.survey.options import SurveyOptions, TrackPlacing
@@ -70,25 +70,27 @@ class Inspected:
     def doubtful_layers(self) -> list[str]:
         """Checked as structure, though hidden or named like annotation."""
         checked = (layer for layer in self.document.layers if layer.use == "structure")
-        return [layer.name for layer in checked if layer.hidden or ANNOTATION_NAME.search(layer.name)]
+        return [layer.name for layer in checked if layer.hidden or is_named_like_annotation(layer.name)]
 
 
-def inspect_survey(path: Path, options: SurveyOptions, progress: Progress = silent) -> Inspected:
+def inspect_survey(
+    path: Path, options: SurveyOptions, progress: Progress = silent, line: Line | None = None
+) -> Inspected:
     """Only a file that cannot be read is an error. What would stop a check is a warning here."""
-    notices, checking = Notices(), Notices()
+    notices, checking, line = Notices(), Notices(), line or Line.constant()
     with naming(path):
-        source = open_source(path, _request(options), progress)
-    options = _with_marker(source, options, notices)
-    likely = _likely_units(source, options)
+        source = open_source(path, _request(options, line), progress)
+    options = _with_marker(source, options, line, notices)
+    likely = _likely_units(source, options, line)
     found, tracks, sections = None, 1, {}
     try:
-        found = _find(source, options, likely, notices)
+        found = _find(source, options, line, likely, notices)
         options = options.model_copy(update={"units": found.units})
         if not options.track_from_left:
             tracks = max(1, int(np.median([len(cutout.marks) for cutout in found.cutouts])))
         if tracks > 1:
-            found = source.find(_request(options, tracks))
-        sections = sections_of(source, found, _request(options, tracks), checking)
+            found = source.find(_request(options, line, tracks))
+        sections = sections_of(source, found, _request(options, line, tracks), checking)
     except InputError as error:
         checking.fail(error.code, f"{path.name}: {error}")
     for notice in checking.assumptions:
@@ -96,8 +98,12 @@ def inspect_survey(path: Path, options: SurveyOptions, progress: Progress = sile
     for notice in (*checking.errors, *checking.warnings):
         notices.warn(notice.code, notice.message)
     drawing, cutouts = source.drawing, found.cutouts if found else []
-    for reason in unread_of(drawing, structure_layers(drawing, options)):
+    everywhere = unread_of(drawing, structure_layers(drawing, options))
+    for reason in everywhere:
         notices.warn("input-unread", f"No section can be clear, as {reason}.")
+    for reason, count in Counter(r for each in sections.values() for r in each.unread).items():
+        if reason not in everywhere:
+            notices.warn("input-unread", f"{count} section(s) cannot be clear, as {reason}.")
     document = Inspection(
         file=str(path),
         header_units=source.header_units,
@@ -110,14 +116,14 @@ def inspect_survey(path: Path, options: SurveyOptions, progress: Progress = sile
     return Inspected(document, drawing, options, tracks, cutouts, sections)
 
 
-def _request(options: SurveyOptions, tracks: int = 1) -> Request:
+def _request(options: SurveyOptions, line: Line, tracks: int = 1) -> Request:
     placings = [TrackPlacing(name=str(number + 1)) for number in range(tracks)]
-    return Request(options, ways_of(options, placings), Line.constant())
+    return Request(options, ways_of(options, placings), line)
 
 
-def _likely_units(source: Source, options: SurveyOptions) -> list[str]:
+def _likely_units(source: Source, options: SurveyOptions, line: Line) -> list[str]:
     try:
-        find = source.finder(_request(options))
+        find = source.finder(_request(options, line))
     except InputError:
         return []
     fits = {units: try_units(find, units).fit for units in CANDIDATES}
@@ -125,7 +131,7 @@ def _likely_units(source: Source, options: SurveyOptions) -> list[str]:
     return ordinary + tall or low
 
 
-def _with_marker(source: Source, options: SurveyOptions, notices: Notices) -> SurveyOptions:
+def _with_marker(source: Source, options: SurveyOptions, line: Line, notices: Notices) -> SurveyOptions:
     """Try the layers that are named like rails or an axis."""
     if options.ways_given:
         return options
@@ -138,20 +144,20 @@ def _with_marker(source: Source, options: SurveyOptions, notices: Notices) -> Su
         stems = sorted({f"*{found[0]}*" for name in alike if (found := pattern.search(name))})
         for layer in [*(stems if len(alike) > 1 else []), *alike][:_MOST_LAYERS_TRIED]:
             trial = options.model_copy(update={key: layer})
-            if _likely_units(source, trial):
+            if _likely_units(source, trial, line):
                 notices.assume("marker-assumed", f"Layer '{layer}' is taken as the {key.replace('_', ' ')}.")
                 return trial
     return options
 
 
-def _find(source: Source, options: SurveyOptions, likely: list[str], notices: Notices) -> Found:
+def _find(source: Source, options: SurveyOptions, line: Line, likely: list[str], notices: Notices) -> Found:
     try:
-        return source.find(_request(options))
+        return source.find(_request(options, line))
     except InputError as error:
         if options.units or len(likely) != 1:
             raise
         with suppress(InputError):
-            found = source.find(_request(options.model_copy(update={"units": likely[0]})))
+            found = source.find(_request(options.model_copy(update={"units": likely[0]}), line))
             notices.warn(error.code, f"{source.path.name} is shown in {likely[0]}, because {error}")
             return found
         raise

@@ -17,9 +17,12 @@ _WORDS = (
 _PLUS = re.compile(
     r"(?<![\d.,])((?:(?<![^ ])-)?(?:\d{1,4} ?\+ ?\d{3}|\d{1,4}[.,]\d ?\+ ?\d\d))(?!\d)([.,]\d+)?"
 )
-_KILOMETRES = re.compile(rf"(?<![^\W\d])km(?: ?[.:=] ?| |-)?({_NUMBER})|({_NUMBER}) ?km(?![\w/])", re.I)
+_AFTER_KM = re.compile(rf"(?<![^\W\d])km(?: ?[.:=] ?| |-)?({_NUMBER})", re.I)
+_BEFORE_KM = re.compile(rf"({_NUMBER}) ?km(?![\w/])", re.I)
+_DATE = re.compile(r"(?<![\d.,])\d\d?\.\d\d?\.(?:19|20)\d\d(?!\d)")
 _AFTER_WORD = re.compile(rf"(?<![^\W\d])(?:{_WORDS})(?: ?[.:=] ?| |-)?({_NUMBER})( ?m\b)?", re.I)
-_ALONE = re.compile(rf"^({_NUMBER})( ?m)?$")
+_TITLE = r"(?:(?:cross.?)?section(?: at)?|(?:quer|tverr)?profile?|querschnitt|coupe|prerez|snitt):? "
+_ALONE = re.compile(rf"^(?:{_TITLE})?({_NUMBER})( ?m)?$", re.I)
 _WITHIN_NAME = re.compile(r"(\d+(?:'\d{3})*(?:[.,]\d+)?)(m\b)?")
 
 
@@ -46,7 +49,7 @@ def parse_label(text: str, is_name: bool = False) -> Label | None:
     written = " ".join(text.split())
     if len(written) > _LONGEST_TEXT:
         return None
-    plain = tidy(written)
+    plain = _DATE.sub("", tidy(written))
     if is_name:
         plain = re.sub(r"(?i)(km_?\d+)_(\d{3})", r"\1.\2", plain)  # file names avoid the point
     plain = plain.replace("_", " ")
@@ -69,7 +72,11 @@ def _marked(text: str) -> list[tuple[float, bool]]:
     pluses = [parse_marked_chainage(whole + decimals) for whole, decimals in _PLUS.findall(text)]
     if pluses:
         return [(value, True) for value in pluses if value is not None]
-    kilometres = [parse_number(after or before) for after, before in _KILOMETRES.findall(text)]
+    # In "Profile 7 km 12.340" and in "12.340 km 7" the number with decimals is meant.
+    after, before = _AFTER_KM.findall(text), _BEFORE_KM.findall(text)
+    with_decimals = [digits for digits in (*after, *before) if re.search("[.,]", digits)]
+    written = with_decimals if after and before and with_decimals else after or before
+    kilometres = [parse_number(digits) for digits in written]
     if kilometres:
         # "km 12340.5" is in metres, and "km" only says what the number is.
         return [(_from_kilometres(value), True) for value in kilometres if value is not None]

@@ -50,6 +50,14 @@ class Marker(NamedTuple):
     pattern: str
 
 
+class Border(NamedTuple):
+    """A rectangle that looks like a frame."""
+
+    low: Floats
+    high: Floats
+    members: Ints
+
+
 @dataclass(frozen=True, eq=False)
 class TrackMark:
     marker: Marker
@@ -119,6 +127,10 @@ class Cutout:
     """Its structure, without the strokes of `marks`."""
     marks: list[TrackMark] = field(default_factory=list)
     frame: tuple[Floats, Floats] | None = None
+    borders: list[Border] = field(default_factory=list)
+    """Those round it or nearest to it. They are not among `members`."""
+    ground: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    """Structure that runs on through other sections, and is not among `members`."""
     name: str = ""
     labels: list[list[Label]] = field(default_factory=list)
     """From each source of labels, the most trusted source first."""

@@ -15,15 +15,45 @@ from railclear.survey.layers import matches
 from railclear.survey.options import SurveyOptions
 from railclear.survey.sheet import MILLIMETRES
 
-_ACROSS = ("x", "offset", "horizontal", "lateral", "Abstand", "Querabstand", "déport", "odmik", "avstand")
-_UP = ("height", "vertical", "h", "Höhe", "hauteur", "višina", "høyde")
-_COLUMNS = (
-    Column("chainage", CHAINAGE_NAMES),
-    Column("x", (*_ACROSS, "sideavstand"), required=True),
-    Column("y", ("y", "z", *_UP), required=True),
-    Column("section", ("section", "profile", "Profil", "Querschnitt", "Querprofil", "prerez", "snitt")),
+_ACROSS = (
+    *("x", "offset", "horizontal", "lateral", "horizontal offset", "lateral offset", "horizontal distance"),
+    *("Abstand", "Querabstand", "Achsabstand", "Ablage", "Querablage"),
+    *("déport", "distance horizontale", "distance à l'axe", "odmik", "avstand", "sideavstand"),
+)
+_UP = (
+    *(
+        "z",
+        "height",
+        "vertical",
+        "h",
+        "elevation",
+        "vertical offset",
+        "vertical distance",
+        "height above rail",
+    ),
+    *("Höhe", "Höhe über SO", "Höhe über SOK", "hauteur", "distance verticale", "višina", "høyde"),
+)
+_SECTION = ("section", "section id", "profile", "Profil", "Profilnummer", "Profil Nr", "Querschnitt")
+_OPTIONAL = (
+    Column("section", (*_SECTION, "Querprofil", "prerez", "snitt")),
     Column("layer", ("layer", "code", "class", "Ebene", "calque", "sloj", "koda", "lag", "kode")),
 )
+_COLUMNS = (
+    Column("chainage", CHAINAGE_NAMES),
+    Column("x", _ACROSS, required=True),
+    Column("y", ("y", *_UP), required=True),
+    *_OPTIONAL,
+)
+_ACROSS_IF_NO_OTHER = ("y", "distance", "Distanz", "razdalja")
+_SECOND_READING = (
+    Column(
+        "chainage", tuple(name for name in CHAINAGE_NAMES if name not in _ACROSS_IF_NO_OTHER), required=True
+    ),
+    Column("x", (*_ACROSS, *_ACROSS_IF_NO_OTHER), required=True),
+    Column("y", _UP, required=True),
+    *_OPTIONAL,
+)
+"""As in 'chainage, y, z' and 'station, distance, height'."""
 _HEADERLESS = (("chainage", "x", "y"), ("x", "y"))
 _THICKEST_SLICE_M = 1.0
 
@@ -41,7 +71,7 @@ class SectionTable:
 
 
 def read_section_table(path: Path, options: SurveyOptions, markers: list[str]) -> SectionTable:
-    table = read_table(path, _COLUMNS, _HEADERLESS)
+    table = _read(path)
     written = table.unit("x") or table.unit("y")
     units = written if written in MILLIMETRES or written is None else "mm"
     if units:
@@ -69,6 +99,18 @@ def read_section_table(path: Path, options: SurveyOptions, markers: list[str]) -
     drawing = Drawing(strokes, layer_names)
     drawing.entities.update({(layer, "POINT"): int(n) for layer, n in enumerate(np.bincount(layers)) if n})
     return SectionTable(table, drawing, units, parts[first], names, labels)
+
+
+def _read(path: Path) -> Table:
+    try:
+        return read_table(path, _COLUMNS, _HEADERLESS)
+    except InputError as first:
+        if first.code != "table-header":
+            raise
+        try:
+            return read_table(path, _SECOND_READING)
+        except InputError as second:
+            raise (first if second.code == "table-header" else second) from None
 
 
 def _numbered(table: Table, key: str) -> tuple[list[str], Ints]:

@@ -24,6 +24,7 @@ _IN_PLANE_MM = 60.0
 _REACH_MM = 30_000.0
 _WALL_MM = (1000.0, 3000.0)
 _NEAREST_PLANES = 24
+_TELLING_CANT_MM = 20.0
 
 
 @dataclass(eq=False)
@@ -33,6 +34,8 @@ class _Plane:
     ahead: Floats
     """The level unit vector along the track."""
     distance_m: float | None = None
+    to_low_rail: Floats = field(default_factory=lambda: np.zeros(2))
+    """Level, and as long as the cant."""
     members: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
     labels: list[list[Label]] = field(default_factory=list)
     astray: Counter[int] = field(default_factory=Counter)
@@ -60,7 +63,7 @@ def upright_cutouts(
     planes = sorted((plane for plane in planes if len(plane.members)), key=lambda plane: plane.members[0])
     _label(sheet, planes, texts)
     if has_rails and not _face_along_axis(planes, line):
-        _face_by_chainage(planes, looking_back, notices)
+        _face_by_chainage(planes, line, looking_back, notices)
     to_mm = sheet.view.axes[0, 0]
     cutouts = []
     for plane in planes:
@@ -73,7 +76,8 @@ def upright_cutouts(
             continue
         cutout = Cutout(own, members, marks, labels=plane.labels, base="the alignment", is_level=True)
         if plane.distance_m is not None:
-            cutout.distance_m, cutout.chainage_m = plane.distance_m, float(line.chainage_at(plane.distance_m))
+            cutout.distance_m = plane.distance_m
+            cutout.chainage_m = round(float(line.chainage_at(plane.distance_m)), 6)
             if not line.knots_m[0] - 1e-3 <= plane.distance_m <= line.knots_m[-1] + 1e-3:
                 cutout.fault = "chainage-outside", f"it lies beyond the end of {line.source}. Extend that."
         cutout.unread += [
@@ -120,7 +124,8 @@ def _through_rails(sheet: Sheet) -> list[_Plane]:
         earlier = [kept[k] for k in neighbours.query_ball_point(centres[n], _REACH_MM / 2) if k < rank]
         off_plane = np.abs(((centres[n] - centres[earlier])[:, :2] * aheads[earlier]).sum(axis=1))
         if not (off_plane < THICKEST_HALF_MM / 2).any():
-            planes[n] = _Plane(centres[n], aheads[n])
+            to_low_rail = -across[n, 2] * across[n, :2] / np.linalg.norm(across[n, :2])
+            planes[n] = _Plane(centres[n], aheads[n], to_low_rail=to_low_rail)
     return [planes[n] for n in sorted(planes)]
 
 
@@ -221,8 +226,28 @@ def _face_along_axis(planes: list[_Plane], line: Line) -> bool:
     return True
 
 
-def _face_by_chainage(planes: list[_Plane], looking_back: bool, notices: Notices) -> None:
-    """Turn each plane towards the next chainage; failing that, the way in which the drawing has them."""
+def _face_by_cant(planes: list[_Plane], chainages_m: Floats, line: Line) -> bool:
+    """Turn each plane so that its low rail is the track data's, if all have enough cant to tell."""
+    turns = []
+    for plane, chainage_m in zip(planes, chainages_m, strict=True):
+        at = [0.0] if line.is_constant else line.distances_of(chainage_m) if np.isfinite(chainage_m) else []
+        if len(at) != 1:
+            return False
+        state = line.at(at[0])
+        stated = state.tilt_mm[0]
+        if np.isnan(stated):  # the rails are to give it, and the inner one is the low one
+            stated = np.sign(state.curvature[0]) * _TELLING_CANT_MM
+        measured = plane.to_low_rail @ (plane.ahead[1], -plane.ahead[0])
+        if not min(abs(stated), abs(measured)) >= _TELLING_CANT_MM:
+            return False
+        turns.append(np.sign(stated * measured))
+    for plane, turn in zip(planes, turns, strict=True):
+        plane.ahead = plane.ahead * turn
+    return True
+
+
+def _face_by_chainage(planes: list[_Plane], line: Line, looking_back: bool, notices: Notices) -> None:
+    """Turn each plane towards the next chainage; failing that by its cant, or as the drawing orders them."""
     from scipy.spatial import KDTree
 
     def chainage(plane: _Plane) -> float:
@@ -233,6 +258,13 @@ def _face_by_chainage(planes: list[_Plane], looking_back: bool, notices: Notices
     known = np.flatnonzero(~np.isnan(values))
     centres = np.array([plane.centre[:2] for plane in planes])
     if len(set(values[known])) < 2:
+        if not looking_back and _face_by_cant(planes, values, line):
+            notices.assume(
+                "direction-assumed",
+                "No alignment or chainages show which way the line runs. It is taken to run so that the "
+                "surveyed low rail is on the side that the track data gives.",
+            )
+            return
         values, known = np.arange(len(planes), dtype=float), np.arange(len(planes))
         values *= -1 if looking_back else 1
         way = "in the order of the drawing" if len(planes) > 1 else "northwards (eastwards, if due east)"

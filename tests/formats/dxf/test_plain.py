@@ -28,7 +28,15 @@ def seen(path, fast):
         {(names[layer].lower(), what): count for (layer, what), count in counter.items()}
         for counter in (drawing.entities, drawing.left_out, drawing.unread)
     ]
-    return shapes, counts, file.header_units, drawing.damage, len(drawing.texts), len(drawing.wide_layers)
+    return (
+        shapes,
+        counts,
+        file.header_units,
+        # Only the fast path sees the tags, and so that an entity has lost its head.
+        [fault for fault in drawing.damage if "run on into" not in fault],
+        len(drawing.texts),
+        sorted(drawing.widths.values()),
+    )
 
 
 def mixed(folder):

@@ -49,8 +49,10 @@ class Expansion:
             raise self._too_large(f"{entities:,} entities", MOST_EXPANDED_ENTITIES)
         self._place(model, _Copy(np.eye(4), Layers.ZERO, NO_BLOCK))
         for block, copies in self._copies.items():
+            stretch, widths = _stretch(copies) if block.widths else 1.0, self.account.widths
             for layer, times in Counter(copy.layer for copy in copies).items():
-                self.account.wide_layers |= {own or layer for own in block.wide_layers}
+                for own, width in block.widths.items():
+                    widths[own or layer] = max(width * stretch, widths.get(own or layer, 0.0))
                 for name in ("entities", "left_out", "unread"):
                     for (own, what), count in getattr(block, name).items():
                         getattr(self.account, name)[own or layer, what] += count * times
@@ -65,8 +67,7 @@ class Expansion:
             if not len(block.shapes):
                 continue
             matrices = np.array([copy.matrix for copy in copies])
-            stretch = np.linalg.norm(np.nan_to_num(matrices[:, :3, :3]), ord=2, axis=(1, 2)).max()
-            fine = tolerance / max(stretch, 1e-12)
+            fine = tolerance / max(_stretch(copies), 1e-12)
             self._allow(total + int(block.shapes.arc_steps(fine).sum()) * len(copies))
             own = block.shapes.flattened(fine)
             total += len(own.vertices) * len(copies)
@@ -154,6 +155,12 @@ class Expansion:
             "Export only the sections, or divide the drawing.",
             "dxf-too-large",
         )
+
+
+def _stretch(copies: list[_Copy]) -> float:
+    """The most that any of them enlarges a length."""
+    matrices = np.nan_to_num([copy.matrix[:3, :3] for copy in copies])
+    return float(np.linalg.norm(matrices, ord=2, axis=(1, 2)).max())
 
 
 def _grid(insert: Any) -> tuple[int, int]:

@@ -121,8 +121,8 @@ class Drawing:
     """By layer and kind: what could be structure, and is not in `strokes`."""
     entities: Counter[tuple[int, str]] = field(default_factory=Counter)
     """By layer and DXF type, for `inspect`."""
-    wide_layers: set[int] = field(default_factory=set)
-    """Layers with polylines that have a width, of which `strokes` has the centre line."""
+    widths: dict[int, float] = field(default_factory=dict)
+    """By layer, the greatest width of its polylines, of which `strokes` has the centre line."""
     hidden_layers: set[int] = field(default_factory=set)
     """Frozen or switched off."""
     damage: list[str] = field(default_factory=list)

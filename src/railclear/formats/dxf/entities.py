@@ -73,7 +73,7 @@ class Block:
     entities: Counter[tuple[int, str]] = field(default_factory=Counter)
     left_out: Counter[tuple[int, str]] = field(default_factory=Counter)
     unread: Counter[tuple[int, str]] = field(default_factory=Counter)
-    wide_layers: set[int] = field(default_factory=set)
+    widths: dict[int, float] = field(default_factory=dict)
 
 
 def read_block(entities: Iterable[Any], layers: Layers) -> Block:
@@ -150,8 +150,9 @@ def _add_geometry(block: Block, layer: int, entity: Any) -> bool:
 
 def _add_polyline(block: Block, layer: int, entity: Any) -> bool:
     if entity.dxftype() == "LWPOLYLINE":
-        x, y, *_, bulge = np.array(entity.lwpoints.values, dtype=np.float64).reshape(-1, 5).T
+        x, y, start, end, bulge = np.array(entity.lwpoints.values, dtype=np.float64).reshape(-1, 5).T
         rows = np.column_stack([x, y, np.full(len(x), entity.dxf.elevation), bulge])
+        widths = np.r_[entity.dxf.const_width, start, end]
     elif entity.is_2d_polyline or entity.is_3d_polyline:
         corners = [v.dxf for v in entity.vertices if not v.dxf.flags & _SPLINE_FRAME_VERTEX]
         if not all(corner.hasattr("location") for corner in corners):
@@ -162,10 +163,12 @@ def _add_polyline(block: Block, layer: int, entity: Any) -> bool:
         rows = np.array([(*corner.location.xyz, corner.bulge) for corner in corners]).reshape(-1, 4)
         if elevation := Vec3(entity.dxf.elevation).z:
             rows[:, 2] = elevation
+        defaults = entity.dxf.default_start_width, entity.dxf.default_end_width
+        widths = np.array([defaults, *((corner.start_width, corner.end_width) for corner in corners)])
     else:
         return False
-    if entity.has_width:
-        block.wide_layers.add(layer)
+    if width := float(np.abs(widths).max()):
+        block.widths[layer] = max(width, block.widths.get(layer, 0.0))
     block.shapes.add_bulged(layer, entity.ocs(), rows, entity.is_closed)
     return True
 

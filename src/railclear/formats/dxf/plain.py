@@ -43,6 +43,8 @@ _CLOSED, _SPATIAL, _PATTERN, _SPATIAL_VERTEX = 1, 8, 128, 32
 class Plain:
     parts: list[Strokes] = field(default_factory=list)
     layers: dict[bytes, int] = field(default_factory=dict)
+    run_together: int = 0
+    """Records with two handles and two layers: an entity has lost its head, which ezdxf does not notice."""
     """Not decoded yet, since the code page is in the rest."""
     entities: Counter[tuple[int, str]] = field(default_factory=Counter)
     owners: set[bytes] = field(default_factory=set)
@@ -159,6 +161,8 @@ def _take_plain(tags: _Tags, inside: Bools, plain: Plain, layers_of: _Memo) -> B
     """Add the plain entities to `plain`, and say which tags were theirs."""
     kinds, codes = tags.kinds, tags.codes
     good, flags = _understood(tags, inside)
+    if (odd := inside & ~good).any():
+        plain.run_together += int((odd & (tags.count(codes == 5) > 1) & (tags.count(codes == 8) > 1)).sum())
 
     # A POLYLINE, its VERTEX records and its SEQEND are one entity.
     leads = (kinds < _VERTEX) | (kinds > _ATTRIB)

@@ -61,6 +61,8 @@ def read_dxf(path: Path, progress: Progress = silent, fast: bool = True) -> DxfF
     numbers = np.array([layers.number(name.decode(opened.encoding, "replace")) for name in plain.layers], int)
     strokes = Strokes.joined([replace(part, layers=numbers[part.layers]) for part in plain.parts])
     account = Drawing(strokes, layers.names, hidden_layers=hidden, damage=opened.damage)
+    if plain.run_together:
+        account.damage.append(f"{plain.run_together} entities run on into the next")
     for (layer, kind), count in plain.entities.items():
         account.entities[int(numbers[layer]), kind] += count
     for layout in document.blocks:

@@ -174,7 +174,8 @@ class Table:
                 # Only a spreadsheet puts "1,200" in quotes beside 1.5. Elsewhere it may be a slip of the pen.
                 verdict = True if as_decimal else False if self.delimiter == mark else None
             elif not as_decimal and (mark == "." or self.delimiter == ";"):
-                verdict = True
+                # With both 12,340 and 2.800 in the table, one of the marks is for thousands.
+                verdict = None if self._shows(rf"\d{{1,3}}[{other}]\d{{3}}", other) else True
             self._decimal_marks[mark] = verdict
         return self._decimal_marks[mark]
 
