@@ -9,6 +9,7 @@ from scipy.optimize import linprog
 
 from railclear.geometry.arrays import Floats, Ints
 
+_INFEASIBLE = 2
 Term = tuple[ArrayLike, Ints]
 """Coefficients and variables, one of each for every row of a block."""
 
@@ -62,11 +63,17 @@ class Programme:
         if fixed is not None and at is not None:
             columns[fixed, :2] = at[fixed, np.newaxis].clip(columns[fixed, :1], columns[fixed, 1:2])
         rows = (*self._at_most.matrix(self._count), *self._equal.matrix(self._count))
-        # Presolve pays where most is fixed. On a long spline its substitutions can lose too many digits.
-        for presolve in (fixed is not None, fixed is None):
+        # Presolve pays where most is fixed, and can lose too many digits on a long spline. Each way is a fallback.
+        for method, presolve in (
+            ("highs-ds", fixed is not None),
+            ("highs-ds", fixed is None),
+            ("highs-ipm", False),
+        ):
             found = linprog(
-                columns[:, 2], *rows, bounds=columns[:, :2], method="highs", options={"presolve": presolve}
+                columns[:, 2], *rows, bounds=columns[:, :2], method=method, options={"presolve": presolve}
             )
             if found.success:
                 return Solved(found.x, -found.ineqlin.marginals)
+            if found.status == _INFEASIBLE and fixed is not None:
+                break
         return None

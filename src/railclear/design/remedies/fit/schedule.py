@@ -1,4 +1,7 @@
-"""Slew and lift along the line: cubic splines, so that the change of curvature is linear between nodes."""
+"""Slew and lift along the line: cubic B-splines, so that the change of curvature is linear between nodes.
+
+A spline stays within its control points, and its slope within their differences, so limits on those hold everywhere.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +17,7 @@ Span = tuple[float, float]
 
 
 class Between(NamedTuple):
-    """Places among the nodes. A value there is `weights` times (value, slope, bend, the next node's bend)."""
+    """Places among the nodes. A value there is `weights` times the control points, then the bends, of two nodes."""
 
     node: Ints
     weights: Floats
@@ -42,12 +45,18 @@ class Nodes:
     def ends(self) -> Bools:
         return np.roll(self.starts, -1)
 
+    @cached_property
+    def step_m(self) -> Floats:
+        """That of each node's span."""
+        steps = np.diff(self.distance_m, append=0.0)
+        return np.where(self.ends, np.roll(steps, 1), steps)
+
     def between(self, distance_m: Floats) -> Between:
         node = (np.searchsorted(self.distance_m, distance_m, side="right") - 1).clip(0, len(self) - 2)
-        past, step = distance_m - self.distance_m[node], self.distance_m[node + 1] - self.distance_m[node]
-        inside = ~self.ends[node] & (past >= 0) & (past < step)
-        cubic = past**3 / (6 * np.where(inside, step, 1.0))
-        weights = np.column_stack([np.ones_like(past), past, past**2 / 2 - cubic, cubic])
+        share = (distance_m - self.distance_m[node]) / self.step_m[node]
+        inside = ~self.ends[node] & (share >= 0) & (share < 1)
+        shares = np.column_stack([1 - share, share])
+        weights = np.hstack([shares, shares**3 * self.step_m[node, np.newaxis] ** 2 / 6])
         return Between(node, weights * inside[:, np.newaxis])
 
     def within(self, distance_m: Floats, reach_m: float) -> tuple[Ints, Ints]:
@@ -63,25 +72,28 @@ class Schedule:
     """The arrays are (nodes, 2): for the slew and the lift."""
 
     nodes: Nodes
-    value_mm: Floats
-    slope_permille: Floats
+    control_mm: Floats
     bend_per_km: Floats
 
     @classmethod
     def none(cls) -> "Schedule":
-        return cls(Nodes.over([]), *np.empty((3, 0, 2)))
+        return cls(Nodes.over([]), np.empty((0, 2)), np.empty((0, 2)))
+
+    @property
+    def value_mm(self) -> Floats:
+        return self.control_mm + self.bend_per_km * self.nodes.step_m[:, np.newaxis] ** 2 / 6
+
+    @property
+    def slope_permille(self) -> Floats:
+        across = np.roll(self.control_mm, -1, axis=0) - np.roll(self.control_mm, 1, axis=0)
+        return across * (~(self.nodes.starts | self.nodes.ends) / (2 * self.nodes.step_m))[:, np.newaxis]
 
     def at(self, distance_m: Floats) -> Floats:
         """(n, 2): the moves."""
         if not len(self.nodes):
             return np.zeros((len(distance_m), 2))
         node, weights = self.nodes.between(distance_m)
-        terms = [
-            self.value_mm[node],
-            self.slope_permille[node],
-            self.bend_per_km[node],
-            self.bend_per_km[node + 1],
-        ]
+        terms = [each[node + by] for each in (self.control_mm, self.bend_per_km) for by in (0, 1)]
         return np.einsum("nk,knd->nd", weights, np.array(terms))
 
     def curvatures(self) -> tuple[Floats, Floats, Floats]:

@@ -55,19 +55,15 @@ class Solution:
 
 
 class _Spline(NamedTuple):
-    """Variables. Value and bend are each a positive less a negative part, so that their sizes have a cost."""
+    """Variables. Each is a positive less a negative part, so that its size has a cost."""
 
-    value: tuple[Ints, Ints]
-    slope: Ints
+    control: tuple[Ints, Ints]
     bend: tuple[Ints, Ints]
 
     def terms(self, node: Ints, weights: Floats) -> list[Term]:
-        value, slope, bend, next_bend = weights.T
+        parts = [(each, node + by) for each in self for by in (0, 1)]
         return [
-            (slope, self.slope[node]),
-            *_signed(value, self.value, node),
-            *_signed(bend, self.bend, node),
-            *_signed(next_bend, self.bend, node + 1),
+            term for weight, part in zip(weights.T, parts, strict=True) for term in _signed(weight, *part)
         ]
 
 
@@ -149,7 +145,7 @@ def solve(
         kept = np.ones(len(frame.nodes), dtype=bool)
         for pair in zip(low, high, strict=True):
             kept[slice(*pair)] = False
-        fixed = np.concatenate([part[kept] for each in splines for part in (*each.value, *each.bend)])
+        fixed = np.concatenate([part[kept] for each in splines for part in (*each.control, *each.bend)])
         solved = programme.minimise(fixed, start.values)
     if (solved := solved or programme.minimise()) is None:
         raise RuntimeError("the solver found no schedule, although leaving the track as it is would be one")
@@ -186,50 +182,41 @@ def _is_spared(frame: Frame, demand: Demand) -> bool:
 
 
 def _spline(programme: Programme, frame: Frame, axis: int, may_bend: np.ndarray) -> _Spline:
-    nodes, count = frame.nodes, len(frame.nodes)
-    free = ~(nodes.starts | nodes.ends)
-    steepest = np.where(free, frame.grade_permille if axis else np.inf, 0.0)
+    nodes, count, step = frame.nodes, len(frame.nodes), frame.nodes.step_m
+    edge = nodes.starts | nodes.ends
     above, below = (
-        programme.variables(count, high=most * free, cost=_NODE)
+        programme.variables(count, high=np.where(edge, np.inf, most), cost=_NODE)
         for most in (frame.high_mm[:, axis], -frame.low_mm[:, axis])
     )
     convex, concave = (
         programme.variables(count, high=frame.bend_per_km[axis] * may, cost=_BEND) for may in may_bend
     )
-    spline = _Spline((above, below), programme.variables(count, -steepest, steepest), (convex, concave))
+    control, bend = (above, below), (convex, concave)
+    # From each control point to the next. After a span's end it is 0, as the next span's start needs.
+    steepest = np.where(nodes.ends, 0.0, frame.grade_permille if axis else np.inf)
+    slope = programme.variables(count, -steepest, steepest)
 
     node = np.flatnonzero(~nodes.ends)
-    step = np.diff(nodes.distance_m)[node]
-    zero, one = np.zeros_like(step), np.ones_like(step)
-    to_value = spline.terms(node, np.column_stack([one, step, step**2 / 3, step**2 / 6]))
-    programme.equal([*to_value, *_signed(-one, spline.value, node + 1)], 0)
-    to_slope = spline.terms(node, np.column_stack([zero, one, step / 2, step / 2]))
-    programme.equal([*to_slope, (-1, spline.slope[node + 1])], 0)
-    if axis:
-        # The middle control point of the slope's parabola, so that the limit holds between the nodes too.
-        middle = programme.variables(len(node), -frame.grade_permille, frame.grade_permille)
-        programme.equal([*spline.terms(node, np.column_stack([zero, one, step / 2, zero])), (-1, middle)], 0)
-    return spline
+    programme.equal(
+        [*_signed(1.0, control, node), (step[node], slope[node]), *_signed(-1.0, control, node + 1)], 0
+    )
+    every = np.arange(count)
+    programme.equal(
+        [(1, np.roll(slope, 1)), *_signed(np.where(edge, step / 2, step), bend, every), (-1, slope)], 0
+    )
+    programme.equal(
+        [*_signed(1.0, control, every[edge]), *_signed(step[edge] ** 2 / 6, bend, every[edge])], 0
+    )
+    return _Spline(control, bend)
 
 
-def _signed(weight: Floats, parts: tuple[Ints, Ints], index: Ints) -> list[Term]:
+def _signed(weight: Floats | float, parts: tuple[Ints, Ints], index: Ints) -> list[Term]:
     return [(weight, parts[0][index]), (-weight, parts[1][index])]
 
 
 def _schedule(nodes: Nodes, splines: list[_Spline], values: Floats) -> Schedule:
-    value, slope, bend = (
-        np.column_stack(each)
-        for each in zip(
-            *(
-                (
-                    values[s.value[0]] - values[s.value[1]],
-                    values[s.slope],
-                    values[s.bend[0]] - values[s.bend[1]],
-                )
-                for s in splines
-            ),
-            strict=True,
-        )
-    )
+    control, bend = np.array(
+        [[values[plus] - values[minus] for plus, minus in each] for each in splines]
+    ).transpose(1, 2, 0)
     # To the rules any curvature at all is a curve, so the solver's rounding must not leave one.
-    return Schedule(nodes, value, slope, np.where(np.abs(bend) < 1e-7, 0.0, bend))
+    return Schedule(nodes, control, np.where(np.abs(bend) < 1e-7, 0.0, bend))
