@@ -89,7 +89,7 @@ def _fit_row(section: FitSection) -> list[str | float | None]:
         figure_text(section.slew_mm),
         figure_text(section.lift_mm),
         margin_text(section.margin_mm),
-        _status(section.status, section.margin_mm),
+        _status(section),
     ]
 
 
@@ -131,5 +131,7 @@ def _stretch(answer: Fit) -> str:
     return f", over {length:.0f} m from {chainage_text(points[0].chainage_m)} to {chainage_text(points[-1].chainage_m)}"
 
 
-def _status(status: str, margin_mm: float | None) -> str:
-    return "short" if status == "encroaches" and margin_mm is not None and margin_mm >= 0 else status
+def _status(section: FitSection) -> str:
+    if section.cause == "other-track":
+        return "other track short"
+    return "short" if section.cause and (section.margin_mm or 0.0) >= 0 else section.status

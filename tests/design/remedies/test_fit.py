@@ -5,6 +5,7 @@ from plain_sections import portal, write_dxf
 from remedy_cases import arch, around_box, box_profile, box_tunnel, by_chainage, codes, write_lines
 
 import railclear
+from railclear.job.demo import write_demo
 
 GC = "--profile en-gc --join-points"
 
@@ -258,3 +259,41 @@ def test_the_python_function_takes_the_same_settings(tmp_path):
     assert [each.lift_mm for each in found.sections] == pytest.approx([0, -15, 0], abs=0.2)
     with pytest.raises(railclear.InputError, match="max_slew_mm"):
         railclear.fit(survey, "en-gc", radius_m=0, max_slew_mm=float("nan"))
+
+
+def test_an_accepted_encroachment_is_left_alone_and_gets_no_worse(railclear_cli, tmp_path):
+    sections = {0: around_box(), 80: around_box(right=-20), 100: around_box(left=-30), 200: around_box()}
+    register = tmp_path / "accepted.csv"
+    register.write_text("chainage_m,object,approval,depth_mm\n80,Pier,A-1,20\n")
+    ran = railclear_cli("fit", *box_tunnel(tmp_path, sections), "--register", register, "--json")
+    fitted = by_chainage(ran.json)
+    assert (ran.status, fitted[80]["status"]) == (0, "tight")
+    assert -20 <= fitted[80]["margin_mm"] < -15
+    assert fitted[100]["slew_mm"] == pytest.approx(30, abs=0.2)
+
+
+def test_a_cant_that_only_the_rails_give_does_not_hide_the_curves_of_the_slew(tmp_path):
+    job = write_demo(tmp_path)
+    track = {"rails_layer": "RAILS", "radius_m": 450, "speed_kmh": 80}
+    found = railclear.fit(job.with_suffix(".dxf"), "en-gc", margin_mm=30, max_lower_mm=30, **track)
+    assert found.feasible
+    # The first sections have no cant, so the wider gauge of one is that of its neighbours too.
+    assert min(each.margin_mm for each in found.sections) == pytest.approx(30.9, abs=0.91)
+
+
+def test_a_walkway_is_not_lowered_into_its_floor(tmp_path):
+    track = {"radius_m": 0, "speed_kmh": 60}
+    gauge = railclear.outline("ch-ebv-a", frame="level", **track)
+    top = gauge.zone("zone-ii").bounds[3]
+
+    def fitted(floor_mm):
+        walls = [(-1200, floor_mm), *portal(-3500, 3500, top - 80, floor_mm), (1200, floor_mm)]
+        return railclear.fit(write_dxf(tmp_path / "a.dxf", [walls]), "ch-ebv-a", **track)
+
+    assert (fitted(0).feasible, fitted(0).sections[0].lift_mm) == (True, pytest.approx(-80, abs=0.2))
+    assert not fitted(55).feasible
+
+
+def test_a_hold_in_kilometres_is_pointed_out(railclear_cli, tmp_path):
+    ran = railclear_cli("fit", *box_tunnel(tmp_path, {12300: around_box(top=-5)}), "--hold 12.3 --json")
+    assert "hold-far" in codes(ran.json["warnings"])

@@ -21,6 +21,7 @@ from railclear.model.notices import Notices
 from railclear.model.results import SectionResult, worst_status
 from railclear.progress import Progress, silent
 
+_FAR_M = 500.0
 _DEFAULTS = {
     "margin_mm": "--margin {:g} mm",
     "max_slew_mm": "--max-slew {:g} mm",
@@ -39,7 +40,7 @@ def fit_track(study: Study, options: FitOptions, progress: Progress = silent) ->
     sections = {each.id: _unmoved(each, options) for each in study.results.sections}
     in_the_way, schedule = [], []
     if sites:
-        search = Search(study, track, sites, options, _holds(track, sites, options))
+        search = Search(study, track, sites, options, _holds(track, sites, options, notices))
         proposal = search.run(progress)
         sections |= {site.id: _section(search, proposal, index) for index, site in enumerate(sites)}
         for each in study.results.sections:
@@ -75,7 +76,7 @@ def _track_to_move(study: Study, options: FitOptions) -> Track:
     return study.setup.base.tracks[0]
 
 
-def _holds(track: Track, sites: list[Site], options: FitOptions) -> list[Span]:
+def _holds(track: Track, sites: list[Site], options: FitOptions, notices: Notices) -> list[Span]:
     if options.hold_m and any(site.movable.placed.distance_m is None for site in sites):
         raise InputError(
             "--hold needs the chainage of every section. Label them, or give --chainage.", "chainage-missing"
@@ -84,6 +85,11 @@ def _holds(track: Track, sites: list[Site], options: FitOptions) -> list[Span]:
         ends = [sorted(map(track.line.distance_of, hold)) for hold in options.hold_m]
     except InputError as error:
         raise InputError(f"--hold: {error}", error.code) from None
+    for hold, (start, end) in zip(options.hold_m, ends, strict=True):
+        if start > sites[-1].movable.distance_m + _FAR_M or end < sites[0].movable.distance_m - _FAR_M:
+            notices.warn(
+                "hold-far", f"--hold {hold[0]:g} lies far from every section. Is it given in metres?"
+            )
     return [(start, end) for start, end in ends]
 
 

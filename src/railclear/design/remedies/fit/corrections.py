@@ -53,7 +53,8 @@ def correct(demand: Demand, site: Site, trial: Trial, done: int) -> bool:
 
 
 def _floor_mm(site: Site) -> float:
-    return min(site.now[1] or 0.0, 0.0)
+    """An accepted encroachment is no licence for another."""
+    return min(site.now[1] or 0.0, 0.0) if site.falls_short else 0.0
 
 
 def _stiffen(demand: Demand) -> bool:

@@ -49,8 +49,8 @@ class Room:
         self.obstacles, floors = _obstacles(movable, wanted_mm + self._uncertainty_mm)
         self.margin_now_mm = self.margin_at(np.zeros(2))
         self._barred = self._sum(floors, 0.0, self._longest_mm + 1) if floors else shapely.Polygon()
-        self._shrunk_mm = self._reach_mm = 0.0
-        self._blocked: shapely.Geometry = shapely.Polygon()
+        self._shrunk_mm = 0.0
+        self._known: tuple[float, float, shapely.Geometry] = (0.0, 0.0, shapely.Polygon())
         self.best_margin_mm, self.best_mm = self._best() if self.obstacles else (np.inf, np.zeros(2))
 
     def least_move(self, margin_mm: float) -> Floats:
@@ -63,11 +63,13 @@ class Room:
 
     def region(self, margin_mm: float, beyond_mm: Floats | float = _FINE_MM / 10) -> shapely.Geometry:
         """The moves with at least this margin, up to `beyond_mm` outside the limits."""
-        distance = max(margin_mm + self._uncertainty_mm + self._shrunk_mm, _FINE_MM / 2)
-        self._look(self._longest_mm + 1.5 * np.max(beyond_mm) + distance)
+        clearance = margin_mm + self._uncertainty_mm
+        shrunk = self._shrunk_mm if clearance + self._shrunk_mm > -_FINE_MM else 1 - clearance
+        distance = max(clearance + shrunk, _FINE_MM / 2)
+        blocked = self._blocked(shrunk, self._longest_mm + 1.5 * float(np.max(beyond_mm)) + distance + 2)
         low, high = self.low_mm - beyond_mm, self.high_mm + beyond_mm
         region = shapely.box(*low, *high)
-        near = self._blocked & shapely.box(*low - distance - 1, *high + distance + 1)
+        near = blocked & shapely.box(*low - distance - 1, *high + distance + 1)
         if not near.is_empty:
             region -= near.buffer(distance, quad_segs=_ARC_STEPS)
         return region if self._barred.is_empty else region - self._barred
@@ -86,16 +88,16 @@ class Room:
             depth = -self.margin_at(move if self._shrunk_mm else np.zeros(2)) - self._uncertainty_mm
             if self._shrunk_mm and self._shrunk_mm - depth < 1.3:
                 break
-            self._shrunk_mm, self._reach_mm = max(depth, 0.0) + 1, 0.0
+            self._shrunk_mm = max(depth, 0.0) + 1
             distance, move = self._furthest(1.0)
         return distance - self._shrunk_mm - self._uncertainty_mm, move
 
     def _furthest(self, distance_now_mm: float) -> tuple[float, Floats]:
         """Branch and bound: a cell cannot beat its middle by more than its own size."""
-        self._look(2 * self._longest_mm + max(distance_now_mm, 0.0) + 1)
-        if self._blocked.is_empty:
-            return self._reach_mm, np.zeros(2)
-        boundary = Boundary(self._blocked)
+        reach = 2 * self._longest_mm + max(distance_now_mm, 0.0) + 1
+        if (blocked := self._blocked(self._shrunk_mm, reach)).is_empty:
+            return reach, np.zeros(2)
+        boundary = Boundary(blocked)
         step = (self.high_mm - self.low_mm) / 8
         moves = self.low_mm + _GRID * 8 * step
         while True:
@@ -111,10 +113,11 @@ class Room:
             )
             moves = np.unique(around.view(np.complex128)).view(np.float64).reshape(-1, 2)
 
-    def _look(self, reach_mm: float) -> None:
-        """Have the blocked moves right up to this distance from no move."""
-        if reach_mm > self._reach_mm:
-            self._reach_mm, self._blocked = reach_mm, self._sum(self.obstacles, self._shrunk_mm, reach_mm)
+    def _blocked(self, shrunk_mm: float, reach_mm: float) -> shapely.Geometry:
+        """For zones that are shrunk by so much, and right up to this distance from no move."""
+        if shrunk_mm != self._known[0] or reach_mm > self._known[1]:
+            self._known = (shrunk_mm, reach_mm, self._sum(self.obstacles, shrunk_mm, reach_mm))
+        return self._known[2]
 
     def _sum(self, obstacles: list[Obstacle], shrunk_mm: float, reach_mm: float) -> shapely.Geometry:
         parts = [_swept(boundary_of(each.shape, -shrunk_mm), each.segments, reach_mm) for each in obstacles]
