@@ -39,9 +39,7 @@ def fit_chapter(answer: Fit) -> Chapter:
         if own := sorted(
             (each for each in short if each.cause == cause), key=lambda each: each.margin_mm or 0.0
         ):
-            named = [
-                each.id + f" ({margin_text(each.margin_mm)} mm)" * (cause != "other-track") for each in own
-            ]
+            named = [f"{each.id} ({margin_text(each.margin_mm)} mm)" for each in own]
             paragraphs.append(f"{names_text(named)}: {text}.")
     if answer.in_the_way:
         paragraphs.append(f"In the way, since they have no margin to give: {names_text(answer.in_the_way)}.")
@@ -132,6 +130,4 @@ def _stretch(answer: Fit) -> str:
 
 
 def _status(section: FitSection) -> str:
-    if section.cause == "other-track":
-        return "other track short"
     return "short" if section.cause and (section.margin_mm or 0.0) >= 0 else section.status

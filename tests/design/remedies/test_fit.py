@@ -14,6 +14,15 @@ def move(section):
     return section["slew_mm"], section["lift_mm"]
 
 
+def two_tracks(folder, walls):
+    write_dxf(folder / "a.dxf", [walls])
+    box_profile(folder)
+    track = '[[tracks]]\nname = "{}"\nprofiles = ["box.toml"]\nradius_m = inf\n'
+    job = 'format = 1\n[survey]\nfiles = "a.dxf"\n' + track.format("up") + track.format("down")
+    (folder / "job.toml").write_text(job + "offset_mm = [4000, 0]\n")
+    return folder / "job.toml"
+
+
 def test_one_section_without_chainage_gets_its_least_move_and_a_stated_run_in(railclear_cli, tmp_path):
     survey = write_dxf(tmp_path / "a.dxf", [around_box(left=-30, right=120, top=-45)])
     ran = railclear_cli("fit", survey, "--profile", box_profile(tmp_path), "--radius inf --margin 20 --json")
@@ -222,19 +231,18 @@ def test_an_unseen_side_is_no_room_to_move_into(railclear_cli, tmp_path):
     ("spacing", "slew", "status"), [("", 0, 1), ("--min-spacing 3970", 30, 1), ("--min-spacing 3900", 50, 0)]
 )
 def test_the_distance_to_a_neighbour_is_kept(railclear_cli, tmp_path, spacing, slew, status):
-    write_dxf(tmp_path / "a.dxf", [portal(-1450, 6000, 4500)])
-    box_profile(tmp_path)
-    tracks = '[[tracks]]\nname = "{}"\nprofiles = ["box.toml"]\nradius_m = inf\n'
-    job = (
-        'format = 1\n[survey]\nfiles = "a.dxf"\n'
-        + tracks.format("up")
-        + tracks.format("down")
-        + "offset_mm = [4000, 0]\n"
-    )
-    (tmp_path / "job.toml").write_text(job)
-    ran = railclear_cli("fit", tmp_path / "job.toml", spacing, "--json")
+    ran = railclear_cli("fit", two_tracks(tmp_path, portal(-1450, 6000, 4500)), spacing, "--json")
     assert (ran.status, ran.json["track"]) == (status, "up")
     assert ran.json["sections"][0]["slew_mm"] == pytest.approx(slew, abs=0.2)
+
+
+def test_a_track_that_does_not_move_still_counts(railclear_cli, tmp_path):
+    ran = railclear_cli(
+        "fit", two_tracks(tmp_path, portal(-1450, 5480, 4500)), "--track down --min-spacing 3900 --json"
+    )
+    (section,) = ran.json["sections"]
+    assert (ran.status, section["cause"], section["margin_mm"]) == (1, "other-track", pytest.approx(-50))
+    assert section["slew_mm"] == pytest.approx(-20, abs=0.2)
 
 
 def test_a_slew_stays_within_the_range_of_the_rules(railclear_cli, tmp_path):
@@ -272,12 +280,11 @@ def test_an_accepted_encroachment_is_left_alone_and_gets_no_worse(railclear_cli,
     assert fitted[100]["slew_mm"] == pytest.approx(30, abs=0.2)
 
 
-def test_a_cant_that_only_the_rails_give_does_not_hide_the_curves_of_the_slew(tmp_path):
+def test_a_constant_radius_with_the_cant_of_the_rails_is_fitted_too(tmp_path):
     job = write_demo(tmp_path)
     track = {"rails_layer": "RAILS", "radius_m": 450, "speed_kmh": 80}
     found = railclear.fit(job.with_suffix(".dxf"), "en-gc", margin_mm=30, max_lower_mm=30, **track)
     assert found.feasible
-    # The first sections have no cant, so the wider gauge of one is that of its neighbours too.
     assert min(each.margin_mm for each in found.sections) == pytest.approx(30.9, abs=0.91)
 
 

@@ -119,6 +119,7 @@ def _section(search: Search, proposal: Proposal, index: int) -> FitSection:
     if others:
         status = worst_status([status, status_with(others, site.wanted_mm)])
         cause = cause or ("other-track" if status == "encroaches" else None)
+        margin = min((each for each in (margin, least_margin(others)) if each is not None), default=None)
     seen = not site.movable.before.reasons
     return FitSection(
         id=site.id,
@@ -127,7 +128,7 @@ def _section(search: Search, proposal: Proposal, index: int) -> FitSection:
         lift_mm=proposal.moves_mm[index, 1],
         margin_mm=margin,
         status=status if seen else worst_status([status, "incomplete"]),
-        margin_before_mm=site.now[1],
+        margin_before_mm=least_margin(deciding(site.movable.before)),
         least=site.least if seen else None,
         best=site.best if seen else None,
         cause=cause,

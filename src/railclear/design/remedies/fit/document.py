@@ -39,7 +39,7 @@ class FitSection(AtSection):
     slew_mm: float
     lift_mm: float
     margin_mm: float | None
-    """From the ordinary check of the moved track on the changed line."""
+    """The least of all tracks, from the ordinary check on the changed line."""
     status: Status
     margin_before_mm: float | None
     least: Move | None = None
