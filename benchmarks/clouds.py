@@ -5,7 +5,7 @@ install is imitated by hiding numba. The k-d tree takes every fifth point and it
 `--every 1` is given. Memory is the peak of the process, and needs Linux or macOS. A small run first
 writes the bytecode and numba's cache.
 
-    python benchmarks/clouds.py [--points 20000000] [--length 1000] [--repeat 3] [--only speed memory ...]
+    python benchmarks/clouds.py [--points 20000000] [--length 1000] [--repeat 2] [--only speed memory ...]
 """
 
 import argparse
@@ -54,7 +54,8 @@ class Scan:
             yield self.line.to_grid(12_000 + (numbers + 0.5) * self.length_m / self.points, x, y), classes
 
     def write(self, suffix: str) -> Path:
-        make_scan.write_cloud(path := self.folder / f"scan{suffix}", self.batches(0, self.points))
+        if not (path := self.folder / f"scan{suffix}").exists():
+            make_scan.write_cloud(path, self.batches(0, self.points))
         return path
 
     def write_tiles(self) -> Path:
@@ -122,9 +123,9 @@ def against_tree(scan: Scan, path: Path, repeat: int, every: int) -> None:
         )
 
 
-def against_smaller(small: Scan, large: Scan) -> None:
+def against_smaller(small: Scan, large: Scan, installs: list[str]) -> None:
     paths = {scan: scan.write(".laz") for scan in (small, large)}
-    for name in INSTALLS:
+    for name in installs:
         (_, before, _), (seconds, after, _) = (run(scan.check(path, name)) for scan, path in paths.items())
         note = verdict(after / before, 1.2, at_most=True) if small.length_m == large.length_m else ""
         print(
@@ -136,7 +137,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--points", type=int, default=20_000_000)
     parser.add_argument("--length", type=float, default=1000, help="of the line, in m")
-    parser.add_argument("--repeat", type=int, default=3)
+    parser.add_argument("--repeat", type=int, default=2)
     parser.add_argument("--every", type=int, default=5)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     options = parser.parse_args()
@@ -165,10 +166,10 @@ def main() -> None:
             print(f"  {list(INSTALLS)[-1]:5} {run(scan.check(tiles, list(INSTALLS)[-1]))[0]:6.2f} s")
         if "memory" in options.only:
             print("Peak memory at ten times the points, on the same line")
-            against_smaller(scan, Scan(folder, 10 * points, length_m))
+            against_smaller(scan, Scan(folder, 10 * points, length_m), list(INSTALLS))
         if "length" in options.only:
             print("Peak memory for the same points, on ten times the line")
-            against_smaller(scan, Scan(folder, points, 10 * length_m))
+            against_smaller(scan, Scan(folder, points, 10 * length_m), ["plain"])
     print(f"The benchmark took {perf_counter() - started:.0f} s")
 
 
