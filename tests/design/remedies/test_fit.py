@@ -135,6 +135,15 @@ def test_with_no_speed_the_curves_of_a_slew_keep_away_from_narrow_sections(railc
     assert "speed-wanted" in codes(ran.json["warnings"])
 
 
+def test_the_track_moves_no_further_beside_a_section_than_at_it(railclear_cli, tmp_path):
+    right = railclear.outline("en-gc", speed_kmh=100).zone("limit").bounds[2]
+    (tmp_path / "track.csv").write_text("chainage_m,radius_m,cant_mm,speed_kmh\n0,0,0,100\n150,0,0,100\n")
+    sections = dict.fromkeys(range(0, 151, 10), portal()) | {20: portal(right=right - 36)}
+    survey = write_lines(tmp_path / "t.csv", sections)
+    ran = railclear_cli("fit", survey, GC, "--track-data", tmp_path / "track.csv", "--json")
+    assert min(each["slew_mm"] for each in ran.json["schedule"]) == pytest.approx(-36, abs=0.3)
+
+
 def test_the_way_out_need_not_be_the_nearest_edge(railclear_cli, tmp_path):
     # A sign's corner is 10 mm under the top and 60 mm inside the wall of the gauge, and lowering is barred.
     sign = [(2000, 3990), (1440, 3990), (1440, 4400)]

@@ -18,7 +18,7 @@ from railclear.geometry.arrays import Floats, Ints
 MET_MM = 0.01
 # Costs per mm, and for the bend per 1/km.
 _SHORT, _SHORT_ANYWAY, _ENCROACHING = 1000.0, 30.0, 10.0
-_OFF_PEAK, _OFF_AIM, _NODE, _BEND = 5.0, 0.2, 1e-3, 0.1
+_OFF_PEAK, _OFF_AIM, _FURTHER, _NODE, _BEND = 5.0, 0.2, 0.05, 1e-3, 0.1
 _IN_THE_WAY = 10.0
 _MENDED_REACHES = 4
 
@@ -94,12 +94,18 @@ def solve(
 
     aims = np.array([each.aim_mm for each in demands])
     node, weights = frame.nodes.between(distance)
-    aim_cost = np.where(_are_peaks(aims, distance, frame.reach_m), _OFF_PEAK, _OFF_AIM) * aims.any(axis=1)
+    # Where the move is greatest, a bend should not widen the gauge, and the track around should go no further.
+    sizes = np.abs(aims)
+    peaks = (sizes > 0) & (sizes == _greatest_around(distance, distance, sizes, 2 * frame.reach_m))
+    aim_cost = np.where(peaks.any(axis=1), _OFF_PEAK, _OFF_AIM) * aims.any(axis=1)
+    needed = _greatest_around(frame.nodes.distance_m, distance, sizes, 4 * frame.reach_m)
     off_aim = []
     for axis, spline in enumerate(splines):
         over, under = (programme.variables(count, cost=aim_cost) for _ in range(2))
         programme.equal([*spline.terms(node, weights), (-1, over), (1, under)], aims[:, axis])
         off_aim.append((over, under))
+        further = programme.variables(len(needed), cost=_FURTHER)
+        programme.at_most([*((1, part) for part in spline.control), (-1, further)], needed[:, axis])
 
     widening = np.nan_to_num(widening) * ~stiff[:, np.newaxis, np.newaxis]
     jump = widening.max(axis=2) * (abrupt & (end > first))[:, np.newaxis]
@@ -166,14 +172,10 @@ def solve(
     )
 
 
-def _are_peaks(aims: Floats, distance_m: Floats, reach_m: float) -> np.ndarray:
-    """Where a slew or a lift is the greatest around. The bend should not widen the gauge just there."""
-    first, end = (
-        np.searchsorted(distance_m, distance_m + by, side="right") for by in (-2 * reach_m, 2 * reach_m)
-    )
-    sizes = np.abs(aims)
-    around = np.array([sizes[low:high].max(axis=0) for low, high in zip(first, end, strict=True)])
-    return ((sizes > 0) & (sizes == around)).any(axis=1)
+def _greatest_around(places_m: Floats, distance_m: Floats, sizes_mm: Floats, reach_m: float) -> Floats:
+    """(places, 2): the greatest slew and lift that a section within reach needs."""
+    first, end = (np.searchsorted(distance_m, places_m + by, side="right") for by in (-reach_m, reach_m))
+    return np.array([sizes_mm[low:high].max(axis=0, initial=0) for low, high in zip(first, end, strict=True)])
 
 
 def _is_spared(frame: Frame, demand: Demand) -> bool:
