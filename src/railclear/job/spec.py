@@ -1,6 +1,5 @@
 """A job: everything that a check needs, from a TOML file, from flags, or from both."""
 
-import datetime
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -148,12 +147,7 @@ def _drop_overruled(data: dict[str, Any], changes: Mapping[str, dict[str, Any]])
 
 def _read(path: Path) -> dict[str, Any]:
     """The job file's keys, with its paths taken from its folder."""
-    raw = read_toml(path)
-    if isinstance(project := raw.get("project"), dict) and isinstance(
-        project.get("survey_date"), datetime.date
-    ):
-        project["survey_date"] = project["survey_date"].isoformat()
-    data = validated(Job, raw, path).model_dump(exclude_unset=True)
+    data = validated(Job, read_toml(path), path).model_dump(exclude_unset=True)
 
     def beside_job(name: str | Path) -> Path:
         return path.parent / str(name).replace("\\", "/")

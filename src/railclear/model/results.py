@@ -1,9 +1,10 @@
 """The results of a check. Saved as JSON, they alone redraw every report. Every key is permanent."""
 
 from collections.abc import Iterable
-from typing import Any, Literal
+from datetime import date
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, computed_field
+from pydantic import BeforeValidator, Field, computed_field
 
 from railclear._version import __version__
 from railclear.geometry.arrays import Floats
@@ -205,7 +206,7 @@ class Project(Settings):
     name: str = ""
     structure: str = ""
     client: str = ""
-    survey_date: str = ""
+    survey_date: Annotated[str, BeforeValidator(lambda day: str(day) if isinstance(day, date) else day)] = ""
     prepared_by: str = ""
     checked_by: str = ""
 

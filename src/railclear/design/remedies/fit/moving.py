@@ -13,7 +13,7 @@ from railclear.geometry.frames import to_level, to_track
 from railclear.geometry.segments import are_points
 from railclear.model.kinds import KINDS
 from railclear.model.results import SectionResult, TrackView
-from railclear.model.section import Section, Survey
+from railclear.model.section import Section
 
 _WITH_THE_TRACK = [KINDS.index("wire"), KINDS.index("track-fixed")]
 
@@ -81,12 +81,12 @@ class Movable:
         going = self.going.above_bed + self.going.bed + self.going.rails
         pieces = self.staying + replace(going, segments=going.segments + shift)
         segments, single = view.to_sheet(pieces.segments), are_points(pieces.segments)
-        survey = Survey(
-            segments[single, 0],
-            pieces.layers[single],
-            segments[~single],
-            pieces.layers[~single],
-            section.survey.layers,
+        survey = replace(
+            section.survey,
+            points=segments[single, 0],
+            point_layers=pieces.layers[single],
+            segments=segments[~single],
+            segment_layers=pieces.layers[~single],
         )
         x, y = view.origin_mm + to_level(shift, view.sheet_angle_rad)
         placements = tuple(
