@@ -39,8 +39,15 @@ def test_margins_to_the_left_top_and_right(box, left, top, right):
 
 def test_a_point_diagonally_above_the_corner_counts(box):
     limit = zone_result(check(section([portal()], [(1530, 4040)]), box))
-    assert (limit.margin_mm, limit.top_mm) == pytest.approx((50, 50))
+    assert (limit.margin_mm, limit.left_mm, limit.top_mm, limit.right_mm) == pytest.approx((50, 1000, 50, 50))
     assert (limit.at_mm, limit.outline_at_mm) == ((1530, 4040), (1500, 4000))
+
+
+def test_a_haunch_counts_for_its_side_and_a_symmetric_arch_for_both(box):
+    haunch = zone_result(check(section([portal(), [(-1700, 3500), (-1000, 4200)]]), box))
+    assert haunch.left_mm == pytest.approx(-150, abs=0.01)
+    arch = zone_result(check(section([[(-2700, 0), (-2700, 3000), (0, 5700), (2700, 3000), (2700, 0)]]), box))
+    assert (arch.left_mm, arch.top_mm, arch.right_mm) == pytest.approx([200 / np.sqrt(2)] * 3)
 
 
 def test_a_ramp_just_above_the_underside_is_shallow_but_long(box):
@@ -206,6 +213,19 @@ def test_measured_cant_that_differs_is_reported_and_turns_the_gauge():
     designed = check(section([portal()]), line=Line.constant(500, 130))
     assert zone_result(measured).margin_mm == pytest.approx(zone_result(designed).margin_mm)
     assert "130 mm and the track data 100 mm" in notices.warnings[0].message
+
+
+def test_rails_that_lean_the_wrong_way_are_never_clear():
+    rails = Placement(rail_angle_rad=float(cant_angle(-100, 1500)), measured=True)
+    result = check(section([portal(-3000, 3000)], placements=(rails,)), line=Line.constant(500, 100))
+    assert (result.status, "--looking-back" in result.reasons[0]) == ("incomplete", True)
+
+
+def test_an_admitted_object_has_its_own_outline_and_is_no_track_bed():
+    lines, signal = [portal(-3000, 3000), [(-3000, -200), (3000, -200)]], [[(2300, -200), (2300, 700)]]
+    result = check(section(lines, layers={"S": signal}), "de-gc", kinds={"equipment": ["S"]})
+    assert (result.status, zone_result(result, "nominal").bed_mm) == ("clear", pytest.approx(200))
+    assert result.tracks[0].zones_mm["nominal for equipment"].bounds[2] == pytest.approx(2200, abs=6)
 
 
 def test_uncertainty_is_taken_off_the_margin(box):

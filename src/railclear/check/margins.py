@@ -1,5 +1,6 @@
 """One zone against one sorted survey: margins and encroachments."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import shapely
 
 from railclear.check.encroachments import encroachments
 from railclear.check.pieces import Pieces, Sorted
-from railclear.check.sectors import CORNER, DIRECTIONS, sectors, top_of
+from railclear.check.sectors import SECTORS, directions_of, sectors, top_of
 from railclear.check.setup import Criteria
 from railclear.geometry.arrays import Floats
 from railclear.geometry.boundary import boundary_of
@@ -58,6 +59,17 @@ class Margins:
         if found.kind != "platform":
             self.without_platforms_mm = min(self.without_platforms_mm, found.margin_mm)
 
+    def note(self, directions: Iterable[Direction], margin_mm: float) -> None:
+        for direction in directions:
+            self.by_direction[direction] = min(margin_mm, self.by_direction.get(direction, np.inf))
+
+    def add_encroachments(self, found: list[Encroachment]) -> None:
+        """Each also counts for its own side, although at a haunch its deepest place lies under the top."""
+        self.encroachments = sorted(self.encroachments + found, key=lambda each: -each.depth_mm)
+        for each in found:
+            if each.side != "bottom":
+                self.note([each.side], -each.depth_mm)
+
 
 def measure(survey: Sorted, zone: Zone, cant_angle_rad: float, criteria: Criteria) -> Margins:
     margins = Margins(excused=_excused(survey.above_bed, zone))
@@ -67,10 +79,10 @@ def measure(survey: Sorted, zone: Zone, cant_angle_rad: float, criteria: Criteri
             continue
         inside = _measure_near(group, uncertainty, margins) + _measure_entering(group, uncertainty, margins)
         if len(inside):
-            margins.encroachments += encroachments(inside, group.shape, uncertainty, survey.layer_names)
-    if len(survey.bed):
-        margins.bed_mm = boundary_of(zone.shape).least_margin(survey.bed.segments).margin_mm - uncertainty
-    margins.encroachments.sort(key=lambda each: -each.depth_mm)
+            margins.add_encroachments(encroachments(inside, group.shape, uncertainty, survey.layer_names))
+    # The foot of an object that the zone admits is no track bed.
+    if (bed := _by_kind(survey.bed, zone).get("structure")) is not None:
+        margins.bed_mm = boundary_of(zone.shape).least_margin(bed.segments).margin_mm - uncertainty
     return margins
 
 
@@ -128,27 +140,17 @@ def _measure_near(group: Group, uncertainty_mm: float, margins: Margins) -> Piec
     at_midpoints, sector = boundary.signed_distance(middle), sectors(middle, top)
     lowest_possible = at_midpoints - lengths(pieces.segments) / 2 - uncertainty_mm
     least = np.inf
-    for index in range(CORNER + 1):
-        own = np.flatnonzero(sector == index)
-        if not len(own) or (index == CORNER and lowest_possible[own].min() >= least):
-            continue
-        margin, place, segment = boundary.least_margin(pieces.segments[own], at_midpoints[own])
-        margin -= uncertainty_mm
-        if index == CORNER and margin >= least:
-            continue
-        least = min(least, margin)
-        margins.offer(Governing(margin, place, group.shape, pieces.layers[own[segment]], group.kind))
-        direction = DIRECTIONS[index] if index != CORNER else corner_direction(group.shape, place)
-        margins.by_direction[direction] = min(margin, margins.by_direction.get(direction, np.inf))
+    for index in range(SECTORS):
+        if len(own := np.flatnonzero(sector == index)):
+            margin, place, segment = boundary.least_margin(pieces.segments[own], at_midpoints[own])
+            margin -= uncertainty_mm
+            least = min(least, margin)
+            margins.offer(Governing(margin, place, group.shape, pieces.layers[own[segment]], group.kind))
+            margins.note(directions_of(index, place, top), margin)
     if least >= 0:
         return pieces[:0]
     segments, owners = boundary_of(group.shape, uncertainty_mm).clip(pieces.segments, lowest_possible)
     return replace(pieces[owners], segments=segments)
-
-
-def corner_direction(shape: shapely.Geometry, place: Floats) -> Direction:
-    across, up = place - boundary_of(shape).nearest_on_outline(place)
-    return "top" if up > abs(across) else "right" if place[0] > 0 else "left"
 
 
 def _measure_entering(group: Group, uncertainty_mm: float, margins: Margins) -> Pieces:

@@ -18,7 +18,7 @@ from railclear.gauge.working import working_at
 from railclear.geometry.arrays import Floats, Ints
 from railclear.geometry.boundary import boundary_of
 from railclear.geometry.frames import to_level
-from railclear.model.gauge import Gauge, Zone
+from railclear.model.gauge import EYE_MM, Gauge, Zone
 from railclear.model.kinds import KINDS
 from railclear.model.notices import Notices
 from railclear.model.results import (
@@ -35,6 +35,7 @@ from railclear.model.section import Placement, Section, Survey
 
 FAR_MM = 10_000.0
 _CANT_DIFFERENCE_MM = 5.0
+_CANT_ERROR_MM = 15.0  # what the rulebooks allow for in maintained track
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,13 +66,15 @@ def check_section(
     register: Sequence[Entry],
     notices: Notices,
     known: Known | None = None,
+    with_working: bool = True,
 ) -> SectionResult:
     result = unchecked(section, distance_m, list(section.unread), criteria)
     kinds = layer_kinds(section.survey, criteria)
     for assignment in assignments:
         gauge = assignment.gauges[assignment.index]
         view = track_view(section, assignment, assignments[0], criteria)
-        _compare_cant(section, assignment, view, notices)
+        view.zones_mm |= _outlines_of_kinds(gauge, result.survey)
+        reasons = _compare_cant(section, assignment, view, notices)
         if known is None:
             survey = sort_survey(section.survey, kinds, view, criteria)
             view.rail_pieces = len(survey.rails)
@@ -79,20 +82,23 @@ def check_section(
                 name: measure(survey, zone, gauge.cant_angle_rad, criteria)
                 for name, zone in gauge.zones.items()
             }
-            reasons = _doubts(survey, gauge, measured["limit"], view, criteria)
+            reasons += _doubts(survey, gauge, measured["limit"], view, criteria)
         else:
             view.rail_pieces = known.rail_pieces[view.profile]
             measured = {name: known.margins(view.profile, zone) for name, zone in gauge.zones.items()}
-            nearest, reasons = measured["limit"].governing, []
+            nearest = measured["limit"].governing
             if not (known.is_surrounded and nearest and nearest.margin_mm <= FAR_MM):
                 survey = sort_survey(section.survey, kinds, view, criteria)
-                reasons = _doubts(survey, gauge, measured["limit"], view, criteria)
+                reasons += _doubts(survey, gauge, measured["limit"], view, criteria)
         result.reasons += [
             f"track {view.track}, {view.profile}: {r}" if len(assignments) > 1 else r for r in reasons
         ]
         result.tracks.append(view)
         for name, zone in gauge.zones.items():
-            judged = _zone_result(zone, measured[name], assignment, view, section.survey.layers, criteria)
+            judged = _zone_result(zone, measured[name], view, section.survey.layers, criteria)
+            if with_working and (found := measured[name].governing) is not None:
+                place = np.array(judged.outline_at_mm)
+                judged.working = working_at(assignment.gauges, assignment.index, name, found.kind, place)
             accept(judged, section.id, section.chainage_m, register, notices)
             judged.status = _status(judged, measured[name], bool(reasons or section.unread), criteria)
             _advise(zone, judged, section, criteria, notices)
@@ -187,20 +193,37 @@ def _survey_layers(survey: Survey, criteria: Criteria) -> list[SurveyLayer]:
     ]
 
 
-def _compare_cant(section: Section, assignment: Assignment, view: TrackView, notices: Notices) -> None:
-    if view.measured_cant_mm is None:
-        return
+def _outlines_of_kinds(gauge: Gauge, layers: list[SurveyLayer]) -> dict[str, shapely.Geometry]:
+    """For the reports, which would otherwise show a signal as clear inside the outline for structures."""
+    kinds = dict.fromkeys(layer.kind for layer in layers if layer.kind not in ("structure", "platform"))
+    return {
+        f"{name} for {kind}": shape
+        for name, zone in gauge.zones.items()
+        for kind in kinds
+        if zone.required and not (shape := zone.shape_for(kind)).is_empty and shape != zone.shape
+    }
+
+
+def _compare_cant(section: Section, assignment: Assignment, view: TrackView, notices: Notices) -> list[str]:
+    """Warns of a difference. Cant to the other side is a reason to doubt the section, which may be mirrored."""
+    if (measured := view.measured_cant_mm) is None:
+        return []
     sites = assignment.gauges.sites
     stated = sites.line.at(sites.distance_m[assignment.index]).tilt_mm[0]
-    if abs(view.measured_cant_mm - stated) > _CANT_DIFFERENCE_MM:
-        reversed_ = " Is the section drawn looking backwards?" if view.measured_cant_mm * stated < 0 else ""
+    if abs(measured - stated) > _CANT_DIFFERENCE_MM:
         notices.warn(
             "cant-differs",
-            f"The rails of track {view.track} show a cant of {view.measured_cant_mm:.0f} mm and the track data "
+            f"The rails of track {view.track} show a cant of {measured:.0f} mm and the track data "
             f"{stated:.0f} mm (positive: right rail low). The gauge stands on the rails, with the allowances "
-            f"for the worse of the two.{reversed_}",
+            "for the worse of the two.",
             section.id,
         )
+    if measured * stated < 0 and min(abs(measured), abs(stated)) > _CANT_ERROR_MM:
+        return [
+            "the rails lean the other way than the track data says. Check the sign of the radius, and give "
+            "--looking-back if the section is drawn looking towards falling chainage."
+        ]
+    return []
 
 
 def _doubts(survey: Sorted, gauge: Gauge, limit: Margins, view: TrackView, criteria: Criteria) -> list[str]:
@@ -224,7 +247,6 @@ def _doubts(survey: Sorted, gauge: Gauge, limit: Margins, view: TrackView, crite
 def _zone_result(
     zone: Zone,
     margins: Margins,
-    assignment: Assignment,
     view: TrackView,
     layers: tuple[str, ...],
     criteria: Criteria,
@@ -250,7 +272,6 @@ def _zone_result(
         result.at_level_mm = _place(to_level(found.place, view.cant_angle_rad))
         result.outline_at_mm = _place(on_outline)
         result.layer = layers[found.layer]
-        result.working = working_at(assignment.gauges, assignment.index, zone.name, found.kind, on_outline)
     return result
 
 
@@ -302,7 +323,9 @@ def _spacings(result: SectionResult, notices: Notices) -> list[Spacing]:
 
 def _between(left: TrackView, right: TrackView) -> float:
     one, other = (shapely.transform(view.zones_mm["limit"], view.to_sheet) for view in (left, right))
-    return boundary_of(one).least_margin(boundary_of(other).edges).margin_mm if one != other else -np.inf
+    # Outlines that coincide have no depth in each other, so the other's middle counts too.
+    middle = np.tile(right.to_sheet(np.array(EYE_MM)), (1, 2, 1))
+    return boundary_of(one).least_margin(np.concatenate([boundary_of(other).edges, middle])).margin_mm
 
 
 def _place(point: Floats) -> Place:

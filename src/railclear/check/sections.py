@@ -49,7 +49,13 @@ def check_sections(
             results[each.section] = unchecked(each.section, distance, [str(each.error)], setup.base.criteria)
         else:
             results[each.section] = check_section(
-                each.section, each.distance_m, each.assignments, each.criteria, setup.register, notices
+                each.section,
+                each.distance_m,
+                each.assignments,
+                each.criteria,
+                setup.register,
+                notices,
+                with_working=setup.with_working,
             )
     report_refusals(refused, notices)
     ordered = [results[section] for section in sections]

@@ -11,8 +11,9 @@ from railclear.model.gauge import EYE_MM
 from railclear.model.results import Direction
 
 DIRECTIONS: tuple[Direction, ...] = ("left", "top", "right")
-CORNER = len(DIRECTIONS)
-"""The sector diagonally above a zone, which belongs to no direction."""
+LEFT_CORNER, RIGHT_CORNER, SECTORS = 3, 4, 5
+"""After the three directions come the two sectors diagonally above a zone."""
+_SLANT = np.tan(np.radians(22.5))
 _NARROWEST_TOP_MM = 500.0
 
 
@@ -32,10 +33,23 @@ def top_of(shape: shapely.Geometry) -> Top:
 
 
 def sectors(places: Floats, top: Top) -> Ints:
-    """Indices into `DIRECTIONS`, or `CORNER`. So a flat roof gives the top margin and a wall that of its side."""
+    """Indices into `DIRECTIONS`, or a corner. So a flat roof gives the top margin and a wall that of its side."""
     x, y = places.T
     over_top = (y > EYE_MM[1]) & (x >= top.left_mm) & (x <= top.right_mm)
-    return np.where(over_top, 1, np.where(y > top.height_mm, CORNER, 2 * (x > 0)))
+    return np.where(over_top, 1, np.where(y > top.height_mm, LEFT_CORNER + (x > 0), 2 * (x > 0)))
+
+
+def directions_of(sector: int, place: Floats, top: Top) -> list[Direction]:
+    """What a sector's nearest place counts for. Off a corner at a slant, as under an arch, that is side and top."""
+    if sector < LEFT_CORNER:
+        return [DIRECTIONS[sector]]
+    across = abs(place[0] - (top.left_mm if sector == LEFT_CORNER else top.right_mm))
+    up = place[1] - top.height_mm
+    counts: dict[Direction, bool] = {
+        "left" if sector == LEFT_CORNER else "right": across >= _SLANT * up,
+        "top": up >= _SLANT * across,
+    }
+    return [direction for direction, does in counts.items() if does]
 
 
 def side_of(

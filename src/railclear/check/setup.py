@@ -80,6 +80,8 @@ class Setup:
     base: Regime
     ranges: tuple[Range, ...] = ()
     register: tuple[Entry, ...] = ()
+    with_working: bool = True
+    """Whether results list the allowances at their governing place, which only the reports show."""
     _regimes: dict[tuple[int, ...], Regime] = field(default_factory=dict, init=False)
 
     @property

@@ -136,4 +136,5 @@ def prepare_from_flags(flags: dict[str, Any], progress: Progress) -> "Prepared":
         table: given(flags, table) for table in ("project", "survey", "cloud", "check", "track", "output")
     }
     changes["track"]["parameters"] = flags["settings"]
-    return prepare(make_job(flags["inputs"], changes), job_file_among(flags["inputs"]), progress)
+    job = make_job(flags["inputs"], changes)
+    return prepare(job, job_file_among(flags["inputs"]), progress, with_working=job.output.folder is not None)

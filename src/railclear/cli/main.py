@@ -1,5 +1,6 @@
 """The `railclear` command, and its exit statuses."""
 
+import gc
 import json
 import os
 import sys
@@ -86,7 +87,17 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="replace")
-    sys.exit(run(sys.argv[1:]))
+    _tune_interpreter()
+    status = run(sys.argv[1:])
+    gc.freeze()  # spares a last search for garbage among all the results
+    sys.exit(status)
+
+
+def _tune_interpreter() -> None:
+    """For the command alone: a program that imports railclear keeps its own settings."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on our cores
+    gc.set_threshold(50_000)
+    sys.setswitchinterval(0.0005)  # a cloud's threads wait for the lock between short array operations
 
 
 def _failed(arguments: Sequence[str], code: str, message: str, status: int) -> int:

@@ -9,7 +9,7 @@ from railclear.errors import InputError
 from railclear.files import reading
 from railclear.job.spec import Job
 from railclear.model.notices import Notices
-from railclear.survey.load import SURVEY_SUFFIXES
+from railclear.survey.delivery import SURVEY_SUFFIXES
 
 _MOST_NAMED = 6
 

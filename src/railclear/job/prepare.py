@@ -1,6 +1,6 @@
 """Loads what a job names: profiles, lines, the register and the sections."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from railclear.check.cloud.options import CLOUD_SUFFIXES
@@ -12,8 +12,8 @@ from railclear.job.inputs import survey_files
 from railclear.job.spec import Job, RangeTable, TrackTable
 from railclear.model.notices import Notices
 from railclear.progress import Progress, silent
+from railclear.survey.delivery import Delivery
 from railclear.survey.layers import matches
-from railclear.survey.load import Delivery, load_sections
 from railclear.track.line import Line
 from railclear.track.load import load_line
 from railclear.track.options import TrackOptions
@@ -30,14 +30,24 @@ class Prepared:
     """From reading. A check starts from a copy."""
 
 
-def prepare(job: Job, job_file: Path | None = None, progress: Progress = silent) -> Prepared:
+def prepare(
+    job: Job, job_file: Path | None = None, progress: Progress = silent, with_working: bool = True
+) -> Prepared:
     notices = Notices()
-    setup = _setup(job, notices)
+    setup = replace(_setup(job, notices), with_working=with_working)
     files = survey_files(job, notices)
     clouds = [path for path in files if path.suffix.lower() in CLOUD_SUFFIXES]
     drawings = [path for path in files if path.suffix.lower() not in CLOUD_SUFFIXES]
-    delivery = load_sections(drawings, job.survey, job.tracks, setup.base.tracks[0].line, notices, progress)
+    delivery = Delivery()
+    if drawings:
+        from railclear.survey.load import load_sections
+
+        delivery = load_sections(
+            drawings, job.survey, job.tracks, setup.base.tracks[0].line, notices, progress
+        )
     _warn_of_idle_patterns(job, delivery, notices)
+    if clouds and (ways := job.tracks[0].ways_given):
+        raise InputError(f"A cloud's track is placed by its alignment. Remove '{ways[0]}'.", "cloud-option")
     if not clouds:
         _question_idle_ranges(job, delivery, notices)
     return Prepared(job, job_file, setup, delivery, clouds, notices)

@@ -144,7 +144,7 @@ class TrackView(Record):
     unseen: list[Direction] = Field(default_factory=list)
     uncertainty_mm: float = 0.0
     zones_mm: dict[str, Shape] = Field(default_factory=dict)
-    """In the track frame, for permanent structures."""
+    """In the track frame, for permanent structures; as 'ZONE for KIND' where a surveyed kind has its own."""
 
     def from_sheet(self, points_mm: Floats) -> Floats:
         """Sheet coordinates (..., 2) in this track frame."""

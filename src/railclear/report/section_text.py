@@ -76,15 +76,13 @@ def margins_block(section: SectionResult, *, brief: bool = False) -> Block:
         [] if all(each.required for each in section.results) else ["* This zone does not decide the status."]
     )
     if (result := section.governing) and _has_own_outline(section, result):
-        notes.append(
-            f"Layer {result.layer} is of a kind that has its own outline, which is not the one drawn."
-        )
+        notes.append(f"Layer {result.layer} is of a kind that has its own outline.")
     grid = Grid(headers[:count], [row[:count] for row in rows], " ".join(notes))
     return Block("Margins (mm)", grids=[grid])
 
 
 def _has_own_outline(section: SectionResult, result: ZoneResult) -> bool:
-    """As equipment has in some nominal gauges. Its dimension then ends in mid-air."""
+    """As equipment has in some nominal gauges."""
     shape = section.view_of(result).zones_mm.get(result.zone)
     if shape is None or result.outline_at_mm is None:
         return False

@@ -2,15 +2,15 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 
 from railclear.errors import InputError
-from railclear.formats.tables import TABLE_SUFFIXES
 from railclear.model.notices import Notices
 from railclear.model.section import LeftOut, Section
 from railclear.progress import Progress, silent
 from railclear.survey.account import left_out_of
+from railclear.survey.delivery import Delivery
 from railclear.survey.finding import Request, structure_layers
 from railclear.survey.layers import matches
 from railclear.survey.options import SurveyOptions, TrackPlacing
@@ -19,20 +19,8 @@ from railclear.survey.sections import sections_of
 from railclear.survey.sources import naming, open_source
 from railclear.track.line import Line
 
-SURVEY_SUFFIXES = (".dxf", ".dwg", *TABLE_SUFFIXES)
-"""A DWG counts, so that one in a folder is refused rather than passed over."""
-
-
 _MANY_FILES = 20
 """From here on, progress goes by files rather than within each."""
-
-
-@dataclass
-class Delivery:
-    sections: list[Section] = field(default_factory=list)
-    left_out: list[LeftOut] = field(default_factory=list)
-    """What belongs to no single section."""
-    files_read: list[Path] = field(default_factory=list)
 
 
 def load_sections(

@@ -116,6 +116,15 @@ def test_options_for_drawings_are_refused(scan, railclear_cli, flag):
     assert f"{flag.split()[0]} does not apply to point clouds" in ran.err
 
 
+def test_a_job_cannot_place_the_track_of_a_cloud(tmp_path):
+    job = tmp_path / "job.toml"
+    job.write_text(
+        'format = 1\n[survey]\nfiles = "a.laz"\n[[tracks]]\nprofiles = "en-gc"\nradius_m = inf\norigin = [0, 9]'
+    )
+    with pytest.raises(InputError, match="Remove 'origin'"):
+        check_survey(job)
+
+
 def test_a_cloud_needs_one_track_with_coordinates_and_heights(scan):
     path = scan.write(lining(105, 106))
     with pytest.raises(InputError, match="needs the track's position"):

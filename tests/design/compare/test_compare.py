@@ -105,6 +105,6 @@ def test_a_haunch_that_changes_from_top_to_side_is_no_jump(checked):
         *rest, foot = around_box()
         return {0: [*rest, (2000, 4400), (x, y), (2000, 4300), foot]}
 
-    old, new = checked(with_spur(1600, 4102)), checked(with_spur(1602, 4100))
+    old, new = checked(with_spur(1640, 4059)), checked(with_spur(1641, 4057))
     assert old.sections[0].results[0].top_mm < 200 < new.sections[0].results[0].top_mm
     assert changes(old, new, threshold_mm=10) == []

@@ -12,9 +12,9 @@ from railclear.check.cloud.points import Points
 from railclear.check.cloud.sweep import Outline
 from railclear.check.cloud.thinning import are_surrounded, deciding, thin
 from railclear.check.encroachments import _POINT_REACH_MM, encroachments
-from railclear.check.margins import Governing, Margins, corner_direction
+from railclear.check.margins import Governing, Margins
 from railclear.check.pieces import Pieces
-from railclear.check.sectors import CORNER, DIRECTIONS
+from railclear.check.sectors import directions_of
 from railclear.geometry.arrays import Ints
 from railclear.geometry.boundary import boundary_of
 from railclear.geometry.segments import connected
@@ -57,23 +57,15 @@ class ZoneFindings:
             if not seen - {"platform"}:
                 shape = hit.outline.shape_at(hit.distance_m)
                 margins.offer(Governing(hit.margin_mm, place, shape, hit.layer, hit.kind))
-            if hit.role < CORNER:
-                margins.by_direction.setdefault(DIRECTIONS[hit.role], hit.margin_mm)
-            elif hit.role == CORNER and not self._has_nearer_side(hit):
-                direction = corner_direction(hit.outline.shape_at(hit.distance_m), place)
-                margins.by_direction.setdefault(direction, hit.margin_mm)
+            if hit.role < ENTERING:
+                margins.note(
+                    directions_of(hit.role, place, hit.outline.top_at(hit.distance_m)), hit.margin_mm
+                )
             seen.add(hit.kind)
         for outline in dict.fromkeys((hit.kind, hit.on_floor) for hit in self.inside):
             hits = [hit for hit in self.inside if (hit.kind, hit.on_floor) == outline]
-            margins.encroachments += _intrusions(hits, uncertainty_mm)
-        margins.encroachments.sort(key=lambda each: -each.depth_mm)
+            margins.add_encroachments(list(_intrusions(hits, uncertainty_mm)))
         return margins
-
-    def _has_nearer_side(self, hit: Hit) -> bool:
-        return any(
-            other.kind == hit.kind and other.role < ENTERING and other.margin_mm < hit.margin_mm
-            for other in self.worst
-        )
 
 
 @dataclass

@@ -12,14 +12,14 @@ from railclear.check.cloud.points import Points
 from railclear.check.cloud.sweep import Outline, Sweep, SweptZone
 from railclear.check.margins import FLOOR_TOP_MM
 from railclear.check.pieces import BED_TOP_MM, RAIL_REACH_MM, RAIL_TOP_MM
-from railclear.check.sectors import CORNER, Top, sectors
+from railclear.check.sectors import SECTORS, Top, sectors
 from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.geometry.boundary import TOUCHING_MM
 from railclear.geometry.frames import to_level
 from railclear.model.gauge import EYE_MM, SIGN
 from railclear.model.kinds import KINDS
 
-ENTERING = CORNER + 1
+ENTERING = SECTORS
 """The role of track bed and floor, which count only where they enter. Other points have their sector as role."""
 
 
@@ -133,7 +133,7 @@ def _measure(stretch: Stretch, places: _Places, kinds: Ints | None, swept: Swept
         roles=roles,
         on_floor=on_floor,
         margin_mm=margin,
-        is_bed=places.is_bed,
+        is_bed=places.is_bed & (groups == 0),
         is_rail=places.is_low & ~places.is_bed,
         to_zone_mm=to_zone,
         to_own_mm=to_own,

@@ -1,6 +1,7 @@
 """Checks point clouds: reads the tiles, merges what they keep, and judges each slice."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from os.path import commonpath
@@ -16,7 +17,7 @@ from railclear.check.cloud.options import CloudOptions
 from railclear.check.cloud.slices import Unread, check_slices, sections_of, slices_of
 from railclear.check.cloud.thinning import Sieve
 from railclear.check.cloud.tiles import Tile
-from railclear.check.cloud.workers import read_tiles, size_of
+from railclear.check.cloud.workers import read_tiles, size_of, threads_for
 from railclear.check.setup import Setup
 from railclear.errors import InputError
 from railclear.formats.clouds import Cloud, open_cloud
@@ -77,7 +78,9 @@ def check_clouds(
         return CloudCheck(account, checksums)
 
     thinned = sieve.drain()
-    found = [each for first in sorted(thinned) for each in findings_of(course, first, thinned.pop(first))]
+    with ThreadPoolExecutor(threads_for(options)) as pool:
+        by_stretch = pool.map(lambda first: findings_of(course, first, thinned.pop(first)), sorted(thinned))
+        found = [each for stretch in by_stretch for each in stretch]
     declared = [end for header in failed.values() for end in _within(course, header, 0.0)]
     slices = slices_of(course, found, declared)
     sections = sections_of(

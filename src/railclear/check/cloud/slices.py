@@ -170,6 +170,7 @@ def check_slices(
                 register,
                 notices,
                 known,
+                setup.with_working,
             )
     report_refusals(refused, notices)
     causes: dict[Section, InputError] = {each.section: each.error for each in refused}

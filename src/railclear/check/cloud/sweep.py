@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from railclear.check.margins import floor_shape
-from railclear.check.sectors import top_of
+from railclear.check.sectors import Top, top_of
 from railclear.gauge.gauges import Gauges
 from railclear.gauge.profile import Profile
 from railclear.geometry.arrays import Floats, Ints
@@ -85,12 +85,20 @@ class Outline:
         return bool(shapely.contains_xy(shapes, *places_mm.T).all())
 
     def shape_at(self, distance_m: float) -> shapely.Geometry:
-        leg = int(self._stations_m[1:-1].searchsorted(distance_m, side="right"))
-        (first, last), (start, end) = self._ends[leg], self._stations_m[leg : leg + 2]
+        leg, share = self._leg_at(distance_m)
+        first, last = self._ends[leg]
         if self._is_constant[leg]:
             return first
-        share = (distance_m - start) / (end - start)
         return shapely.transform(first, lambda xy: xy + share * (shapely.get_coordinates(last) - xy))
+
+    def top_at(self, distance_m: float) -> Top:
+        leg, share = self._leg_at(distance_m)
+        return Top(*(self._tops[:, leg] + self._top_changes[:, leg] * share).tolist())
+
+    def _leg_at(self, distance_m: float) -> tuple[int, float]:
+        leg = int(self._stations_m[1:-1].searchsorted(distance_m, side="right"))
+        start, end = self._stations_m[leg : leg + 2].tolist()
+        return leg, (distance_m - start) / (end - start)
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,6 +34,15 @@ def size_of(path: Path) -> int:
     return 0
 
 
+def threads_for(options: CloudOptions) -> int:
+    return min(_cores(options), _MOST_THREADS)
+
+
+def _cores(options: CloudOptions) -> int:
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return options.workers or allowed or 1
+
+
 def read_tiles(paths: Sequence[Path], course: Course, options: CloudOptions, progress: Progress) -> Tiles:
     """Each tile once, in the order in which they finish. Close the iterator to stop the work."""
     sizes, done = [size_of(path) for path in paths], [0.0] * len(paths)
@@ -42,14 +51,12 @@ def read_tiles(paths: Sequence[Path], course: Course, options: CloudOptions, pro
         done[number] = share * sizes[number]
         progress(TASK, sum(done), sum(sizes))
 
-    cores = options.workers or (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
+    cores = _cores(options)
     if options.scheduler is not None:
         return _on_cluster(paths, course, options.scheduler, advance)
     if min(cores, len(paths)) > 1 and sum(sizes) >= LEAST_BYTES_FOR_PROCESSES:
         return _in_processes(paths, course, cores, advance)
-    return _here(paths, course, min(cores, _MOST_THREADS), advance)
+    return _here(paths, course, threads_for(options), advance)
 
 
 def _here(paths: Sequence[Path], course: Course, threads: int, advance: Advance) -> Tiles:
