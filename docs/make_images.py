@@ -18,7 +18,9 @@ METRE_GAUGE = "--radius 200 --cant 80 --speed 55 --set standing_height_mm=300"
 
 def keep(picture, name):
     """With a palette, the pictures take a third of the space."""
-    Image.open(picture).convert("RGB").quantize(128, dither=Image.Dither.NONE).save(IMAGES / name, optimize=True)
+    Image.open(picture).convert("RGB").quantize(128, dither=Image.Dither.NONE).save(
+        IMAGES / name, optimize=True
+    )
 
 
 def main(scratch):
@@ -31,7 +33,9 @@ def main(scratch):
     assert run(["demo", str(scratch)]) == 0
     reports = scratch / "reports"
     keep(next((reports / "pictures").glob("*12.430.png")), "section.png")
-    subprocess.run(["pdftoppm", "-png", "-r", "80", "-singlefile", reports / "report.pdf", scratch / "pdf"], check=True)
+    subprocess.run(
+        ["pdftoppm", "-png", "-r", "80", "-singlefile", reports / "report.pdf", scratch / "pdf"], check=True
+    )
     keep(scratch / "pdf.png", "report-pdf.png")
 
     with sync_playwright() as playwright:
