@@ -16,7 +16,7 @@ from railclear.check.cloud.findings import findings_of
 from railclear.check.cloud.options import CloudOptions
 from railclear.check.cloud.slices import Unread, check_slices, sections_of, slices_of
 from railclear.check.cloud.thinning import Sieve
-from railclear.check.cloud.tiles import Tile
+from railclear.check.cloud.tiles import Tile, checksums_in_background
 from railclear.check.cloud.workers import read_tiles, size_of, threads_for
 from railclear.check.setup import Setup
 from railclear.errors import InputError
@@ -70,12 +70,12 @@ def check_clouds(
     for tile in failed:
         notices.fail(*tile.failure or ())
     account = _account(course, tiles, failed)
-    checksums = {tile.path: tile.checksum for tile in tiles if tile.checksum}
+    checksums = checksums_in_background(tiles)  # judging the slices leaves a core idle
     if not account.checked:
         if len(failed) < len(tiles) or account.far_from_track:
             error = remarks.nothing_checked(course, tiles, account)
             notices.fail(error.code, str(error))
-        return CloudCheck(account, checksums)
+        return CloudCheck(account, checksums.result())
 
     thinned = sieve.drain()
     with ThreadPoolExecutor(threads_for(options)) as pool:
@@ -90,7 +90,7 @@ def check_clouds(
     remarks.remark_on_points(course, tiles, account, survey, notices)
     remarks.remark_on_results(tiles, slices, results, notices)
     extra_files = exports.extra_files(course, tiles, slices, sections)
-    return CloudCheck(account, checksums, results, sections, extra_files)
+    return CloudCheck(account, checksums.result(), results, sections, extra_files)
 
 
 def _header(path: Path) -> Cloud | None:

@@ -51,7 +51,7 @@ def read_tile(
     path: Path, course: Course, threads: int = 1, advance: Callable[[float], None] | None = None
 ) -> Tile:
     """`advance` is told the share that is done, and may raise to stop the work."""
-    reading, checksum = _Reading(path, course), _checksum_in_background(path)
+    reading = _Reading(path, course)
     with ThreadPoolExecutor(threads) as pool:
         try:
             jobs = [pool.submit(reading.sift) for _ in range(threads)]
@@ -63,8 +63,6 @@ def read_tile(
     for job in jobs:
         for first, batches in job.result().items():
             reading.tile.thinned.setdefault(first, []).extend(batches)
-    with suppress(InputError):  # the reader has reported it
-        reading.tile.checksum = checksum.result()
     return reading.tile
 
 
@@ -110,15 +108,22 @@ class _Reading:
             tile.failure = (error.code, str(error))
 
 
-def _checksum_in_background(path: Path) -> Future[str]:
-    """In a daemon thread, so that Ctrl-C does not wait for a large file."""
-    checksum: Future[str] = Future()
+def checksums_in_background(tiles: list[Tile]) -> Future[dict[Path, str]]:
+    """In a daemon thread, so that Ctrl-C does not wait for a large file. A worker gives its tile's own."""
+    checksums: Future[dict[Path, str]] = Future()
 
     def work() -> None:
         try:
-            checksum.set_result(sha256(path))
+            found = {tile.path: tile.checksum or checksum_of(tile.path) for tile in tiles}
+            checksums.set_result({path: checksum for path, checksum in found.items() if checksum})
         except Exception as error:
-            checksum.set_exception(error)
+            checksums.set_exception(error)
 
     threading.Thread(target=work, daemon=True).start()
-    return checksum
+    return checksums
+
+
+def checksum_of(path: Path) -> str | None:
+    with suppress(InputError):  # the reader has reported it
+        return sha256(path)
+    return None

@@ -11,7 +11,7 @@ from typing import Any
 
 from railclear.check.cloud.course import Course
 from railclear.check.cloud.options import CloudOptions
-from railclear.check.cloud.tiles import Tile, read_tile
+from railclear.check.cloud.tiles import Tile, checksum_of, read_tile
 from railclear.errors import InputError
 from railclear.progress import Progress
 
@@ -147,7 +147,7 @@ def _serve(pipe: Any, threads: int) -> None:
 def _job(path: Path, course: Course, threads: int = 1, advance: Any = None) -> Tile | tuple[str, str]:
     """A refusal of the whole run travels as its message and code."""
     try:
-        return read_tile(path, course, threads, advance)
+        return replace(read_tile(path, course, threads, advance), checksum=checksum_of(path))
     except InputError as error:
         return str(error), error.code
     except Exception as error:
