@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise, product
 from typing import Protocol
 
 import numpy as np
@@ -13,18 +12,18 @@ from railclear.check.margins import Margins, measure
 from railclear.check.pieces import Sorted, kind_of_layer, sort_survey
 from railclear.check.register import Entry, accept
 from railclear.check.setup import Criteria
+from railclear.check.spacing import spacings_of
 from railclear.gauge.gauges import Gauges
 from railclear.gauge.working import working_at
 from railclear.geometry.arrays import Floats, Ints
 from railclear.geometry.boundary import boundary_of
 from railclear.geometry.frames import to_level
-from railclear.model.gauge import EYE_MM, Gauge, Zone
+from railclear.model.gauge import Gauge, Zone
 from railclear.model.kinds import KINDS
 from railclear.model.notices import Notices
 from railclear.model.results import (
     Place,
     SectionResult,
-    Spacing,
     Status,
     SurveyLayer,
     TrackView,
@@ -103,7 +102,7 @@ def check_section(
             judged.status = _status(judged, measured[name], bool(reasons or section.unread), criteria)
             _advise(zone, judged, section, criteria, notices)
             result.results.append(judged)
-    result.spacings = _spacings(result, notices)
+    result.spacings = spacings_of(result, notices)
     result.status = worst_status(each.status for each in result.results if each.required)
     return result
 
@@ -195,7 +194,9 @@ def _survey_layers(survey: Survey, criteria: Criteria) -> list[SurveyLayer]:
 
 def _outlines_of_kinds(gauge: Gauge, layers: list[SurveyLayer]) -> dict[str, shapely.Geometry]:
     """For the reports, which would otherwise show a signal as clear inside the outline for structures."""
-    kinds = dict.fromkeys(layer.kind for layer in layers if layer.kind not in ("structure", "platform"))
+    kinds = dict.fromkeys(
+        layer.kind for layer in layers if layer.kind not in ("structure", "platform", "wire")
+    )
     return {
         f"{name} for {kind}": shape
         for name, zone in gauge.zones.items()
@@ -294,38 +295,6 @@ def _advise(zone: Zone, result: ZoneResult, section: Section, criteria: Criteria
             f"Track bed up to {tolerance:g} mm above the running plane is taken as scan noise, where a zone "
             "reaches down to that plane.",
         )
-
-
-def _spacings(result: SectionResult, notices: Notices) -> list[Spacing]:
-    by_track: dict[str, list[TrackView]] = {}
-    for view in sorted(result.tracks, key=lambda each: each.origin_mm[0]):
-        by_track.setdefault(view.track, []).append(view)
-    spacings = [
-        Spacing(
-            tracks=(left.track, right.track),
-            profiles=(left.profile, right.profile),
-            centres_mm=float(np.hypot(*np.subtract(right.origin_mm, left.origin_mm))),
-            between_gauges_mm=_between(left, right),
-        )
-        for lefts, rights in pairwise(by_track.values())
-        for left, right in product(lefts, rights)
-    ]
-    for spacing in spacings:
-        if spacing.between_gauges_mm < 0:
-            notices.warn(
-                "gauges-overlap",
-                f"The limit gauges of tracks {' and '.join(spacing.tracks)} overlap by "
-                f"{-spacing.between_gauges_mm:.1f} mm. 'railclear calc' gives the least track spacing.",
-                result.id,
-            )
-    return spacings
-
-
-def _between(left: TrackView, right: TrackView) -> float:
-    one, other = (shapely.transform(view.zones_mm["limit"], view.to_sheet) for view in (left, right))
-    # Outlines that coincide have no depth in each other, so the other's middle counts too.
-    middle = np.tile(right.to_sheet(np.array(EYE_MM)), (1, 2, 1))
-    return boundary_of(one).least_margin(np.concatenate([boundary_of(other).edges, middle])).margin_mm
 
 
 def _place(point: Floats) -> Place:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _DECIMALS = {"chainage_m": 3, "east_m": 3, "north_m": 3, "height_m": 3, "radius_m": 1, "cant_mm": 1}
 
 
-@click.command("track")
+@click.command("track", short_help="Show track data as it was read, or export it.")
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 @track_reading_options
 @click.option("--step", type=float, metavar="M", help="Add a row at every multiple of this chainage.")
