@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from outside import OUTSIDE, needs_outside
 from plain_sections import portal, write_dxf
@@ -117,6 +118,19 @@ def test_unusable_settings_give_one_message(railclear_cli, tmp_path, flags, says
 def test_wrong_units_are_never_clear(railclear_cli, tmp_path, scale, flag, open_sides):
     survey = write_dxf(tmp_path / "a.dxf", [portal(top=4000)], scale=scale)
     assert railclear_cli("check", survey, GC, flag, open_sides).status in (1, 2, 3)
+
+
+@pytest.mark.parametrize("as_points", [False, True])
+def test_an_origin_at_the_centre_of_a_bore_is_not_taken_for_the_track(railclear_cli, tmp_path, as_points):
+    around = np.radians(np.arange(361))
+    bore = 5600 * np.column_stack([np.cos(around), np.sin(around)])
+    survey = write_dxf(tmp_path / "bore.dxf", [bore])
+    if as_points:
+        survey = tmp_path / "bore.csv"
+        np.savetxt(survey, bore, fmt="%.1f", delimiter=",", header="x_mm,y_mm", comments="")
+    assumed = railclear_cli("check", survey, GC)
+    assert (assumed.status, "centre of the bore" in assumed.out) == (3, True)
+    assert railclear_cli("check", survey, GC, "--origin 0,-3000").status == 0
 
 
 def test_a_fault_of_the_program_is_status_70(railclear_cli, tmp_path, monkeypatch):

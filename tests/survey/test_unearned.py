@@ -197,11 +197,11 @@ def test_rails_away_from_the_origin_need_a_word(drawn):
     assert outcome(check(origin=(0, 0)))[0] == "clear"
 
 
-def test_an_origin_at_the_centre_of_the_bore_is_warned_of(drawn):
+def test_an_origin_at_the_centre_of_the_bore_is_incomplete(drawn):
     model, check = drawn
     model.add_circle((0, 0), 6000)
-    assert codes(check().warnings) == ["track-afloat"]
-    assert not check(origin=(0, -3500)).warnings
+    assert outcome(check())[0] == "incomplete"
+    assert outcome(check(origin=(0, -3500)))[0] == "clear"
 
 
 def test_an_entity_that_has_lost_its_head_is_damage(tmp_path):

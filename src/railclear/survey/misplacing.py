@@ -14,6 +14,7 @@ from railclear.survey.sheet import Cutout, Marker
 _OFF_THE_RAILS_MM, _FAR_OFF_THE_RAILS_MM = 20.0, 50.0
 _FAR_MM = 30_000.0
 _DEEPEST_FLOOR_MM = 3000.0
+_BETWEEN_RAILS_MM = 750.0
 
 
 def doubts_on_placing(
@@ -38,18 +39,18 @@ def doubts_on_placing(
             "what stands by the track is drawn again farther off, so it may be several sections of which one "
             "is checked; mark the track in each, or give --split none"
         )
-    if not request.ways[0].origin and _floor_mm(survey, centres[0]) < -_DEEPEST_FLOOR_MM:
-        notices.warn(
-            "track-afloat",
-            f"The floor lies over {_DEEPEST_FLOOR_MM / 1000:g} m beneath the origin, where the track is placed. "
-            "If the origin is the centre of the bore, give the track's as --origin.",
+    is_assumed = not request.ways[0].origin and not cutout.is_level
+    if is_assumed and _floor_mm(survey, centres[0]) < -_DEEPEST_FLOOR_MM:
+        doubts.append(
+            f"the floor lies over {_DEEPEST_FLOOR_MM / 1000:g} m beneath the origin, where the track is placed; "
+            "if that is the centre of the bore, give the track's place as --origin, and else --origin 0,0"
         )
     for name in survey.layers:
         if RAIL_NAME.search(name) and name in sheet.drawing.layers:
             on_it = cutout.members[sheet.strokes.layers[cutout.members] == sheet.drawing.layers.index(name)]
             rails = [mark.centre_mm for mark in find_rails(sheet, on_it, Marker("rails", name))]
             off_mm = np.linalg.norm(rails - centres[0], axis=1).min() if rails else 0.0
-            if off_mm > _FAR_OFF_THE_RAILS_MM and not request.ways[0].origin and not cutout.is_level:
+            if off_mm > _FAR_OFF_THE_RAILS_MM and is_assumed:
                 doubts.append(
                     f"the rails on layer '{name}' lie {off_mm:.0f} mm from the origin, where the track is "
                     f"placed; give --rails-layer '{name}', or --origin 0,0 if the origin is meant"
@@ -64,8 +65,9 @@ def doubts_on_placing(
 
 
 def _floor_mm(survey: Survey, centre: Floats) -> float:
-    """The height of the nearest line straight beneath the track, or 0 if there is none."""
+    """The height of the nearest line or point straight beneath the track, or 0 if there is none."""
     x, y = survey.segments[..., 0] - centre[0], survey.segments[..., 1]
-    heights = y[x[:, 0] * x[:, 1] <= 0].max(axis=1) - centre[1]
+    points = survey.points[np.abs(survey.points[:, 0] - centre[0]) < _BETWEEN_RAILS_MM]
+    heights = np.r_[y[x[:, 0] * x[:, 1] <= 0].max(axis=1), points[:, 1]] - centre[1]
     beneath = heights[heights < HIGHEST_GROUND_MM]
     return float(beneath.max()) if len(beneath) else 0.0
