@@ -11,7 +11,7 @@ from railclear.geometry.boundary import Boundary, boundary_of
 from railclear.model.gauge import EYE_MM
 from railclear.model.results import Encroachment
 
-_POINT_REACH_MM = 300.0  # as for coverage, points this close are one surface
+POINT_REACH_MM = 300.0  # as for coverage, points this close are one surface
 _GRID_MM = 0.01
 # A wall's last 50 mm count as floor or noise, so its foot is carried on to the zone's underside.
 _FOOT_BELOW_MM = 700.0
@@ -24,7 +24,7 @@ def encroachments(
     """`inside` holds the pieces that lie within the zone grown by the uncertainty."""
     found = []
     exact, grown = boundary_of(shape), boundary_of(shape, uncertainty_mm)
-    for members in geometry.connected(inside.segments, _POINT_REACH_MM):
+    for members in geometry.connected(inside.segments, POINT_REACH_MM):
         segments = inside.segments[members]
         margin, place, _ = exact.least_margin(segments)
         depth = uncertainty_mm - margin

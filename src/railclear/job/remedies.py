@@ -1,11 +1,8 @@
 """Runs a remedy on a prepared job: the check first, then the answer, then the reports with its chapter."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
-
-import numpy as np
 
 from railclear.design.compare.changes import compare_results
 from railclear.design.compare.document import CompareOptions, Comparison
@@ -16,8 +13,7 @@ from railclear.formats.toml_files import validated
 from railclear.job.api import Paths, prepare_from_keywords
 from railclear.job.prepare import Prepared
 from railclear.job.run import Outcome, run, write_outcome
-from railclear.model.results import Results, SectionResult
-from railclear.model.section import Placement, Section, Survey
+from railclear.model.results import Results
 from railclear.progress import Progress, silent
 
 SomeAnswer = TypeVar("SomeAnswer", bound=Answer)
@@ -55,8 +51,8 @@ def answer_job(
 ) -> tuple[SomeAnswer, list[Path]]:
     """The answer, and the files written. The reports show the survey as it is, and the answer as a chapter."""
     outcome = run(prepared, progress)
-    drawn = {each.id: each for each in prepared.delivery.sections}
-    sections = {each.id: drawn.get(each.id) or _slice(each) for each in outcome.results.sections}
+    by_id = {each.id: each for each in (*prepared.delivery.sections, *outcome.slices)}
+    sections = {each.id: by_id[each.id] for each in outcome.results.sections}
     answer = question(Study(outcome.results, sections, prepared.setup))
     if prepared.job.output.folder is None:
         return answer, []
@@ -64,20 +60,3 @@ def answer_job(
 
     outcome = Outcome(with_chapter(outcome.results, answer), {**outcome.extra_files, **files_of(answer)})
     return answer, write_outcome(outcome, prepared, progress)
-
-
-def _slice(result: SectionResult) -> Section:
-    """A slice of a cloud, from the thinned points that its result holds."""
-    counts = [len(layer.points_mm) for layer in result.survey]
-    survey = Survey(
-        np.concatenate([np.empty((0, 2)), *(layer.points_mm for layer in result.survey)]),
-        np.repeat(np.arange(len(counts)), counts),
-        layers=tuple(layer.name for layer in result.survey) or ("0",),
-    )
-    # The last reasons are the unseen sides, which a repeated check finds for itself.
-    unread = result.reasons[: len(result.reasons) - sum(bool(view.unseen) for view in result.tracks)]
-    section = Section(result.id, result.name, survey, result.source, result.chainage_m, result.distance_m)
-    placements = tuple(
-        Placement(view.track, view.origin_mm, method=view.placed_by) for view in result.tracks[:1]
-    )
-    return replace(section, placements=placements or section.placements, unread=tuple(unread))

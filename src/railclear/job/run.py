@@ -12,6 +12,7 @@ from railclear.job.prepare import Prepared
 from railclear.model.document import notice_fields
 from railclear.model.notices import Notices
 from railclear.model.results import InputFile, ProfileRecord, Results, Thresholds
+from railclear.model.section import Section
 from railclear.progress import Progress, silent
 
 ExtraFiles = Mapping[str, Callable[[Path], None]]
@@ -22,19 +23,22 @@ class Outcome:
     results: Results
     extra_files: ExtraFiles = field(default_factory=dict)
     """Writers, by file name, of what the saved results cannot redraw."""
+    slices: list[Section] = field(default_factory=list)
+    """Of the clouds, with their kept points."""
 
 
 def run(prepared: Prepared, progress: Progress = silent) -> Outcome:
     job, notices = prepared.job, Notices()
     notices.extend(prepared.notices)
     sections = check_sections(prepared.delivery.sections, prepared.setup, notices, progress)
-    account, extra_files, checksums = None, {}, {}
+    account, extra_files, checksums, slices = None, {}, {}, []
     if prepared.clouds:
         from railclear.check.cloud.run import check_clouds
 
         cloud = check_clouds(prepared.clouds, job.cloud, job.survey, prepared.setup, notices, progress)
         sections = along_the_line([*sections, *cloud.sections])
         account, extra_files, checksums = cloud.account, dict(cloud.extra_files), cloud.checksums
+        slices = cloud.slices
     if not sections and not notices.errors:
         notices.fail(
             "survey-empty", "The survey holds no section. 'railclear inspect FILE' shows what is read."
@@ -50,7 +54,7 @@ def run(prepared: Prepared, progress: Progress = silent) -> Outcome:
         points=account,
         sections=sections,
     )
-    return Outcome(results, extra_files)
+    return Outcome(results, extra_files, slices)
 
 
 def write_outcome(outcome: Outcome, prepared: Prepared, progress: Progress = silent) -> list[Path]:

@@ -11,7 +11,7 @@ from railclear.check.cloud.measuring import ENTERING, Measured, measure_points
 from railclear.check.cloud.points import Points
 from railclear.check.cloud.sweep import Outline
 from railclear.check.cloud.thinning import are_surrounded, deciding, thin
-from railclear.check.encroachments import _POINT_REACH_MM, encroachments
+from railclear.check.encroachments import POINT_REACH_MM, encroachments
 from railclear.check.margins import Governing, Margins
 from railclear.check.pieces import Pieces
 from railclear.check.sectors import directions_of
@@ -152,7 +152,7 @@ def _intrusions(hits: list[Hit], uncertainty_mm: float) -> Iterator[Encroachment
     places = np.array([(hit.x_mm, hit.y_mm) for hit in hits])
     layers = np.array([hit.layer for hit in hits])
     pieces = Pieces(np.repeat(places[:, np.newaxis], 2, axis=1), layers, np.zeros_like(layers))
-    for members in connected(pieces.segments, _POINT_REACH_MM):
+    for members in connected(pieces.segments, POINT_REACH_MM):
         deepest = hits[members.min()]
         shape, depth = deepest.outline.shape_at(deepest.distance_m), -deepest.margin_mm
         # Against this shape, a point from elsewhere in the slice could seem deeper than it is, or outside.
