@@ -47,8 +47,8 @@ def tree(path: str, alignment: str, every: str) -> None:
     from railclear.gauge.profile import find_profile
     from railclear.geometry.frames import cant_angle, to_track
     from railclear.model.notices import Notices
+    from railclear.model.settings.track import TrackOptions
     from railclear.track.load import load_line
-    from railclear.track.options import TrackOptions
     from railclear.track.sites import Sites
 
     line = load_line(TrackOptions(track_data=Path(alignment)))

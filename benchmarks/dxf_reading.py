@@ -27,7 +27,7 @@ ezdxf.readfile(path)
 LOAD = """
 from railclear.model.notices import Notices
 from railclear.survey.load import load_sections
-from railclear.survey.options import SurveyOptions
+from railclear.model.settings.survey import SurveyOptions
 from railclear.track.line import Line
 start = time.process_time()
 found = load_sections([path], SurveyOptions(rails_layer="RAILS"), [], Line.constant(), Notices())

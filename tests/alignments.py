@@ -6,8 +6,8 @@ import math
 import numpy as np
 from scipy.integrate import quad
 
+from railclear.model.settings.track import TrackOptions
 from railclear.track.load import load_line
-from railclear.track.options import TrackOptions
 
 ORIGIN = 2_600_000 + 1_200_000j
 HEADING = 2.5

@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from railclear.model.notices import Notices
+from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.load import load_sections
-from railclear.survey.options import SurveyOptions
 from railclear.track.line import Line
 
 CANT_MM = 90.0

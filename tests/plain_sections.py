@@ -6,13 +6,15 @@ import ezdxf
 import numpy as np
 
 from railclear.check.sections import check_sections
-from railclear.check.setup import Criteria, Regime, Setup, Track
+from railclear.check.setup import Regime, Setup, Track
 from railclear.gauge.profile import load_profile
 from railclear.model.notices import Notices
 from railclear.model.section import Placement, Section, Survey
+from railclear.model.settings.criteria import Criteria
 from railclear.track.line import Line
 
 STRAIGHT = Line.constant(speed_kmh=100, track_gauge_mm=1435)
+EVIDENT = {"input": "read", "scale": "stated", "place": "stated"}
 
 BOX_PROFILE = """
 format = 1
@@ -54,7 +56,16 @@ def section(lines=(), points=(), layers=None, **more):
         np.array([index for index, _ in segments], dtype=np.int64),
         tuple(by_layer),
     )
-    return Section(**{"id": "s", "name": "s", "survey": survey, "placements": (Placement(),), **more})
+    return Section(
+        **{
+            "id": "s",
+            "name": "s",
+            "survey": survey,
+            "placements": (Placement(),),
+            "evidence": EVIDENT,
+            **more,
+        }
+    )
 
 
 def check(one, profile="en-gc", line=STRAIGHT, parameters=None, notices=None, register=(), **criteria):

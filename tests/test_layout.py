@@ -5,14 +5,16 @@ import railclear
 
 ORDER = [
     "geometry",
+    "messages",
     "model",
     "formats",
     "track",
-    "rules",
     "gauge",
+    "calculator",
+    "rulebooks",
     "survey",
     "check",
-    "design",
+    "studies",
     "report",
     "job",
     "cli",

@@ -7,7 +7,7 @@ from railclear._version import __version__
 from railclear.errors import InputError
 
 if TYPE_CHECKING:
-    from railclear.design.calc import calc
+    from railclear.calculator import calc
     from railclear.formats.results_file import load_results
     from railclear.job.api import check_survey, explain, outline
     from railclear.job.remedies import compare, fit
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {
     "Results": "model.results",
-    "calc": "design.calc",
+    "calc": "calculator",
     "check_survey": "job.api",
     "compare": "job.remedies",
     "explain": "job.api",

@@ -7,7 +7,7 @@ from plain_sections import BOX_PROFILE, STRAIGHT, check, portal, section, zone_r
 
 import railclear
 from railclear.geometry.frames import cant_angle, to_level
-from railclear.model.notices import Notices
+from railclear.model.notices import Doubt, Notices
 from railclear.model.section import Placement
 from railclear.track.line import Line
 
@@ -149,8 +149,10 @@ def test_a_wrong_size_or_place_is_never_clear(scale, shift, open_sides):
 
 def test_an_empty_or_partly_read_section_is_incomplete():
     assert check(section(), open=ALL_OPEN).status == "incomplete"
-    assert check(section([portal()], unread=("a 3DSOLID",))).status == "incomplete"
-    assert check(section([portal(top=4000)], unread=("a 3DSOLID",))).status == "encroaches"
+    assert check(section([portal()], doubts=(Doubt.of("input", "slice-empty"),))).status == "incomplete"
+    assert (
+        check(section([portal(top=4000)], doubts=(Doubt.of("input", "slice-empty"),))).status == "encroaches"
+    )
 
 
 @given(st.floats(150, 3000), st.floats(0, 160), st.integers(0, 999), st.sampled_from(["en-gc", "de-ebo"]))
@@ -218,7 +220,7 @@ def test_measured_cant_that_differs_is_reported_and_turns_the_gauge():
 def test_rails_that_lean_the_wrong_way_are_never_clear():
     rails = Placement(rail_angle_rad=float(cant_angle(-100, 1500)), measured=True)
     result = check(section([portal(-3000, 3000)], placements=(rails,)), line=Line.constant(500, 100))
-    assert (result.status, "--looking-back" in result.reasons[0]) == ("incomplete", True)
+    assert (result.status, result.doubts[0].setting == "looking_back") == ("incomplete", True)
 
 
 def test_an_admitted_object_has_its_own_outline_and_is_no_track_bed():

@@ -32,7 +32,7 @@ def test_exit_status_and_json_keys(railclear_cli, tmp_path, lines, exit_status, 
     )
     assert {"id", "name", "chainage_m", "status", "results"} <= set(section)
     assert "survey" not in section
-    assert set(ran.json["assumptions"][0]) == {"code", "message", "section"}
+    assert set(ran.json["assumptions"][0]) >= {"code", "message", "section", "params"}
     (result,) = section["results"]
     assert (result["track"], result["profile"], result["zone"], result["required"]) == (
         "1",

@@ -9,6 +9,8 @@ from report_cases import HOSTILE, hostile, run, section, tunnel
 
 from railclear import check_survey
 from railclear.job.demo import write_demo
+from railclear.messages import Message
+from railclear.model.notices import Doubt
 from railclear.model.results import Chapter, InputFile, Plot, Project, Table
 from railclear.report.fonts import text_width
 from railclear.report.page import Text
@@ -86,7 +88,7 @@ def text_box(text):
 
 def wordy():
     sections = [section("Name " * 60, -20, n, id=f"{n}" * 150, layer="LAYER" * 50) for n in range(3)]
-    sections[0].reasons = ["A long reason. " * 150]
+    sections[0].doubts = [Doubt("input", Message.verbatim("long", "A long reason. " * 150))]
     sections[1].results[0].encroachments *= 40
     return run(*sections, project=Project(name="Project " * 50, prepared_by="Somebody " * 20))
 

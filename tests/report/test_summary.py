@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from report_cases import refused, run, section, tunnel
 
-from railclear.model.notices import Notice
+from railclear.messages import Message
+from railclear.model.notices import Doubt, Notice, Scope
 from railclear.model.results import Acceptance
 from railclear.report.along_line import exception_runs, longest_gap, positions
 from railclear.report.summary import exceptions_block, summary_blocks, verdict
@@ -49,7 +50,7 @@ def test_the_chart_axis_is_the_distance_where_the_chainage_jumps():
 
 
 def test_clear_sections_with_an_error_are_not_called_free():
-    status, sentence = verdict(run(section(), errors=[Notice("file-missing", "b.dxf: no such file")]))
+    status, sentence = verdict(run(section(), errors=[Doubt.of("input", "cloud-empty", file="b.laz")]))
     assert status == "incomplete"
     assert sentence.startswith("The survey does not show")
 
@@ -64,7 +65,10 @@ def test_an_accepted_encroachment_is_named_in_the_verdict():
 
 
 def test_notices_that_are_not_printed_are_counted():
-    results = run(section(), warnings=[Notice("cant-differs", f"by {n} mm", "A") for n in range(30)])
+    results = run(
+        section(),
+        warnings=[Notice(Message.verbatim("cant-differs", f"by {n} mm"), Scope("A")) for n in range(30)],
+    )
     warnings = next(each for each in summary_blocks(results) if each.title == "Warnings").bullets
     assert (len(warnings), warnings[0]) == (13, "by 0 mm [A]")
     assert warnings[-1].startswith("And 18 more")

@@ -22,7 +22,7 @@ def test_every_form_gives_the_tunnel_back(form, tmp_path):
     for section, cut in zip(sections, cuts, strict=True):
         drawn = shapely.MultiLineString([cut.lining, cut.bracket])
         assert shapely.hausdorff_distance(about_track(section), drawn) < 0.001
-        assert not section.unread
+        assert not section.doubts
         if "rails_layer" in options:
             assert section.placements[0].measured
             assert section.placements[0].rail_angle_rad == pytest.approx(ANGLE)

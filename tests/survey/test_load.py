@@ -7,8 +7,8 @@ from deliveries import about_track, arch, codes, load, new, saved
 from railclear.errors import InputError
 from railclear.model.notices import Notices
 from railclear.model.section import LeftOut
+from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.load import load_sections
-from railclear.survey.options import SurveyOptions
 from railclear.track.line import Line
 
 MM_IN = {"mm": 1, "cm": 10, "m": 1000, "ft": 304.8}
@@ -73,11 +73,11 @@ def test_frozen_layers_count_and_unread_entities_are_named_until_they_are_ignore
     (section,), notices = load(path)
     assert set(section.survey.layers) == {"LINING", "OLD"}
     assert codes(notices.warnings) == ["hidden-layers-checked"]
-    assert "polygon mesh" in section.unread[0]
+    assert "polygon mesh" in section.doubts[0].message
     notices = Notices()
     options = SurveyOptions(ignore_layers=["o?d", "solids", "typo"])
     delivery = load_sections([path], options, [], Line.constant(), notices)
-    assert (delivery.sections[0].survey.layers, delivery.sections[0].unread) == (("LINING",), ())
+    assert (delivery.sections[0].survey.layers, delivery.sections[0].doubts) == (("LINING",), ())
     reasons = [("OLD", "layer left out"), ("SOLIDS", "layer left out"), ("TEXT", "text")]
     assert delivery.left_out == [LeftOut(*reason, 1) for reason in reasons]
     assert codes(notices.warnings) == ["layer-missing"]
@@ -87,7 +87,7 @@ def test_frozen_layers_count_and_unread_entities_are_named_until_they_are_ignore
 def test_a_recovered_file_is_marked(tmp_path):
     path = drawn(tmp_path)
     path.write_text(path.read_text().replace("\n2900.0\n", "\n2900.0 mm\n", 1))
-    assert "damaged" in load(path)[0][0].unread[0]
+    assert "damaged" in load(path)[0][0].doubts[0].message
 
 
 def test_a_bad_file_does_not_stop_the_others_and_ids_stay_apart(tmp_path):

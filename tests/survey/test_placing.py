@@ -7,7 +7,7 @@ import pytest
 from deliveries import ANGLE, RAILS, about_track, arch, codes, load, new, saved
 
 from railclear.errors import InputError
-from railclear.survey.options import SurveyOptions, TrackPlacing
+from railclear.model.settings.survey import SurveyOptions, TrackPlacing
 
 CENTRE = np.array([31_000.0, 412_000.0])
 _HALF_RAIL = [(0, 0), (20, -1), (34, -8), (36, -38), (8, -55), (8, -140), (75, -160), (75, -172)]

@@ -18,8 +18,8 @@ from deliveries import (
 )
 from outside import OUTSIDE, needs_outside
 
+from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.inspection import inspect_survey
-from railclear.survey.options import SurveyOptions
 
 
 def box(left, bottom, right, top):
@@ -140,7 +140,7 @@ def test_low_sections_that_cannot_be_told_apart_are_not_clear(tmp_path):
     for n in range(3):
         put(model, [box(1700, 0, 4000, 550)], (8000 * n, 0))
         label(model, f"km 1.{n}00", (8000 * n, -500))
-    assert "several sections" in load(saved(document, tmp_path / "a.dxf"))[0][0].unread[0]
+    assert "several sections" in load(saved(document, tmp_path / "a.dxf"))[0][0].doubts[0].message
 
 
 def test_a_far_stray_is_kept_and_does_not_upset_the_units(tmp_path):

@@ -210,7 +210,7 @@ def test_an_entity_that_has_lost_its_head_is_damage(tmp_path):
     model.add_solid([(1000, 2000), (2900, 2000), (2900, 2200)])
     path = saved(document, tmp_path / "a.dxf")
     path.write_text(path.read_text(encoding="utf-8").replace("  0\nSOLID\n", ""), encoding="utf-8")
-    assert "damaged" in load(path)[0][0].unread[0]
+    assert "damaged" in load(path)[0][0].doubts[0].message
 
 
 def test_points_stacked_at_their_chainages_in_metres_come_apart(tmp_path):

@@ -21,7 +21,7 @@ from deliveries import (
     upright,
 )
 
-from railclear.survey.options import TrackPlacing
+from railclear.model.settings.survey import TrackPlacing
 from railclear.track.line import AxisPoints, Line
 
 
@@ -88,7 +88,7 @@ def test_a_section_without_rails_keeps_its_neighbour_from_being_clear(tmp_path):
     for n, cut in enumerate(tunnel(3)):
         draw(model, cut, lambda xy, n=n: on_grid(xy, 10 * n), rails="RAILS" if n else None)
     sections, _ = load(saved(document, tmp_path / "a.dxf"), rails_layer="RAILS")
-    assert [bool(section.unread) for section in sections] == [True, False]
+    assert [bool(section.doubts) for section in sections] == [True, False]
 
 
 def test_a_section_beyond_the_alignment_is_an_error(tmp_path):

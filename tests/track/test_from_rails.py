@@ -5,8 +5,8 @@ from alignments import circle, places
 from pytest import approx
 
 from railclear.errors import InputError
+from railclear.model.settings.track import TrackOptions
 from railclear.track.load import load_line
-from railclear.track.options import TrackOptions
 
 
 def rail(at, offset_m, sine=0.08):

@@ -6,8 +6,8 @@ from alignments import codes, load
 from pydantic import ValidationError
 
 from railclear.errors import InputError
+from railclear.model.settings.track import TrackOptions
 from railclear.track.load import load_line
-from railclear.track.options import TrackOptions
 
 
 @pytest.mark.parametrize(

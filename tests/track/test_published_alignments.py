@@ -11,8 +11,8 @@ from pytest import approx
 
 from railclear.formats.landxml import read_alignment
 from railclear.model.notices import Notices
+from railclear.model.settings.track import TrackOptions
 from railclear.track.load import load_line
-from railclear.track.options import TrackOptions
 from railclear.track.plan import lay_out
 
 pytestmark = needs_outside

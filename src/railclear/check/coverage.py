@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from railclear.check.classify import WIRE
 from railclear.check.pieces import Sorted
 from railclear.check.sectors import top_of
 from railclear.geometry.arrays import Floats
 from railclear.geometry.frames import to_level
 from railclear.geometry.segments import are_points
+from railclear.messages import Message
 from railclear.model.gauge import EYE_MM, Gauge
-from railclear.model.kinds import KINDS
 from railclear.model.results import Direction
 
 FROM_HEIGHT_MM = 400.0
@@ -22,6 +23,10 @@ _STEP_MM = 25.0
 class Gap(NamedTuple):
     side: Direction
     length_mm: float
+
+    @property
+    def text(self) -> Message:
+        return Message("check:gap", side=self.side, length_mm=round(self.length_mm))
 
 
 class _Unrolled(NamedTuple):
@@ -37,8 +42,8 @@ def gaps(survey: Sorted, gauge: Gauge, open_sides: list[Direction], longest_mm: 
     """The longest gap on each side that is not open, where it is longer than `longest_mm`."""
     outline = _unroll(gauge.zones["limit"].shape)
     pieces = survey.above_bed + survey.bed + survey.rails
-    counts = pieces.kinds != KINDS.index("wire")
-    for layer in survey.doubtful_layers:
+    counts = pieces.kinds != WIRE
+    for layer in survey.unsure_layers:
         counts &= pieces.layers != layer
     segments = pieces.segments[counts]
     seen = np.interp(_spans(segments, gauge.cant_angle_rad, longest_mm), outline.angles, outline.lengths_mm)

@@ -2,24 +2,23 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from math import isnan
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from railclear.check.classify import FLOOR_TOP_MM, Against, Classes, classify, floor_shape, judges
 from railclear.check.encroachments import encroachments
 from railclear.check.pieces import Pieces, Sorted
 from railclear.check.sectors import SECTORS, directions_of, sectors, top_of
-from railclear.check.setup import Criteria
 from railclear.geometry.arrays import Floats
 from railclear.geometry.boundary import boundary_of
-from railclear.geometry.frames import to_level
 from railclear.geometry.segments import lengths
-from railclear.model.gauge import EYE_MM, SIGN, Zone
+from railclear.model.gauge import EYE_MM, Zone
 from railclear.model.kinds import KINDS, Kind
 from railclear.model.results import Direction, Encroachment
-
-FLOOR_TOP_MM = 50.0
+from railclear.model.settings.criteria import Criteria
 
 
 class Governing(NamedTuple):
@@ -47,17 +46,20 @@ class Margins:
     """All less the uncertainty."""
 
     governing: Governing | None = None
-    without_platforms_mm: float = np.inf
+    without_platforms_mm: float | None = None
     by_direction: dict[Direction, float] = field(default_factory=dict)
     bed_mm: float | None = None
     excused: int = 0
     encroachments: list[Encroachment] = field(default_factory=list)
 
     def offer(self, found: Governing) -> None:
-        if self.governing is None or found.margin_mm < self.governing.margin_mm:
+        """A margin that is not a number goes before all others, so that the verdict sees it."""
+        if self.governing is None or found.margin_mm < self.governing.margin_mm or isnan(found.margin_mm):
             self.governing = found
-        if found.kind != "platform":
-            self.without_platforms_mm = min(self.without_platforms_mm, found.margin_mm)
+        if found.kind != "platform" and (
+            self.without_platforms_mm is None or found.margin_mm < self.without_platforms_mm
+        ):
+            self.without_platforms_mm = found.margin_mm
 
     def note(self, directions: Iterable[Direction], margin_mm: float) -> None:
         for direction in directions:
@@ -72,8 +74,10 @@ class Margins:
 
 
 def measure(survey: Sorted, zone: Zone, cant_angle_rad: float, criteria: Criteria) -> Margins:
-    margins = Margins(excused=_excused(survey.above_bed, zone))
-    uncertainty = criteria.uncertainty_mm
+    against, uncertainty = _against(zone, cant_angle_rad), criteria.uncertainty_mm
+    margins = Margins()
+    if survey.above_bed.kinds.any():
+        margins.excused = _excused(_classified(survey.above_bed, survey, against, criteria)[0], zone)
     for group in groups(survey, zone, cant_angle_rad, criteria):
         if group.shape.is_empty:
             continue
@@ -81,53 +85,48 @@ def measure(survey: Sorted, zone: Zone, cant_angle_rad: float, criteria: Criteri
         if len(inside):
             margins.add_encroachments(encroachments(inside, group.shape, uncertainty, survey.layer_names))
     # The foot of an object that the zone admits is no track bed.
-    if (bed := _by_kind(survey.bed, zone).get("structure")) is not None:
-        margins.bed_mm = boundary_of(zone.shape).least_margin(bed.segments).margin_mm - uncertainty
+    bed = _classified(survey.bed, survey, against, criteria)[0] if survey.bed.kinds.any() else survey.bed
+    if (plain := _by_kind(bed).get("structure")) is not None:
+        margins.bed_mm = boundary_of(zone.shape).least_margin(plain.segments).margin_mm - uncertainty
     return margins
 
 
 def groups(survey: Sorted, zone: Zone, cant_angle_rad: float, criteria: Criteria) -> list[Group]:
-    """What counts against which shape of the zone. Rails never count."""
-    near, bed = survey.above_bed, survey.bed
-    if not zone.below_rails and len(bed):
-        bed = bed.split((0, 1), criteria.underside_tolerance_mm)
-        bed = bed[bed.midpoints[:, 1] > criteria.underside_tolerance_mm]
-    found = []
-    if zone.tilting_shape is not None:
-        (near, floor), (bed, low_floor) = (_without_floor(each, zone, cant_angle_rad) for each in (near, bed))
-        floor += low_floor
-        for kind, own in _by_kind(floor, zone).items():
-            found.append(Group(floor_shape(zone, kind), kind, own[:0], own))
-    near_by_kind, bed_by_kind = _by_kind(near, zone), _by_kind(bed, zone)
-    found += [
-        Group(zone.shape_for(kind), kind, near_by_kind.get(kind, near[:0]), bed_by_kind.get(kind, bed[:0]))
-        for kind in {**near_by_kind, **bed_by_kind}
+    """What counts against which shape of the zone."""
+    bed = survey.bed if zone.below_rails else survey.bed.split((0, 1), criteria.underside_tolerance_mm)
+    pieces = survey.above_bed + bed
+    if zone.standing_height_mm:
+        cos, sin = np.cos(cant_angle_rad), np.sin(cant_angle_rad)
+        tops = (height + FLOOR_TOP_MM for height in zone.standing_height_mm.values())
+        pieces = pieces.split((cos, sin), 0.0).split((-sin, cos), *tops)
+    pieces, found = _classified(pieces, survey, _against(zone, cant_angle_rad), criteria)
+    floors, nears, beds = (
+        _by_kind(pieces[found.counts & own])
+        for own in (found.is_floor, ~found.is_floor & ~found.is_bed, ~found.is_floor & found.is_bed)
+    )
+    none = pieces[:0]
+    return [Group(floor_shape(zone, kind), kind, none, own) for kind, own in floors.items()] + [
+        Group(zone.shape_for(kind), kind, nears.get(kind, none), beds.get(kind, none))
+        for kind in nears | beds
     ]
-    # A platform is built on the limit gauge by design, so no other zone judges it.
-    return [group for group in found if group.kind != "platform" or zone.name == "limit"]
 
 
-def floor_shape(zone: Zone, kind: Kind) -> shapely.Geometry:
-    """What a floor of this kind must keep free, in a zone with a standing height."""
-    return zone.tilting_shape if kind == "structure" else zone.tilting_shape & zone.shape_for(kind)
+def _against(zone: Zone, cant_angle_rad: float) -> Against:
+    return Against(zone, zone.shapes_by_kind, zone.standing_height_mm, cant_angle_rad)
 
 
-def _by_kind(pieces: Pieces, zone: Zone) -> dict[Kind, Pieces]:
-    """Kinds that the zone does not treat apart go with the structure, so that an intrusion stays one."""
+def _classified(
+    pieces: Pieces, survey: Sorted, against: Against, criteria: Criteria
+) -> tuple[Pieces, Classes]:
+    x, y = pieces.midpoints.T
+    found = classify(x, y, pieces.kinds, survey.rail_centres_mm, criteria, against)
+    return replace(pieces, kinds=found.kinds), found
+
+
+def _by_kind(pieces: Pieces) -> dict[Kind, Pieces]:
     if not pieces.kinds.any():
         return {"structure": pieces} if len(pieces) else {}
-    apart = np.array([kind == "platform" or kind in zone.shapes_by_kind.keys() for kind in KINDS])  # noqa: SIM118
-    kinds = pieces.kinds * apart[pieces.kinds]
-    return {KINDS[kind]: pieces[kinds == kind] for kind in np.unique(kinds)}
-
-
-def _without_floor(pieces: Pieces, zone: Zone, cant_angle_rad: float) -> tuple[Pieces, Pieces]:
-    cos, sin = np.cos(cant_angle_rad), np.sin(cant_angle_rad)
-    tops = {side: height + FLOOR_TOP_MM for side, height in zone.standing_height_mm.items()}
-    pieces = pieces.split((cos, sin), 0.0).split((-sin, cos), *tops.values())
-    x, y = to_level(pieces.midpoints, cant_angle_rad).T
-    floor = np.any([(SIGN[side] * x >= 0) & (y <= top + 1e-6) for side, top in tops.items()], axis=0)
-    return pieces[~floor], pieces[floor]
+    return {KINDS[kind]: pieces[pieces.kinds == kind] for kind in np.unique(pieces.kinds)}
 
 
 def _measure_near(group: Group, uncertainty_mm: float, margins: Margins) -> Pieces:
@@ -172,10 +171,10 @@ def _measure_entering(group: Group, uncertainty_mm: float, margins: Margins) -> 
 def _excused(pieces: Pieces, zone: Zone) -> int:
     """How many pieces enter the zone, yet not the shape that applies to their kind."""
     count = 0
-    for kind, own in _by_kind(pieces, zone).items():
+    for kind, own in _by_kind(pieces).items():
         if kind != "structure":
             entering = own.segments[np.unique(boundary_of(zone.shape).clip(own.segments)[1])]
             count += len(entering)
-            if not (zone.shape_for(kind).is_empty or (kind == "platform" and zone.name != "limit")):
+            if judges(zone, kind) and not zone.shape_for(kind).is_empty:
                 count -= len(np.unique(boundary_of(zone.shape_for(kind)).clip(entering)[1]))
     return count

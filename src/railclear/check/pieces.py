@@ -4,18 +4,13 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from railclear.check.setup import Criteria
-from railclear.errors import InputError
+from railclear.check.classify import BED_TOP_MM, RAIL_REACH_MM, RAIL_TOP_MM, classify, kind_of_layer
 from railclear.geometry import segments as geometry
 from railclear.geometry.arrays import Bools, Floats, Ints
-from railclear.model.kinds import KINDS, Kind
+from railclear.model.kinds import KINDS
 from railclear.model.results import TrackView
 from railclear.model.section import Survey
-from railclear.survey.layers import matches
-
-BED_TOP_MM = 50.0
-RAIL_TOP_MM = 20.0
-RAIL_REACH_MM = 60.0
+from railclear.model.settings.criteria import Criteria
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,39 +54,34 @@ class Sorted:
     above_bed: Pieces
     bed: Pieces
     rails: Pieces
+    rail_centres_mm: tuple[float, ...]
     layer_names: tuple[str, ...]
-    doubtful_layers: tuple[int, ...] = ()
+    unsure_layers: tuple[int, ...] = ()
 
 
-def kind_of_layer(layer: str, criteria: Criteria) -> Kind:
-    kinds = [kind for kind, patterns in criteria.kinds.items() if matches(layer, patterns)]
-    if len(kinds) > 1:
-        raise InputError(
-            f"layer '{layer}' is assigned to both {kinds[0]} and {kinds[1]}. Narrow the patterns.",
-            "kind-ambiguous",
-        )
-    return kinds[0] if kinds else "structure"
+def layer_kinds(survey: Survey, criteria: Criteria) -> Ints:
+    """For each layer, its index into `KINDS`."""
+    kinds = np.zeros(len(survey.layers), dtype=np.int64)
+    for layer in survey.used_layers if criteria.kinds else ():
+        kinds[layer] = KINDS.index(kind_of_layer(survey.layers[layer], criteria))
+    return kinds
 
 
-def sort_survey(survey: Survey, layer_kinds: Ints, view: TrackView, criteria: Criteria) -> Sorted:
+def sort_survey(survey: Survey, view: TrackView, criteria: Criteria) -> Sorted:
+    """Lines are cut wherever their class can change, and each piece is classified by its midpoint."""
     segments = np.concatenate([survey.segments, np.repeat(survey.points[:, np.newaxis], 2, axis=1)])
     layers = np.concatenate([survey.segment_layers, survey.point_layers])
-    pieces = Pieces(view.from_sheet(segments), layers, layer_kinds[layers])
+    pieces = Pieces(view.from_sheet(segments), layers, layer_kinds(survey, criteria)[layers])
     if criteria.wire_window_mm is not None:
         left, bottom, right, top = criteria.wire_window_mm
         pieces = pieces.split((1, 0), left, right).split((0, 1), bottom, top)
-        x, y = pieces.midpoints.T
-        inside = (left <= x) & (x <= right) & (bottom <= y) & (y <= top)
-        pieces = replace(pieces, kinds=np.where(inside, KINDS.index("wire"), pieces.kinds))
-
     pieces = pieces.split((0, 1), BED_TOP_MM)
     low = pieces.midpoints[:, 1] <= BED_TOP_MM
-    centres = np.array(view.rail_centres_mm)
-    ground = (
-        pieces[low]
-        .split((0, 1), RAIL_TOP_MM)
-        .split((1, 0), *centres - RAIL_REACH_MM, *centres + RAIL_REACH_MM)
-    )
-    x, y = ground.midpoints.T
-    rail = (y <= RAIL_TOP_MM) & (np.abs(x - centres[:, np.newaxis]).min(axis=0) <= RAIL_REACH_MM)
-    return Sorted(pieces[~low], ground[~rail], ground[rail], survey.layers, survey.doubtful_layers)
+    beside_rails = np.add.outer((-RAIL_REACH_MM, RAIL_REACH_MM), view.rail_centres_mm).ravel()
+    pieces = pieces[~low] + pieces[low].split((0, 1), RAIL_TOP_MM).split((1, 0), *beside_rails)
+
+    x, y = pieces.midpoints.T
+    found = classify(x, y, pieces.kinds, view.rail_centres_mm, criteria)
+    pieces = replace(pieces, kinds=found.kinds)
+    above, bed, rails = pieces[~(found.is_bed | found.is_rail)], pieces[found.is_bed], pieces[found.is_rail]
+    return Sorted(above, bed, rails, view.rail_centres_mm, survey.layers, survey.unsure_layers)

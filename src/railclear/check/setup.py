@@ -2,41 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import AfterValidator, BeforeValidator, Field
-
-from railclear.check.register import Entry
+from railclear.check.acceptances import Entry
 from railclear.errors import InputError
 from railclear.gauge.profile import Profile
-from railclear.model.document import Settings
-from railclear.model.kinds import Kind
-from railclear.model.results import Direction
+from railclear.model.settings.criteria import Criteria
 from railclear.track.line import Line
-
-one_or_more = BeforeValidator(lambda value: [value] if isinstance(value, str | Path) else value)
-Names = Annotated[list[str], one_or_more]
-
-
-def _is_box(window: tuple[float, float, float, float]) -> tuple[float, float, float, float]:
-    if not (window[0] < window[2] and window[1] < window[3]):
-        raise ValueError("give left, bottom, right and top in mm, in that order")
-    return window
-
-
-class Criteria(Settings):
-    open: Annotated[list[Direction], one_or_more] = Field(default_factory=list)
-    require: Names | None = None
-    """The zones that decide besides `limit`, in place of the profile's own choice."""
-    tight_mm: float = Field(100.0, ge=0)
-    tight_nominal_mm: float = Field(50.0, ge=0)
-    gap_mm: float = Field(300.0, gt=0)
-    uncertainty_mm: float = Field(0.0, ge=0, le=1000)
-    underside_tolerance_mm: float = Field(10.0, ge=0, le=50)
-    wire_window_mm: Annotated[tuple[float, float, float, float], AfterValidator(_is_box)] | None = None
-    kinds: dict[Kind, Names] = Field(default_factory=dict)
-    """Layer patterns by kind of object."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,15 +67,21 @@ class Setup:
         """Those that ranges have given so far."""
         return list(self._regimes.values())
 
+    def with_parameters(self, parameters: Mapping[str, Any]) -> "Setup":
+        """With these parameters going before all others."""
+        tracks = tuple(
+            replace(track, profiles=tuple(each.with_parameters(parameters) for each in track.profiles))
+            for track in self.base.tracks
+        )
+        ranges = tuple(replace(each, parameters={**each.parameters, **parameters}) for each in self.ranges)
+        return replace(self, base=replace(self.base, tracks=tracks), ranges=ranges)
+
     def regime_at(self, chainage_m: float | None) -> Regime:
         """Chainages in the same ranges get the same object."""
         if not self.ranges:
             return self.base
         if chainage_m is None:
-            raise InputError(
-                "it has no chainage, so the job's ranges cannot be applied. Label it, or give --chainage.",
-                "chainage-missing",
-            )
+            raise InputError.of("chainage-missing.ranges")
         key = tuple(i for i, each in enumerate(self.ranges) if each.from_m <= chainage_m <= each.to_m)
         if key not in self._regimes:
             regime = self.base

@@ -7,7 +7,7 @@ import shapely
 
 from railclear.geometry.boundary import boundary_of
 from railclear.model.gauge import EYE_MM
-from railclear.model.notices import Notices
+from railclear.model.notices import Notices, Scope
 from railclear.model.results import SectionResult, Spacing, TrackView
 
 
@@ -27,12 +27,8 @@ def spacings_of(result: SectionResult, notices: Notices) -> list[Spacing]:
     ]
     for spacing in spacings:
         if spacing.between_gauges_mm < 0:
-            notices.warn(
-                "gauges-overlap",
-                f"The limit gauges of tracks {' and '.join(spacing.tracks)} overlap by "
-                f"{-spacing.between_gauges_mm:.1f} mm. 'railclear calc' gives the least track spacing.",
-                result.id,
-            )
+            overlap_mm = round(-spacing.between_gauges_mm, 1)
+            notices.warn("gauges-overlap", Scope(result.id), tracks=spacing.tracks, overlap_mm=overlap_mm)
     return spacings
 
 

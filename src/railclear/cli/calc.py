@@ -12,7 +12,7 @@ from railclear.cli.profile_options import json_option, set_option
 from railclear.cli.track_options import track_options
 
 if TYPE_CHECKING:
-    from railclear.design.calc.document import Calculation, Comparison, TopicDescription, TopicList, Value
+    from railclear.calculator.document import Calculation, Comparison, TopicDescription, TopicList, Value
 
 _DECIMALS = {"mm": 1, "m": 3}
 
@@ -56,7 +56,7 @@ def command(
     RULEBOOK is en, ch or no. Without a TOPIC, the topics are listed. --set gives the topic's inputs and the
     profile's parameters. The exit status is 1 if a measured value fails.
     """
-    from railclear.design.calc import calc, list_topics
+    from railclear.calculator import calc, list_topics
 
     rulebook, topic = rulebook and rulebook.lower(), topic and topic.lower()
     inputs = given(flags, "calc") | given(flags, "track")
@@ -105,7 +105,7 @@ def _print_topics(listing: "TopicList") -> None:
 
 
 def _print_inputs(topic: "TopicDescription") -> None:
-    from railclear.design.calc.inputs import as_typed
+    from railclear.calculator.inputs import as_typed
 
     stdout().print(f"{topic.rulebook} {topic.topic}: {topic.title} ({topic.clause})", style="bold")
     rows = [

@@ -38,11 +38,11 @@ def command(file: Path, out: Path, as_json: bool, **flags: Any) -> None:
     from railclear.files import atomic_output, portable_name, write_text
     from railclear.formats.toml_files import validated
     from railclear.job.starter import starter_job
+    from railclear.model.settings.survey import SurveyOptions
+    from railclear.model.settings.track import TrackOptions
     from railclear.report.inspection_picture import save_inspection_picture
     from railclear.survey.inspection import inspect_survey
-    from railclear.survey.options import SurveyOptions
     from railclear.track.load import load_line
-    from railclear.track.options import TrackOptions
 
     options = validated(SurveyOptions, given(flags, "survey"), "The flags")
     track = validated(TrackOptions, given(flags, "track"), "The flags")

@@ -11,7 +11,9 @@ from typing import NoReturn
 import click
 
 from railclear._version import __version__
+from railclear.cli.voice import FlagVoice
 from railclear.errors import InputError
+from railclear.messages import speaking
 
 COMMANDS = (
     "demo",
@@ -55,6 +57,12 @@ def railclear() -> None:
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and give its exit status."""
+    name = arguments[0] if arguments else ""
+    with speaking(FlagVoice(import_module(f"railclear.cli.{name}").command if name in COMMANDS else None)):
+        return _run(arguments)
+
+
+def _run(arguments: Sequence[str]) -> int:
     try:
         # Not `railclear.main`, which would turn a closed pipe into status 1: 'encroaches'.
         with railclear.make_context("railclear", list(arguments)) as context:

@@ -12,8 +12,8 @@ from railclear.cli.job_options import prepare_from_flags
 from railclear.progress import Progress
 
 if TYPE_CHECKING:
-    from railclear.design.remedies.study import Answer, Study
     from railclear.model.document import Settings
+    from railclear.studies.study import Answer, Study
 
 Options = TypeVar("Options", bound="Settings")
 

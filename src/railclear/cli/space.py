@@ -20,6 +20,6 @@ def command(**flags: Any) -> int:
 
     It takes the arguments of check; the profile decides only whether every side is surveyed.
     """
-    from railclear.design.remedies.space import SpaceOptions, free_space
+    from railclear.studies.space import SpaceOptions, free_space
 
     return run_remedy(free_space, SpaceOptions, flags)

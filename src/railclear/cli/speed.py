@@ -20,6 +20,6 @@ def command(**flags: Any) -> int:
 
     It takes the arguments of check. Exit status 1 says that no speed passes.
     """
-    from railclear.design.remedies.speed import SpeedOptions, highest_speeds
+    from railclear.studies.speed import SpeedOptions, highest_speeds
 
     return run_remedy(highest_speeds, SpeedOptions, flags)

@@ -41,9 +41,9 @@ def command(
     """
     from railclear.files import write_text
     from railclear.formats.toml_files import validated
+    from railclear.model.settings.track import TrackOptions
     from railclear.track.listing import list_line
     from railclear.track.load import load_line
-    from railclear.track.options import TrackOptions
 
     if math.isnan(cant_base):
         raise InputError("--cant-base must be a number.")

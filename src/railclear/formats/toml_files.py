@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from railclear.errors import InputError
+from railclear.errors import InputError, SettingError
 from railclear.files import read_bytes
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -36,7 +36,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         hint = " Write Windows paths with / or in 'single quotes'." if "\\" in text else ""
         raise InputError(f"{path}: is not valid TOML: {error}.{hint}", "toml-invalid") from None
     if "format" not in data:
-        raise InputError(
+        raise SettingError(
             f"{path}: key 'format' is missing. Start the file with: format = {FORMAT}", "key-invalid"
         )
     if data["format"] != FORMAT:
@@ -54,7 +54,7 @@ def validated(model: type[Model], data: Any, source: object, prefix: str = "") -
         return model.model_validate(data)
     except ValidationError as error:
         mistakes = [_describe(model, each, prefix) for each in error.errors()[:_MOST_MISTAKES]]
-        raise InputError(f"{source}: {'; '.join(mistakes)}.", "key-invalid") from None
+        raise SettingError(f"{source}: {'; '.join(mistakes)}.", "key-invalid") from None
 
 
 def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

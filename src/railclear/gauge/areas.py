@@ -3,8 +3,8 @@
 import shapely
 
 from railclear.gauge.gauges import Gauges
+from railclear.gauge.plan import NamedArea, ZonePlan
 from railclear.gauge.shapes import polygon_of, without_slivers
-from railclear.rules.plan import NamedArea, ZonePlan
 
 
 def areas_at(gauges: Gauges, plan: ZonePlan, site: int) -> dict[NamedArea, shapely.Geometry]:

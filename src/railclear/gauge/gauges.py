@@ -5,9 +5,11 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from railclear.errors import InputError
+from railclear.errors import InputError, SettingError
 from railclear.gauge.mixed import envelope, partner_sites
+from railclear.gauge.plan import Part, Plan, ZonePlan
 from railclear.gauge.profile import AXIS_OFFSET, Profile
+from railclear.gauge.running import radius_m
 from railclear.gauge.shapes import Shapes, ShapesByKind
 from railclear.geometry.arrays import Floats
 from railclear.geometry.frames import cant_angle
@@ -15,8 +17,6 @@ from railclear.model.gauge import EYE_MM, Gauge, Zone
 from railclear.model.kinds import KINDS
 from railclear.model.notices import Notices
 from railclear.model.results import TrackData
-from railclear.rules.plan import Part, Plan, ZonePlan
-from railclear.rules.running import radius_m
 from railclear.track.sites import Sites
 
 _MOST_REMEMBERED = 256
@@ -33,7 +33,7 @@ class Gauges:
         self._required = {"limit", *(zone for member in profile.members for zone in member.file.required)}
         self._remembered: dict[bytes, Gauge] = {}
         if missing := self._required - {zone.name for zone in self.plan.zones}:
-            raise InputError(
+            raise SettingError(
                 f"Profile {profile.name}: key 'required' names {', '.join(sorted(missing))}, but its zones are "
                 f"{', '.join(zone.name for zone in self.plan.zones)}.",
                 "key-invalid",
@@ -92,7 +92,7 @@ class Gauges:
         shapes = Shapes({part: rings[index] for part, rings in self.rings_mm.items()})
         zones = {zone.name: self._zone(zone, index, shapes) for zone in self.plan.zones}
         if not zones["limit"].shape.contains(shapely.Point(EYE_MM)):
-            raise InputError(
+            raise SettingError(
                 f"Profile {self.profile.name}: the limit zone does not hold the point 2000 mm above the "
                 "track centre. Check that its points are half-width and height in mm.",
                 "key-invalid",
@@ -135,7 +135,7 @@ def _plan(profile: Profile, sites: Sites, notices: Notices) -> Plan:
     if (partner := profile.partner) is None:
         return plan
     if profile.axis_offset_mm is None:
-        raise InputError(
+        raise SettingError(
             f"Mixed-gauge track needs the distance from the axis of {profile.file.name} to that of "
             f"{partner.name}, positive to the right. Add --set {AXIS_OFFSET}=...",
             "parameter-missing",

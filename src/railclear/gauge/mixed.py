@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from railclear.gauge.plan import Plan, ZonePlan
 from railclear.geometry.arrays import Floats
-from railclear.rules.plan import Plan, ZonePlan
 from railclear.track.sites import Sites
 
 

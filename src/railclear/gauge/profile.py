@@ -8,11 +8,11 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from railclear.errors import InputError
+from railclear.errors import InputError, SettingError
 from railclear.formats.toml_files import did_you_mean, merged, read_text, read_toml, validated
+from railclear.gauge.plan import Rulebook
 from railclear.model.document import Settings
 from railclear.model.results import Grade, ProfileRecord
-from railclear.rules.plan import Rulebook
 
 _PACKAGE = Path(__file__).parents[1]
 # The wheel holds the profiles inside the package; a checkout has them at its top.
@@ -131,7 +131,7 @@ def refuse_unknown_settings(profiles: list[Profile], settings: Mapping[str, Any]
     for key in settings:
         if not any(profile.knows(key) for profile in profiles):
             hint = did_you_mean(key, [name for profile in profiles for name in profile.parameter_names()])
-            raise InputError(
+            raise SettingError(
                 f"'{key}' is no parameter of {' or '.join(profile.name for profile in profiles)}{hint}. "
                 f"'railclear profiles {profiles[0].file.name}' lists them.",
                 "parameter-unknown",
@@ -147,7 +147,7 @@ def find_profile(name: str | Path) -> Profile:
     path = _locate(str(name), Path())
     data, paths = _resolved(path, ())
     file = validated(ProfileFile, data, path)
-    rulebook: Rulebook = import_module(f"railclear.rules.{file.rulebook}").RULEBOOK
+    rulebook: Rulebook = import_module(f"railclear.rulebooks.{file.rulebook}").RULEBOOK
     return Profile(
         file,
         rulebook,
@@ -176,7 +176,7 @@ def _locate(name: str, folder: Path) -> Path:
 def _resolved(path: Path, seen: tuple[Path, ...]) -> tuple[dict[str, Any], tuple[Path, ...]]:
     """The file's keys laid over those of the profile that it extends."""
     if path.resolve() in seen:
-        raise InputError(f"{path}: key 'extends' leads back to this file. Remove the loop.", "key-invalid")
+        raise SettingError(f"{path}: key 'extends' leads back to this file. Remove the loop.", "key-invalid")
     data = read_toml(path)
     if "extends" not in data:
         return data, (path,)

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import shapely
 
+from railclear.gauge.plan import Part
 from railclear.geometry.arrays import Floats
 from railclear.model.kinds import Kind
-from railclear.rules.plan import Part
 
 _SLIVER_MM2 = 1.0
 

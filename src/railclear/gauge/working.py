@@ -4,12 +4,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railclear.gauge.gauges import Gauges
+from railclear.gauge.plan import Part
 from railclear.geometry.arrays import Floats
 from railclear.geometry.boundary import squared_distances
 from railclear.model.gauge import SIDES, SIGN, SideName
 from railclear.model.kinds import Kind
 from railclear.model.results import AllowanceValue, Working
-from railclear.rules.plan import Part
 
 
 def working(part: Part, side_name: SideName, site: int, first: int, second: int, share: float) -> Working:

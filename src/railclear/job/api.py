@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from railclear.check.cloud.options import CloudOptions
-from railclear.errors import InputError
+from railclear.errors import SettingError
 from railclear.formats.toml_files import did_you_mean, validated
 from railclear.geometry.frames import Frame
 from railclear.job.outlines import Where, explanation_of, outline_of, place_profile
@@ -15,8 +14,9 @@ from railclear.job.spec import CheckTable, job_file_among, make_job
 from railclear.model.document import Settings
 from railclear.model.outline import Explanation, Outline
 from railclear.model.results import Results
-from railclear.survey.options import SurveyOptions
-from railclear.track.options import TrackOptions
+from railclear.model.settings.cloud import CloudOptions
+from railclear.model.settings.survey import SurveyOptions
+from railclear.model.settings.track import TrackOptions
 
 Paths = str | Path | Sequence[str | Path]
 _TABLES: dict[str, type[Settings]] = {
@@ -51,7 +51,7 @@ def prepare_from_keywords(
     table_of = {key: name for name, model in _TABLES.items() for key in model.model_fields}
     for key, value in settings.items():
         if key not in table_of:
-            raise InputError(f"'{key}' is no setting{did_you_mean(key, list(table_of))}.", "key-invalid")
+            raise SettingError(f"'{key}' is no setting{did_you_mean(key, list(table_of))}.", "key-invalid")
         changes[table_of[key]][key] = value
     changes["track"]["parameters"] = dict(parameters or {})
     if profile:
@@ -70,7 +70,7 @@ def outline(
 ) -> Outline:
     """The gauge at one place: `outline("en-gc", radius_m=450, cant_mm=100).zone("limit")` is a polygon in mm."""
     if frame not in ("track", "level"):
-        raise InputError(f"frame is '{frame}'. Give 'track' or 'level'.", "key-invalid")
+        raise SettingError(f"frame is '{frame}'. Give 'track' or 'level'.", "key-invalid")
     return outline_of(place_profile(profile, parameters or {}, track, _at(chainage_m)), frame)
 
 

@@ -4,11 +4,11 @@ import glob
 from collections.abc import Iterator
 from pathlib import Path
 
-from railclear.check.cloud.options import CLOUD_SUFFIXES
 from railclear.errors import InputError
 from railclear.files import reading
 from railclear.job.spec import Job
 from railclear.model.notices import Notices
+from railclear.model.settings.cloud import CLOUD_SUFFIXES
 from railclear.survey.delivery import SURVEY_SUFFIXES
 
 _MOST_NAMED = 6

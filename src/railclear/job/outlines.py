@@ -11,6 +11,7 @@ from railclear.errors import InputError
 from railclear.formats.toml_files import validated
 from railclear.gauge.areas import areas_at
 from railclear.gauge.gauges import Gauges
+from railclear.gauge.plan import ZonePlan
 from railclear.gauge.profile import load_profile
 from railclear.gauge.working import working
 from railclear.geometry.arrays import Floats
@@ -19,10 +20,9 @@ from railclear.model.document import Settings, notice_fields
 from railclear.model.kinds import KINDS
 from railclear.model.notices import Notices
 from railclear.model.outline import ExplainedPart, Explanation, Outline, OutlineArea, OutlineZone, Station
-from railclear.rules.plan import ZonePlan
+from railclear.model.settings.track import TrackOptions
 from railclear.track.line import Line
 from railclear.track.load import load_line
-from railclear.track.options import TrackOptions
 from railclear.track.sites import Sites
 
 _DEFAULT_STEP_M = 10.0

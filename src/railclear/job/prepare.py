@@ -3,20 +3,21 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from railclear.check.cloud.options import CLOUD_SUFFIXES
 from railclear.check.register import read_register
-from railclear.check.setup import Criteria, Range, Regime, Setup, Track
-from railclear.errors import InputError
+from railclear.check.setup import Range, Regime, Setup, Track
+from railclear.errors import InputError, SettingError
 from railclear.gauge.profile import Profile, find_profile, refuse_unknown_settings
 from railclear.job.inputs import survey_files
 from railclear.job.spec import Job, RangeTable, TrackTable
 from railclear.model.notices import Notices
+from railclear.model.settings.cloud import CLOUD_SUFFIXES
+from railclear.model.settings.criteria import Criteria
+from railclear.model.settings.track import TrackOptions
 from railclear.progress import Progress, silent
 from railclear.survey.delivery import Delivery
 from railclear.survey.layers import matches
 from railclear.track.line import Line
 from railclear.track.load import load_line
-from railclear.track.options import TrackOptions
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +49,6 @@ def prepare(
     _warn_of_idle_patterns(job, delivery, notices)
     if clouds and (ways := job.tracks[0].ways_given):
         raise InputError(f"A cloud's track is placed by its alignment. Remove '{ways[0]}'.", "cloud-option")
-    if not clouds:
-        _question_idle_ranges(job, delivery, notices)
     return Prepared(job, job_file, setup, delivery, clouds, notices)
 
 
@@ -106,7 +105,7 @@ def _ranges(table: RangeTable, tracks: list[TrackTable]) -> list[Range]:
 def _refuse_equal_names(profiles: tuple[Profile, ...]) -> None:
     names = [profile.name for profile in profiles]
     if len(set(names)) < len(names):
-        raise InputError(
+        raise SettingError(
             f"Two profiles are named '{max(names, key=names.count)}'. Change the key 'name' in one file.",
             "key-invalid",
         )
@@ -120,16 +119,3 @@ def _warn_of_idle_patterns(job: Job, delivery: Delivery, notices: Notices) -> No
                 notices.warn(
                     "kind-unused", f"No layer matches {', '.join(patterns)}, so nothing is taken as {kind}."
                 )
-
-
-def _question_idle_ranges(job: Job, delivery: Delivery, notices: Notices) -> None:
-    """A range that misses its sections leaves them with the wrong profile."""
-    chainages = [section.chainage_m for section in delivery.sections if section.chainage_m is not None]
-    for table in job.ranges if chainages else ():
-        if any(table.from_m <= chainage <= table.to_m for chainage in chainages):
-            continue
-        problem = f"No section lies in the range from {table.from_m:.10g} to {table.to_m:.10g} m"
-        if any(table.from_m <= chainage / 1000 <= table.to_m for chainage in chainages):
-            notices.fail("range-in-km", f"{problem}, which looks like kilometres. Write it in metres.")
-        else:
-            notices.warn("range-unused", f"{problem}.")

@@ -4,10 +4,6 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from railclear.design.compare.changes import compare_results
-from railclear.design.compare.document import CompareOptions, Comparison
-from railclear.design.remedies.fit.document import Fit, FitOptions
-from railclear.design.remedies.study import Answer, Study
 from railclear.formats.results_file import load_results
 from railclear.formats.toml_files import validated
 from railclear.job.api import Paths, prepare_from_keywords
@@ -15,6 +11,10 @@ from railclear.job.prepare import Prepared
 from railclear.job.run import Outcome, run, write_outcome
 from railclear.model.results import Results
 from railclear.progress import Progress, silent
+from railclear.studies.compare.changes import compare_results
+from railclear.studies.compare.document import CompareOptions, Comparison
+from railclear.studies.fit.document import Fit, FitOptions
+from railclear.studies.study import Answer, Study
 
 SomeAnswer = TypeVar("SomeAnswer", bound=Answer)
 
@@ -28,7 +28,7 @@ def fit(
 
         fit("tunnel.toml", margin_mm=50, max_slew_mm=80, hold_m=[12300, (12480, 12500)])
     """
-    from railclear.design.remedies.fit.answer import fit_track
+    from railclear.studies.fit.answer import fit_track
 
     own = {key: settings.pop(key) for key in FitOptions.model_fields if key in settings}
     options = validated(FitOptions, own, "The settings")
@@ -51,9 +51,7 @@ def answer_job(
 ) -> tuple[SomeAnswer, list[Path]]:
     """The answer, and the files written. The reports show the survey as it is, and the answer as a chapter."""
     outcome = run(prepared, progress)
-    by_id = {each.id: each for each in (*prepared.delivery.sections, *outcome.slices)}
-    sections = {each.id: by_id[each.id] for each in outcome.results.sections}
-    answer = question(Study(outcome.results, sections, prepared.setup))
+    answer = question(Study(outcome.results, outcome.sections, prepared.setup))
     if prepared.job.output.folder is None:
         return answer, []
     from railclear.report.remedy_files import files_of, with_chapter

@@ -1,18 +1,22 @@
 """Runs a prepared job, and writes its reports."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from railclear.check.sections import along_the_line, check_sections
+from railclear.check.unused import question_unused
 from railclear.files import sha256
 from railclear.job.prepare import Prepared
 from railclear.model.document import notice_fields
-from railclear.model.notices import Notices
-from railclear.model.results import InputFile, ProfileRecord, Results, Thresholds
+from railclear.model.notices import Doubt, Notices
+from railclear.model.results import InputFile, ProfileRecord, Results
 from railclear.model.section import Section
+from railclear.model.verdict import judge
 from railclear.progress import Progress, silent
 
 ExtraFiles = Mapping[str, Callable[[Path], None]]
@@ -23,38 +27,54 @@ class Outcome:
     results: Results
     extra_files: ExtraFiles = field(default_factory=dict)
     """Writers, by file name, of what the saved results cannot redraw."""
-    slices: list[Section] = field(default_factory=list)
-    """Of the clouds, with their kept points."""
+    sections: Mapping[str, Section] = field(default_factory=dict)
+    """What was checked, by id, for a study to check again. A cloud's slices hold their kept points."""
 
 
 def run(prepared: Prepared, progress: Progress = silent) -> Outcome:
-    job, notices = prepared.job, Notices()
+    job, setup, notices, late = prepared.job, prepared.setup, Notices(), Notices()
     notices.extend(prepared.notices)
-    sections = check_sections(prepared.delivery.sections, prepared.setup, notices, progress)
-    account, extra_files, checksums, slices = None, {}, {}, []
+    checked = list(prepared.delivery.sections)
+    sections = check_sections(checked, setup, notices, progress)
+    surveyed_m = np.array([[each.chainage_m] * 2 for each in checked if each.chainage_m is not None]).reshape(
+        -1, 2
+    )
+    account, extra_files, checksums = None, {}, {}
     if prepared.clouds:
         from railclear.check.cloud.run import check_clouds
 
-        cloud = check_clouds(prepared.clouds, job.cloud, job.survey, prepared.setup, notices, progress)
+        cloud = check_clouds(prepared.clouds, job.cloud, job.survey, setup, notices, progress)
         sections = along_the_line([*sections, *cloud.sections])
         account, extra_files, checksums = cloud.account, dict(cloud.extra_files), cloud.checksums
-        slices = cloud.slices
-    if not sections and not notices.errors:
-        notices.fail(
-            "survey-empty", "The survey holds no section. 'railclear inspect FILE' shows what is read."
-        )
+        checked, surveyed_m = checked + cloud.slices, np.concatenate([surveyed_m, cloud.scanned_m])
+    if sections:
+        question_unused(setup, surveyed_m, late)
+        notices.extend(late)
+    elif not notices.errors:
+        notices.fail(Doubt.of("input", "survey-empty.run"))
+    if errors := notices.errors:
+        for section in sections:
+            judge(section, setup.base.criteria.thresholds, errors)
     results = Results(
         **notice_fields(notices),
         created=datetime.now().astimezone().isoformat(timespec="seconds"),
         project=job.project,
         inputs=_inputs(prepared, checksums),
         profiles=_profiles(prepared),
-        thresholds=Thresholds(**job.check.model_dump(include=set(Thresholds.model_fields))),
+        thresholds=setup.base.criteria.thresholds,
         left_out=prepared.delivery.left_out,
         points=account,
         sections=sections,
     )
-    return Outcome(results, extra_files, slices)
+    by_id = {each.id: _doubted(each, late.errors) for each in checked}
+    return Outcome(results, extra_files, {each.id: by_id[each.id] for each in sections})
+
+
+def _doubted(section: Section, doubts: list[Doubt]) -> Section:
+    own = [
+        each for each in doubts if each.scope.holds_section(section.id, section.source, section.chainage_m)
+    ]
+    return replace(section, doubts=(*section.doubts, *own)) if own else section
 
 
 def write_outcome(outcome: Outcome, prepared: Prepared, progress: Progress = silent) -> list[Path]:

@@ -6,15 +6,15 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, NonNegativeInt, model_validator
 
-from railclear.check.cloud.options import CloudOptions
-from railclear.check.setup import Criteria, Names, one_or_more
 from railclear.errors import InputError
 from railclear.formats.tables.numbers import parse_marked_chainage, tidy
 from railclear.formats.toml_files import merged, read_toml, validated
 from railclear.model.document import Settings
 from railclear.model.results import Project
-from railclear.survey.options import SurveyOptions, TrackPlacing
-from railclear.track.options import TrackOptions
+from railclear.model.settings.cloud import CloudOptions
+from railclear.model.settings.criteria import Criteria, Names, one_or_more
+from railclear.model.settings.survey import SurveyOptions, TrackPlacing
+from railclear.model.settings.track import TrackOptions
 
 _PLACING = {"rails_layer", "axis_layer", "origin"}
 _READING_TRACK_DATA = {

@@ -5,8 +5,8 @@ import math
 import os
 from pathlib import Path
 
+from railclear.model.settings.track import TrackOptions
 from railclear.survey.inspection import Inspected
-from railclear.track.options import TrackOptions
 
 _TRACK = """\
 [[tracks]]

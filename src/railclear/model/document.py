@@ -5,7 +5,7 @@ from typing import Any, Literal, TypedDict
 
 from pydantic import BaseModel, ConfigDict
 
-from railclear.model.notices import Notice, Notices
+from railclear.model.notices import Doubt, Notice, Notices
 
 
 class Settings(BaseModel):
@@ -27,11 +27,15 @@ class Document(Record):
     kind: str
     assumptions: list[Notice] = []
     warnings: list[Notice] = []
-    errors: list[Notice] = []
+    errors: list[Doubt] = []
 
     def to_json(self) -> str:
         """What `--json` prints."""
         return self.model_dump_json(indent=1)
+
+    def notices(self) -> Notices:
+        """Its own, for a further answer to add to."""
+        return Notices(self.assumptions, self.warnings, self.errors)
 
     def to_dict(self) -> dict[str, Any]:
         return json.loads(self.to_json())
@@ -40,7 +44,7 @@ class Document(Record):
 class NoticeFields(TypedDict):
     assumptions: list[Notice]
     warnings: list[Notice]
-    errors: list[Notice]
+    errors: list[Doubt]
 
 
 def notice_fields(notices: Notices) -> NoticeFields:

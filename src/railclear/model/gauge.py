@@ -6,8 +6,8 @@ from typing import Literal
 
 import shapely
 
+from railclear.messages import Message
 from railclear.model.kinds import Kind
-from railclear.model.notices import Notice
 
 SideName = Literal["left", "right"]
 SIDES: tuple[SideName, ...] = ("left", "right")
@@ -33,7 +33,7 @@ class Zone:
     """The zone without its upright parts, where it has a standing height. Not even the floor may enter it."""
     below_rails: bool = False
     """Whether the zone is meant to reach below the running plane, as a flangeway does."""
-    advice: Notice | None = None
+    advice: Message | None = None
     """What follows when something enters the zone."""
 
     def shape_for(self, kind: Kind) -> shapely.Geometry:

@@ -1,44 +1,177 @@
-"""What a run assumed, warns of, and could not do."""
+"""What a run assumed, warns of, and has doubts about."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple, Self, get_args
+
+from pydantic import GetCoreSchemaHandler
+from pydantic_core import core_schema
+
+from railclear.messages import Message
+
+Evidence = Literal["input", "scale", "place", "line", "sight", "rules"]
+EVIDENCE: tuple[Evidence, ...] = get_args(Evidence)
+"""What a section needs all of to pass."""
+
+
+class Scope(NamedTuple):
+    """What a notice is about. Each field that is set narrows it, so with none it is about the whole run."""
+
+    section: str | None = None
+    """Its id."""
+    file: str | None = None
+    track: str | None = None
+    profile: str | None = None
+    from_m: float | None = None
+    to_m: float | None = None
+
+    def holds_section(self, section: str, file: str, chainage_m: float | None) -> bool:
+        """A section with no chainage could lie in any stretch."""
+        if self.section not in (None, section) or self.file not in (None, file):
+            return False
+        return None in (chainage_m, self.from_m, self.to_m) or self.from_m <= chainage_m <= self.to_m  # type: ignore[operator]
+
+    def holds_gauge(self, track: str, profile: str) -> bool:
+        return self.track in (None, track) and self.profile in (None, profile)
+
+
+EVERYWHERE = Scope()
 
 
 @dataclass(frozen=True)
 class Notice:
-    code: str
-    message: str
-    section: str | None = None
+    text: Message
+    scope: Scope = EVERYWHERE
+
+    @property
+    def code(self) -> str:
+        return self.text.code
+
+    @property
+    def message(self) -> str:
+        return str(self.text)
+
+    @property
+    def params(self) -> dict[str, Any]:
+        return self.text.to_dict()["params"]
+
+    @property
+    def section(self) -> str | None:
+        return self.scope.section
+
+    @property
+    def setting(self) -> str | None:
+        """The setting or parameter that answers it."""
+        return self.text.setting
+
+    def within(self, lead: Message) -> Self:
+        return replace(self, text=self.text.within(lead))
+
+    def narrowed(self, **scope: Any) -> Self:
+        return replace(self, scope=self.scope._replace(**scope))
+
+    def to_dict(self) -> dict[str, Any]:
+        scope = {name: value for name, value in self.scope._asdict().items() if value is not None}
+        told = {"code": self.code, "message": self.message, "section": scope.pop("section", None)}
+        return told | self.text.to_dict() | {"setting": self.setting, "scope": scope}
+
+    @classmethod
+    def _fields_from(cls, data: dict[str, Any]) -> dict[str, Any]:
+        """What was stored keeps its words. Early files have only `code`, `message` and `section`."""
+        text = Message.from_dict({"key": data["code"]} | data)
+        text.stored = data["message"]
+        return {"text": text, "scope": Scope(data.get("section"), **data.get("scope", {}))}
+
+    @classmethod
+    def _validated(cls, value: Any) -> Self:
+        if isinstance(value, cls):
+            return value
+        try:
+            if all(isinstance(each, str) for each in (value["code"], value["message"], value.get("key", ""))):
+                return cls(**cls._fields_from(value))
+        except (AttributeError, KeyError, TypeError):
+            pass
+        raise ValueError("expected a notice with a code and a message")
+
+    @classmethod
+    def __get_pydantic_core_schema__(
+        cls, source: Any, handler: GetCoreSchemaHandler
+    ) -> core_schema.CoreSchema:
+        saved = core_schema.plain_serializer_function_ser_schema(lambda notice: notice.to_dict())
+        return core_schema.no_info_plain_validator_function(cls._validated, serialization=saved)
 
 
-@dataclass
+@dataclass(frozen=True, init=False)
+class Doubt(Notice):
+    """Keeps all in its scope from passing. Nothing else does, but a margin."""
+
+    denies: Evidence | None = None
+    """None only in stored results that do not say."""
+
+    def __init__(self, denies: Evidence | None, text: Message, scope: Scope = EVERYWHERE) -> None:
+        super().__init__(text, scope)
+        object.__setattr__(self, "denies", denies)
+
+    @classmethod
+    def of(cls, denies: Evidence, key: str, scope: Scope = EVERYWHERE, /, **params: Any) -> Self:
+        return cls(denies, Message(key, **params), scope)
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"denies": self.denies}
+
+    @classmethod
+    def _fields_from(cls, data: dict[str, Any]) -> dict[str, Any]:
+        return super()._fields_from(data) | {"denies": data.get("denies")}
+
+
 class Notices:
-    """Collects notices in order, each once."""
+    """Collects notices in order, each once. The errors are the doubts about input that could not be used."""
 
-    _by_level: dict[str, dict[Notice, None]] = field(
-        default_factory=lambda: {"assumptions": {}, "warnings": {}, "errors": {}}
-    )
+    def __init__(
+        self,
+        assumptions: Iterable[Notice] = (),
+        warnings: Iterable[Notice] = (),
+        errors: Iterable[Doubt] = (),
+    ) -> None:
+        self._assumptions, self._warnings = dict.fromkeys(assumptions), dict.fromkeys(warnings)
+        self._errors = dict.fromkeys(errors)
 
-    def assume(self, code: str, message: str, section: str | None = None) -> None:
-        self._by_level["assumptions"][Notice(code, message, section)] = None
+    def assume(self, key: str, scope: Scope = EVERYWHERE, /, *legacy: Any, **params: Any) -> None:
+        self._assumptions[_notice(key, scope, legacy, params)] = None
 
-    def warn(self, code: str, message: str, section: str | None = None) -> None:
-        self._by_level["warnings"][Notice(code, message, section)] = None
+    def warn(self, key: str, scope: Scope = EVERYWHERE, /, *legacy: Any, **params: Any) -> None:
+        self._warnings[_notice(key, scope, legacy, params)] = None
 
-    def fail(self, code: str, message: str, section: str | None = None) -> None:
-        self._by_level["errors"][Notice(code, message, section)] = None
+    def fail(self, doubt: Doubt, *legacy: Any) -> None:
+        if legacy:  # TRANSITIONAL
+            scope = Scope(legacy[1]) if legacy[1:] and legacy[1] else Scope(file="")
+            doubt = Doubt("input", Message.verbatim(doubt, legacy[0]), scope)
+        self._errors[doubt] = None
 
-    def extend(self, other: "Notices") -> None:
-        for level, notices in other._by_level.items():
-            self._by_level[level].update(notices)
+    def extend(self, other: "Notices", lead: Message | None = None) -> None:
+        """`lead` says where the other's notices arose."""
+        own: Any
+        for own, more in (
+            (self._assumptions, other._assumptions),
+            (self._warnings, other._warnings),
+            (self._errors, other._errors),
+        ):
+            own.update(more if lead is None else {each.within(lead): None for each in more})
 
     @property
     def assumptions(self) -> list[Notice]:
-        return list(self._by_level["assumptions"])
+        return list(self._assumptions)
 
     @property
     def warnings(self) -> list[Notice]:
-        return list(self._by_level["warnings"])
+        return list(self._warnings)
 
     @property
-    def errors(self) -> list[Notice]:
-        return list(self._by_level["errors"])
+    def errors(self) -> list[Doubt]:
+        return list(self._errors)
+
+
+def _notice(key: str, scope: Any, legacy: Any, params: Any) -> Notice:
+    if isinstance(scope, str):  # TRANSITIONAL
+        return Notice(Message.verbatim(key, scope), Scope(*legacy))
+    return Notice(Message(key, **params), scope)

@@ -1,31 +1,26 @@
 """The results of a check. Saved as JSON, they alone redraw every report. Every key is permanent."""
 
-from collections.abc import Iterable
 from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, computed_field
+from pydantic import BeforeValidator, Field, computed_field, model_validator
 
 from railclear._version import __version__
 from railclear.geometry.arrays import Floats
 from railclear.geometry.frames import Frame, to_level, to_track
+from railclear.messages import Message
+from railclear.model import verdict
 from railclear.model.document import Document, Record, Settings
 from railclear.model.gauge import SideName
 from railclear.model.geometry_fields import PointArray, SegmentArray, Shape
 from railclear.model.kinds import Kind
+from railclear.model.notices import Doubt, Evidence, Notice
 from railclear.model.section import LeftOut
+from railclear.model.verdict import STATUSES, Status
 
-Status = Literal["encroaches", "incomplete", "tight", "clear"]
-STATUSES: tuple[Status, ...] = ("encroaches", "incomplete", "tight", "clear")
-"""Worst first."""
 Direction = Literal["left", "top", "right"]
 Grade = Literal["confirmed", "single-source", "unverified"]
 Place = tuple[float, float]
-
-
-def worst_status(statuses: Iterable[Status]) -> Status:
-    """Having checked nothing is never clear."""
-    return min(statuses, key=STATUSES.index, default="incomplete")
 
 
 class Acceptance(Record):
@@ -84,9 +79,11 @@ class ZoneResult(Record):
     zone: str
     required: bool
     nominal: bool
-    status: Status
+    status: Status = "incomplete"
     margin_mm: float | None = None
     """Less the survey uncertainty, as are all margins and depths here."""
+    without_platforms_mm: float | None = None
+    """The margin that says whether the zone is tight. Platforms are built close by design."""
     at_mm: Place | None = None
     """The surveyed place that gives the margin, in the track frame."""
     at_level_mm: Place | None = None
@@ -172,6 +169,18 @@ class SurveyLayer(Record):
     segments_mm: SegmentArray
 
 
+class RivalResult(Record):
+    """One profile on one track, under another reading of the input than the best-supported one."""
+
+    notice: Notice
+    """What the reading is, and the setting that settles it."""
+    about: Evidence
+    track: str
+    profile: str
+    status: Status
+    margin_mm: float | None
+
+
 class SectionResult(Record):
     id: str
     name: str
@@ -179,9 +188,12 @@ class SectionResult(Record):
     chainage_m: float | None
     distance_m: float | None
     """Continuous distance along the line, by which sections are ordered and gaps are measured."""
-    status: Status
-    reasons: list[str] = Field(default_factory=list)
+    status: Status = "incomplete"
+    doubts: list[Doubt] = Field(default_factory=list)
     """Why the section is, or would at best be, incomplete."""
+    evidence: dict[Evidence, str | None] = Field(default_factory=dict)
+    """For each of the six kinds what shows it, or null where a doubt denies it."""
+    rivals: list[RivalResult] = Field(default_factory=list)
     results: list[ZoneResult] = Field(default_factory=list)
     tracks: list[TrackView] = Field(default_factory=list)
     spacings: list[Spacing] = Field(default_factory=list)
@@ -190,6 +202,21 @@ class SectionResult(Record):
     to_source: list[list[float]] | None = None
     """The source's (x, y, z) is this matrix times the sheet's (x_mm, y_mm, 1)."""
     source_units: str = "mm"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _doubts_from_reasons(cls, data: Any) -> Any:
+        """Early results of format 1 hold their doubts as words alone."""
+        if isinstance(data, dict) and "doubts" not in data and isinstance(data.get("reasons"), list):
+            stored = [Message.verbatim("stored-reason", str(each)) for each in data["reasons"]]
+            return data | {"doubts": [Doubt(None, each) for each in stored]}
+        return data
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def reasons(self) -> list[str]:
+        """The doubts in words."""
+        return [doubt.message for doubt in self.doubts]
 
     @property
     def governing(self) -> ZoneResult | None:
@@ -232,6 +259,10 @@ class Thresholds(Record):
     tight_mm: float = 100.0
     tight_nominal_mm: float = 50.0
     gap_mm: float = 300.0
+
+    def for_zone(self, nominal: bool) -> float:
+        """Less margin than this is tight."""
+        return self.tight_nominal_mm if nominal else self.tight_mm
 
 
 class PointAccount(Record):
@@ -298,14 +329,11 @@ class Results(Document):
     @property
     def status(self) -> Status:
         """The worst of the sections. A run with errors is at best incomplete."""
-        statuses = [section.status for section in self.sections]
-        return worst_status([*statuses, "incomplete"] if self.errors else statuses)
+        return verdict.overall((section.status for section in self.sections), self.errors)
 
     @property
     def exit_status(self) -> int:
-        if self.status == "encroaches":
-            return 1
-        return 2 if self.errors else 3 if self.status == "incomplete" else 0
+        return verdict.exit_status(self.status, self.errors)
 
     def worst_first(self) -> list[SectionResult]:
         return sorted(

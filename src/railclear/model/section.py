@@ -4,12 +4,16 @@ Its coordinates are the *sheet* frame: mm, x to the right when looking towards r
 origin. Each placement says where a track lies on that sheet.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from railclear.geometry.arrays import Floats, Ints
 from railclear.geometry.frames import Frame
+from railclear.messages import Message
+from railclear.model.notices import Doubt, Evidence
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,8 +25,12 @@ class Survey:
     segments: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))
     segment_layers: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
     layers: tuple[str, ...] = ("0",)
-    doubtful_layers: tuple[int, ...] = ()
+    unsure_layers: tuple[int, ...] = ()
     """They may be no structure, so they count for margins but show no side to be surveyed."""
+
+    @property
+    def used_layers(self) -> Ints:
+        return np.flatnonzero(np.bincount(np.concatenate([self.point_layers, self.segment_layers])))
 
 
 @dataclass(frozen=True)
@@ -62,10 +70,26 @@ class Section:
     frame: Frame = "level"
     """Whether the sheet's axes are level, or those of the first track."""
     placements: tuple[Placement, ...] = (Placement(),)
+    """With none, the section is not measured, and its first doubt says why."""
     to_source: Floats = field(default_factory=lambda: np.diag([1.0, 1.0, 0.0]))
     """The source's (x, y, z), in its own units, is `to_source @ (x_mm, y_mm, 1)`."""
     source_units: str = "mm"
     left_out: tuple[LeftOut, ...] = ()
     """Left out on purpose. What belongs to no single section is counted for the whole run instead."""
-    unread: tuple[str, ...] = ()
-    """Why structure may be missing from `survey`. Any entry keeps the section from being clear."""
+    evidence: Mapping[Evidence, str] = field(default_factory=dict)
+    """What shows its input, scale and place, as the catalogue's 'evidence:KIND-GROUND' words it."""
+    doubts: tuple[Doubt, ...] = ()
+    rivals: tuple["Rival", ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Rival:
+    """Another reading of the input, less well supported than the section's own. It is checked too."""
+
+    text: Message
+    """Says what the reading is, and names the one setting that settles it."""
+    about: Evidence
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    """The fields of the section that differ under it, such as its `placements` or its `chainage_m`."""
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    """The parameters of the profiles that differ under it."""

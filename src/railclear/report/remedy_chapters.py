@@ -5,18 +5,18 @@ from functools import singledispatch
 
 import shapely
 
-from railclear.design.compare.document import ORDER, Comparison
-from railclear.design.remedies.cut import Cut
-from railclear.design.remedies.fit.document import Fit
-from railclear.design.remedies.passing import Passes
-from railclear.design.remedies.space import Space
-from railclear.design.remedies.speed import Speeds, SpeedSection
-from railclear.design.remedies.study import Answer, passes
 from railclear.model.results import Chapter, Plot, Table
 from railclear.report.numbers import chainage_text, margin_text
 from railclear.report.remedy_fit import fit_chapter
 from railclear.report.remedy_wording import incomplete_text, known_points, names_text, wanted_text
 from railclear.report.wording import counted, depth_text, figure_text
+from railclear.studies.compare.document import ORDER, Comparison
+from railclear.studies.cut import Cut
+from railclear.studies.fit.document import Fit
+from railclear.studies.passing import Passes
+from railclear.studies.space import Space
+from railclear.studies.speed import Speeds, SpeedSection
+from railclear.studies.study import Answer, passes
 
 
 @singledispatch

@@ -7,13 +7,6 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from railclear.design.compare.document import Change, Comparison
-from railclear.design.remedies.cut import Cut, CutSection
-from railclear.design.remedies.fit.document import Fit
-from railclear.design.remedies.passing import Passes, ProfileVerdict
-from railclear.design.remedies.space import Space
-from railclear.design.remedies.speed import Speeds, SpeedSection
-from railclear.design.remedies.study import Answer
 from railclear.model.document import Record
 from railclear.model.results import Plot, Results
 from railclear.report.csv_files import write_csv
@@ -21,6 +14,13 @@ from railclear.report.numbers import margin_text
 from railclear.report.remedy_chapters import chapter_of, space_plot
 from railclear.report.remedy_fit import schedule_plot
 from railclear.report.rows import Cell, Row, Sheet
+from railclear.studies.compare.document import Change, Comparison
+from railclear.studies.cut import Cut, CutSection
+from railclear.studies.fit.document import Fit
+from railclear.studies.passing import Passes, ProfileVerdict
+from railclear.studies.space import Space
+from railclear.studies.speed import Speeds, SpeedSection
+from railclear.studies.study import Answer
 
 Files = dict[str, Callable[[Path], None]]
 _SCHEDULE = (

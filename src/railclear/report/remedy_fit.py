@@ -2,11 +2,11 @@
 
 from itertools import pairwise
 
-from railclear.design.remedies.fit.document import Cause, Fit, FitSection, Move, SchedulePoint
 from railclear.model.results import Chapter, Plot, Table
 from railclear.report.numbers import chainage_text, margin_text
 from railclear.report.remedy_wording import incomplete_text, known_points, names_text, wanted_text
 from railclear.report.wording import counted, figure_text
+from railclear.studies.fit.document import Cause, Fit, FitSection, Move, SchedulePoint
 
 _CAUSES: dict[Cause, str] = {
     "limits": "no move within the limits is enough",

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 from rich.console import Console
 
-from railclear.design.remedies.fit.document import Fit
-from railclear.design.remedies.speed import Speeds
-from railclear.design.remedies.study import Answer, passes
 from railclear.report.blocks import chapter_block
 from railclear.report.remedy_chapters import chapter_of
 from railclear.report.terminal import plain, table
+from railclear.studies.fit.document import Fit
+from railclear.studies.speed import Speeds
+from railclear.studies.study import Answer, passes
 
 _MOST_ROWS = 60
 

@@ -9,7 +9,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from railclear.model.results import STATUSES, Results, SectionResult, Status, ZoneResult
+from railclear.model.results import Results, SectionResult, ZoneResult
+from railclear.model.verdict import STATUSES, Status
 from railclear.report.numbers import chainage_text, margin_text, status_text, track_text
 
 _STYLES: dict[Status, str] = {

@@ -6,8 +6,8 @@ from collections import Counter
 from railclear.formats.dxf.drawing import Drawing
 from railclear.geometry.arrays import Bools
 from railclear.model.notices import Notices
+from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.layers import matches
-from railclear.survey.options import SurveyOptions
 
 RAIL_NAME = re.compile(
     r"(?<![a-z])rails?(?![a-z])|schiene|gleis|\bs?ok\b|\btor\b|tirnic|skinne", re.IGNORECASE

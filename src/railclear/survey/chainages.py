@@ -7,9 +7,9 @@ import numpy as np
 
 from railclear.errors import InputError
 from railclear.model.notices import Notices
+from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.boxes import parted
 from railclear.survey.labels import Label, Trust, parse_label
-from railclear.survey.options import SurveyOptions
 from railclear.survey.sheet import Cutout
 from railclear.track.line import Line
 

@@ -10,12 +10,12 @@ from railclear.errors import InputError
 from railclear.formats.dxf.drawing import LARGEST_COORDINATE, Drawing, Strokes
 from railclear.geometry.arrays import Bools, Ints
 from railclear.model.notices import Notices
+from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.boxes import members_by, parted
 from railclear.survey.flat import find_marks, flat_cutouts
 from railclear.survey.groups import by_depth
 from railclear.survey.labels import Label
 from railclear.survey.layers import matches
-from railclear.survey.options import SurveyOptions
 from railclear.survey.placing import Way, no_mark
 from railclear.survey.sheet import MILLIMETRES, Cutout, Marker, Sheet, View
 from railclear.survey.upright import THICKEST_HALF_MM, is_upright, upright_cutouts

@@ -8,13 +8,13 @@ import shapely
 
 from railclear.formats.dxf.drawing import Text
 from railclear.geometry.arrays import Floats, Ints
+from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.axes import find_axes
 from railclear.survey.bands import around_tracks, islands
 from railclear.survey.borders import find_borders
 from railclear.survey.boxes import as_shapes, bounds_of, members_by, nearest, touching
 from railclear.survey.groups import Group, find_groups
 from railclear.survey.labels import Label, Trust, parse_label
-from railclear.survey.options import SurveyOptions
 from railclear.survey.rails import find_rails
 from railclear.survey.repeats import HIGHEST_GROUND_MM, lie_side_by_side
 from railclear.survey.sheet import Border, Cutout, Sheet, TrackMark

@@ -8,9 +8,9 @@ import numpy as np
 
 from railclear.formats.dxf.drawing import NO_BLOCK, Text
 from railclear.geometry.arrays import Floats, Ints
+from railclear.model.settings.survey import Split
 from railclear.survey.boxes import bounds_of, members_by, nearest, parted, touching
 from railclear.survey.labels import Trust, parse_label
-from railclear.survey.options import Split
 from railclear.survey.sheet import LEAST_SECTION_MM, Sheet
 from railclear.survey.texts import label_of
 

@@ -12,11 +12,11 @@ from railclear.formats.dxf.drawing import Drawing
 from railclear.model.document import Document, Record, notice_fields
 from railclear.model.notices import Notices
 from railclear.model.section import Section
+from railclear.model.settings.survey import SurveyOptions, TrackPlacing
 from railclear.progress import Progress, silent
 from railclear.survey.account import AXIS_NAME, RAIL_NAME, is_named_like_annotation, unread_of
 from railclear.survey.finding import Found, Request, structure_layers
 from railclear.survey.layers import matches
-from railclear.survey.options import SurveyOptions, TrackPlacing
 from railclear.survey.placing import ways_of
 from railclear.survey.sections import sections_of
 from railclear.survey.sheet import Cutout
@@ -101,7 +101,9 @@ def inspect_survey(
     everywhere = unread_of(drawing, structure_layers(drawing, options))
     for reason in everywhere:
         notices.warn("input-unread", f"No section can be clear, as {reason}.")
-    for reason, count in Counter(r for each in sections.values() for r in each.unread).items():
+    for reason, count in Counter(
+        r for each in sections.values() for r in (d.message for d in each.doubts)
+    ).items():
         if reason not in everywhere:
             notices.warn("input-unread", f"{count} section(s) cannot be clear, as {reason}.")
     document = Inspection(

@@ -8,12 +8,12 @@ from pathlib import Path
 from railclear.errors import InputError
 from railclear.model.notices import Notices
 from railclear.model.section import LeftOut, Section
+from railclear.model.settings.survey import SurveyOptions, TrackPlacing
 from railclear.progress import Progress, silent
 from railclear.survey.account import left_out_of
 from railclear.survey.delivery import Delivery
 from railclear.survey.finding import Request, structure_layers
 from railclear.survey.layers import matches
-from railclear.survey.options import SurveyOptions, TrackPlacing
 from railclear.survey.placing import ways_of
 from railclear.survey.sections import sections_of
 from railclear.survey.sources import naming, open_source

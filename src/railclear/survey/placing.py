@@ -9,8 +9,8 @@ import numpy as np
 from railclear.errors import InputError
 from railclear.geometry.arrays import Floats
 from railclear.model.section import Placement
+from railclear.model.settings.survey import Placing, SurveyOptions, TrackPlacing
 from railclear.survey.labels import Trust
-from railclear.survey.options import Placing, SurveyOptions, TrackPlacing
 from railclear.survey.sheet import Cutout, Marker, TrackMark
 
 _MOST_TRACKS = 12

@@ -6,7 +6,8 @@ import numpy as np
 
 from railclear.errors import InputError
 from railclear.formats.dxf.reader import DxfFile
-from railclear.model.notices import Notices
+from railclear.messages import Message
+from railclear.model.notices import Doubt, Notices
 from railclear.model.section import Section
 from railclear.survey.account import remark_on_layers, too_wide, unread_of
 from railclear.survey.borders import may_be_structure
@@ -66,11 +67,15 @@ def sections_of(source: Source, found: Found, request: Request, notices: Notices
             to_source=cutout.sheet.view.to_source(_depth_mm(cutout)),
             source_units=found.units,
             left_out=left_out,
-            unread=(*unread, *cutout.unread, *doubts),
+            evidence={"input": "read", "scale": "stated", "place": "stated"},  # TRANSITIONAL
+            doubts=tuple(
+                Doubt("input", Message.verbatim("input-unread", each))
+                for each in (*unread, *cutout.unread, *doubts)
+            ),
         )
         sections[cutout] = section
     surveys = [section.survey for section in sections.values()]
-    doubtful = {survey.layers[layer] for survey in surveys for layer in survey.doubtful_layers}
+    doubtful = {survey.layers[layer] for survey in surveys for layer in survey.unsure_layers}
     remark_on_layers(drawing, {name for each in surveys for name in each.layers}, doubtful, unit_mm, remarks)
     found.frames -= Counter(kept_frames.values())
     if any(name.endswith(AS_FRAME) for name in doubtful):

@@ -7,8 +7,8 @@ import numpy as np
 
 from railclear.formats.dxf.drawing import Drawing, Strokes
 from railclear.geometry.arrays import Bools, Floats, Ints
+from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.labels import Label
-from railclear.survey.options import SurveyOptions
 
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "ft": 304.8, "in": 25.4}
 LEAST_SECTION_MM = 2500.0

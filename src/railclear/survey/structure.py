@@ -6,9 +6,9 @@ import numpy as np
 
 from railclear.geometry.arrays import Floats, Ints
 from railclear.model.section import LeftOut, Survey
+from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.account import doubtful_among
 from railclear.survey.layers import matches
-from railclear.survey.options import SurveyOptions
 from railclear.survey.sheet import Cutout, TrackMark
 from railclear.survey.strays import are_stray
 

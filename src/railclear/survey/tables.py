@@ -10,9 +10,9 @@ from railclear.formats.dxf.drawing import Drawing, Strokes
 from railclear.formats.dxf.entities import Layers
 from railclear.formats.tables import CHAINAGE_NAMES, Column, Table, read_table
 from railclear.geometry.arrays import Ints
+from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.labels import LONGEST_LINE_KM, Label, Trust, parse_label
 from railclear.survey.layers import matches
-from railclear.survey.options import SurveyOptions
 from railclear.survey.sheet import MILLIMETRES
 
 _ACROSS = (

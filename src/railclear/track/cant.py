@@ -3,7 +3,7 @@
 import numpy as np
 
 from railclear.geometry.arrays import Floats
-from railclear.track.options import CantSign
+from railclear.model.settings.track import CantSign
 
 SIDE_SIGNS = {"right": 1.0, "left": -1.0}
 """Of the curvature for a curve of that hand, and of the tilt for that low rail."""

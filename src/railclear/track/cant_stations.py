@@ -5,10 +5,10 @@ import numpy as np
 from railclear.errors import InputError
 from railclear.formats.landxml import Alignment, CantStation
 from railclear.geometry.arrays import Floats
+from railclear.model.settings.track import TrackOptions
 from railclear.track.cant import SIDE_SIGNS, tilt_signs
 from railclear.track.draft import Draft
 from railclear.track.limits import CANT_IN_METRES_BELOW
-from railclear.track.options import TrackOptions
 from railclear.track.plan import Plan
 from railclear.track.runs import SAME_PLACE_M, Run
 from railclear.track.transitions import KNOWN_SHAPES, LINEAR, Shape, shape_named

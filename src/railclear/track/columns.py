@@ -7,9 +7,9 @@ import numpy as np
 from railclear.errors import InputError
 from railclear.formats.tables import CHAINAGE_NAMES, Column, Table, plain_name
 from railclear.geometry.arrays import Bools, Floats
+from railclear.model.settings.track import TrackOptions
 from railclear.track.cant import SIDE_SIGNS
 from railclear.track.limits import CANT_IN_METRES_BELOW
-from railclear.track.options import TrackOptions
 
 
 def _names(text: str) -> tuple[str, ...]:

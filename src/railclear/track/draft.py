@@ -7,10 +7,10 @@ import numpy as np
 from railclear.errors import InputError
 from railclear.geometry.arrays import Bools
 from railclear.model.notices import Notices
+from railclear.model.settings.track import TrackOptions
 from railclear.track.axis import CubicAxis
 from railclear.track.limits import refuse_implausible
 from railclear.track.line import Line, TrackState
-from railclear.track.options import TrackOptions
 from railclear.track.runs import Run, merge
 
 _CURVE_REACH_M = 30.0

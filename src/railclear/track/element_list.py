@@ -7,8 +7,8 @@ import numpy as np
 from railclear.errors import InputError
 from railclear.formats.tables import Table, plain_name
 from railclear.geometry.arrays import Bools, Floats
+from railclear.model.settings.track import TrackOptions
 from railclear.track.columns import STRAIGHT_WORDS, Rows, chainages_m
-from railclear.track.options import TrackOptions
 from railclear.track.transitions import KNOWN_SHAPES, LINEAR, Shape, shape_named
 
 _ARC_WORDS = (

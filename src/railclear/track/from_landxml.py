@@ -5,10 +5,10 @@ from pathlib import Path
 
 from railclear.formats.landxml import Alignment, read_alignment
 from railclear.model.notices import Notices
+from railclear.model.settings.track import TrackOptions
 from railclear.track.cant_stations import add_cant_and_speed
 from railclear.track.draft import Draft
 from railclear.track.grades import heights_and_curvature
-from railclear.track.options import TrackOptions
 from railclear.track.plan import lay_out
 from railclear.track.runs import SAME_PLACE_M
 

@@ -13,9 +13,9 @@ from railclear.formats.dxf.reader import read_dxf
 from railclear.formats.tables.numbers import METRES
 from railclear.geometry.arrays import Floats
 from railclear.model.notices import Notices
+from railclear.model.settings.track import TrackOptions
 from railclear.track.axis import Complexes, CubicAxis
 from railclear.track.draft import Draft
-from railclear.track.options import TrackOptions
 from railclear.track.point_axis import (
     assume_curvature,
     axis_through,

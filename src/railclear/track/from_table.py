@@ -8,13 +8,13 @@ import numpy as np
 from railclear.errors import InputError
 from railclear.formats.tables import Table, read_table
 from railclear.geometry.arrays import Floats
+from railclear.model.settings.track import TrackOptions
 from railclear.track.cant import SIDE_SIGNS, hands_with_run_outs, tilt_signs
 from railclear.track.columns import COLUMNS, Rows
 from railclear.track.draft import Draft
 from railclear.track.element_list import Elements, lists_elements, shapes_of
 from railclear.track.limits import refuse_implausible
 from railclear.track.line import TrackState
-from railclear.track.options import TrackOptions
 from railclear.track.point_axis import assume_curvature, axis_through, curvatures_of
 from railclear.track.runs import SAME_PLACE_M, Run, close_joints
 from railclear.track.table_axis import places, plain_distances, point_distances, refuse_other_curvature

@@ -8,9 +8,9 @@ import numpy as np
 from railclear.errors import InputError
 from railclear.geometry.arrays import Floats
 from railclear.model.document import Document, Record, notice_fields
+from railclear.model.settings.track import Side
 from railclear.track.draft import runs_of
 from railclear.track.line import Line, TrackState
-from railclear.track.options import Side
 from railclear.track.runs import Run, merge
 
 _POINT_SPACING_M = 2.0

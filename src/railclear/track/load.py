@@ -6,11 +6,11 @@ from pathlib import Path
 from railclear.errors import InputError
 from railclear.files import reading
 from railclear.model.notices import Notices
+from railclear.model.settings.track import TrackOptions
 from railclear.track.cant import SIDE_SIGNS
 from railclear.track.draft import Draft, complete
 from railclear.track.limits import CANT_IN_METRES_BELOW, refuse_implausible
 from railclear.track.line import Line
-from railclear.track.options import TrackOptions
 
 _TABLE, _LANDXML, _DXF = "a table", "LandXML", "a DXF of the rails"
 _KEYS_FOR = {

@@ -7,8 +7,8 @@ import numpy as np
 from railclear.errors import InputError
 from railclear.geometry.arrays import Floats, Ints
 from railclear.model.notices import Notices
+from railclear.model.settings.track import TrackOptions
 from railclear.track.axis import Complexes, CubicAxis, Cubics, Heights
-from railclear.track.options import TrackOptions
 from railclear.track.runs import CHORD_M, Run
 
 _CLOSEST_M = 0.5

@@ -5,9 +5,9 @@ import numpy as np
 from railclear.errors import InputError
 from railclear.formats.tables import Table
 from railclear.geometry.arrays import Floats
+from railclear.model.settings.track import TrackOptions
 from railclear.track.axis import Complexes
 from railclear.track.columns import chainages_m
-from railclear.track.options import TrackOptions
 from railclear.track.point_axis import distances_along, start_chainage_m
 from railclear.track.runs import CHORD_M, Run
 

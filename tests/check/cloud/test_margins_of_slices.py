@@ -10,9 +10,10 @@ from railclear.formats.clouds import las
 from railclear.gauge.gauges import Gauges
 from railclear.gauge.profile import find_profile
 from railclear.job.api import check_survey
-from railclear.model.notices import Notices
+from railclear.messages import Message
+from railclear.model.notices import Doubt, Notices
+from railclear.model.settings.track import TrackOptions
 from railclear.track.load import load_line
-from railclear.track.options import TrackOptions
 from railclear.track.sites import Sites
 
 ARC = Alignment([(40, -400, 80)], start_m=100, grades=(0.01, 0.01), first=(-400, 80), speed_kmh=70)
@@ -152,7 +153,7 @@ def test_a_slice_means_what_a_section_of_all_its_points_means(tmp_path, case):
     sections = as_sections(scan, rows, profile, parameters, **settings)
     for results in (slices, sections):
         for section in results.sections:
-            section.reasons = [reason.partition(" (gap")[0] for reason in section.reasons]
+            section.doubts = [Doubt(each.denies, Message.verbatim(each.code, "")) for each in section.doubts]
     assert_same(slices, sections)
     assert [s.tracks[0].unseen for s in slices.sections] == [s.tracks[0].unseen for s in sections.sections]
     assert any(section.tracks[0].unseen for section in slices.sections)

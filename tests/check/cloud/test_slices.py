@@ -139,7 +139,7 @@ def test_a_cloud_needs_one_track_with_coordinates_and_heights(scan):
 
 
 def test_the_reach_cannot_cut_into_what_is_tight(scan):
-    with pytest.raises(InputError, match="Give --reach"):
+    with pytest.raises(InputError, match="Give reach_m="):
         scan.check(scan.write(lining(105, 106)), tight_mm=5000)
 
 

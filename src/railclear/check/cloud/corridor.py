@@ -55,11 +55,7 @@ class Corridor(NamedTuple):
 
 def axis_of(line: Line) -> Axis:
     if line.axis is None:
-        raise InputError(
-            "A point cloud needs the track's position. Give --track-data with LandXML, a table of axis points "
-            "or a DXF of the rails.",
-            "track-without-axis",
-        )
+        raise InputError.of("track-without-axis.cloud")
     return line.axis
 
 
@@ -84,7 +80,7 @@ def build_corridor(line: Line, cant_base_mm: float, reach_m: float) -> Corridor:
         ]
     )
     if not np.isfinite(pieces).all():
-        raise InputError(f"{line.source} has a gap in its heights or its cant. Fill it.", "track-data-gap")
+        raise InputError.of("track-data-gap.cloud", source=line.source)
     return Corridor(start_m, end_m, 1000 * reach_m, piece_m, pieces, *_plan_index(pieces, reach_m))
 
 
@@ -93,10 +89,7 @@ def _extent_with_heights(line: Line) -> tuple[float, float]:
     samples = np.linspace(start, end, int(end - start) + 2)
     known = samples[np.isfinite(axis.locate(samples).height_m)]
     if len(known) < 2:
-        raise InputError(
-            f"{line.source} has no heights, so a point cloud cannot be placed on it. Add the vertical alignment.",
-            "track-without-heights",
-        )
+        raise InputError.of("track-without-heights", source=line.source)
     near_ends = np.linspace([max(known[0] - 1, start), known[-1]], [known[0], min(known[-1] + 1, end)], 1001)
     known = near_ends.ravel()[np.isfinite(axis.locate(near_ends.ravel()).height_m)]
     return float(known.min()), float(known.max())

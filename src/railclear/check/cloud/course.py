@@ -10,25 +10,26 @@ from typing import Any
 
 import numpy as np
 
+from railclear.check.classify import kind_of_layer, with_wire
 from railclear.check.cloud import corridor as c
 from railclear.check.cloud.kernels import Placed
 from railclear.check.cloud.kinks import Kinks
-from railclear.check.cloud.options import CloudOptions
 from railclear.check.cloud.points import Points, runs
 from railclear.check.cloud.slicing import cut_line
 from railclear.check.cloud.sweep import Sweep
-from railclear.check.pieces import kind_of_layer
-from railclear.check.sections import is_fatal
-from railclear.check.setup import Criteria, Regime, Setup
-from railclear.errors import InputError
+from railclear.check.setup import Regime, Setup
+from railclear.errors import InputError, SettingError
 from railclear.formats.clouds import Chunk
 from railclear.formats.tables.numbers import METRES
+from railclear.gauge.plan import Rulebook
 from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.model.gauge import EYE_MM
 from railclear.model.kinds import KINDS, Kind
-from railclear.rules.plan import Rulebook
+from railclear.model.notices import Doubt
+from railclear.model.settings.cloud import CloudOptions
+from railclear.model.settings.criteria import Criteria
+from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.layers import matches
-from railclear.survey.options import SurveyOptions
 
 LAYERS = tuple(str(number) for number in range(256))
 """A class's number is its layer name."""
@@ -57,20 +58,17 @@ class Stretch:
     kinds: tuple[Kind, ...]
     """Those that can occur. The first is the structure."""
     kind_of_class: Ints
-    """Indices into `kinds`."""
+    """Indices into `KINDS`."""
     sweeps: tuple[Sweep, ...] = ()
-    refusal: InputError | None = None
+    refusal: Doubt | None = None
     """Why there are no sweeps."""
 
     def kinds_of(self, points: Points) -> Ints | None:
         """Indices into `kinds`, or None if all is structure."""
         if len(self.kinds) == 1:
             return None
-        kinds = self.kind_of_class[points.classes]
-        if window := self.regime.criteria.wire_window_mm:
-            x, y, (left, bottom, right, top) = points.x_mm, points.y_mm, window
-            kinds[(left <= x) & (x <= right) & (bottom <= y) & (y <= top)] = self.kinds.index("wire")
-        return kinds
+        kinds = with_wire(points.x_mm, points.y_mm, self.kind_of_class[points.classes], self.regime.criteria)
+        return (np.cumsum([kind in self.kinds for kind in KINDS]) - 1)[kinds]
 
 
 class Course:
@@ -177,11 +175,11 @@ class Course:
         try:
             profiles = regime.tracks[0].profiles
             sweeps = tuple(Sweep(profile, self.line, edges[0], edges[-1], kinds) for profile in profiles)
+        except SettingError:
+            raise
         except InputError as error:
-            if is_fatal(error):
-                raise
             if end - first == 1:
-                return [Stretch(first, edges, regime, kinds, of_class, refusal=error)]
+                return [Stretch(first, edges, regime, kinds, of_class, refusal=Doubt("rules", error.text))]
             return self._swept(first, (first + end) // 2) + self._swept((first + end) // 2, end)
         for sweep in sweeps:
             self._refuse_short_reach(sweep, regime.criteria)
@@ -194,10 +192,9 @@ class Course:
         needed_mm = np.hypot(*(corners - EYE_MM).T).max() + criteria.uncertainty_mm
         needed_mm += max(criteria.tight_mm, criteria.tight_nominal_mm)
         if 2 * needed_mm > self.corridor.reach_mm:
-            raise InputError(
-                f"The zones of {sweep.profile.name} and their tight margin are too large for a reach of "
-                f"{self.corridor.reach_mm / 1000:g} m. Give --reach {np.ceil(needed_mm / 500):.0f}.",
-                "reach-too-short",
+            reach_m, needed_m = self.corridor.reach_mm / 1000, np.ceil(needed_mm / 500)
+            raise SettingError.of(
+                "reach-too-short", profile=sweep.profile.name, reach_m=reach_m, needed_m=needed_m
             )
 
 
@@ -205,4 +202,4 @@ def _kinds(criteria: Criteria) -> tuple[tuple[Kind, ...], Ints]:
     of_class = [kind_of_layer(name, criteria) for name in LAYERS]
     used = {"structure", *of_class, *(["wire"] if criteria.wire_window_mm else [])}
     kinds = tuple(kind for kind in KINDS if kind in used)
-    return kinds, np.array([kinds.index(kind) for kind in of_class])
+    return kinds, np.array([KINDS.index(kind) for kind in of_class])

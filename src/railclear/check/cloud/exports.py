@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from railclear.check.classify import PLATFORM
 from railclear.check.cloud.corridor import EAST, HEIGHT, NORTH
 from railclear.check.cloud.course import Course
 from railclear.check.cloud.measuring import measure_points
 from railclear.check.cloud.slices import Slice
 from railclear.check.cloud.tiles import Tile, chunks_in_metres, wanted_points
-from railclear.check.section import is_required, tight_mm
 from railclear.errors import InputError
 from railclear.formats.clouds import Chunk
 from railclear.formats.clouds.cloud import Classes
@@ -30,10 +30,10 @@ def _is_flagged(piece: Slice) -> bool:
         return False
     criteria = piece.findings.stretch.regime.criteria
     return any(
-        hit.margin_mm < tight_mm(each.zone.nominal, criteria)
+        hit.margin_mm < criteria.thresholds.for_zone(each.zone.nominal)
         for each in piece.findings.zones.values()
         for hit in each.worst[:1]
-        if is_required(each.zone, criteria)
+        if criteria.requires(each.zone)
     )
 
 
@@ -84,11 +84,10 @@ def _flagged_points(course: Course, flagged: Bools, chunk: Chunk) -> Iterator[Ba
     for stretch, members in course.by_stretch(points):
         own, criteria = points[members], stretch.regime.criteria
         margins = np.full(len(own), np.inf)
-        is_platform = np.array([kind == "platform" for kind in stretch.kinds])
         for measured in measure_points(stretch, own, course.kernels):
-            if is_required(zone := measured.swept.zone, criteria):
+            if criteria.requires(zone := measured.swept.zone):
                 margin = measured.margin_mm - criteria.uncertainty_mm
-                limit = np.where(is_platform[measured.groups], 0.0, tight_mm(zone.nominal, criteria))
+                limit = np.where(measured.groups == PLATFORM, 0.0, criteria.thresholds.for_zone(zone.nominal))
                 margins = np.where(margin < limit, np.minimum(margins, margin), margins)
         if len(found := np.flatnonzero(margins < np.inf)):
             source = chunk[indices[members][found]].scaled(1 / course.metres_a_unit)

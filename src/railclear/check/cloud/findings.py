@@ -19,7 +19,7 @@ from railclear.geometry.arrays import Ints
 from railclear.geometry.boundary import boundary_of
 from railclear.geometry.segments import connected
 from railclear.model.gauge import Zone
-from railclear.model.kinds import Kind
+from railclear.model.kinds import KINDS, Kind
 from railclear.model.results import Encroachment
 
 
@@ -136,7 +136,7 @@ def _hits(
     columns = (slices, measured.groups, measured.on_floor, measured.roles, *vars(points).values())
     rows = zip(margins.tolist(), *(column[chosen].tolist() for column in columns), strict=True)
     for margin, index, group, on_floor, role, distance, x, y, layer in rows:
-        kind = stretch.kinds[group]
+        kind = KINDS[group]
         yield (
             index,
             Hit(margin, distance, x, y, layer, role, kind, on_floor, measured.swept.outlines[kind, on_floor]),

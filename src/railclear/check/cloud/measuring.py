@@ -1,4 +1,4 @@
-"""Each point against the zones at its own distance, by the rules that `check.margins` has for sections."""
+"""Each point against the zones at its own distance, classified as the pieces of a section are."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,16 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from railclear.check.classify import BED_TOP_MM, Against, classify, judges
 from railclear.check.cloud.course import Stretch
 from railclear.check.cloud.points import Points
 from railclear.check.cloud.sweep import Outline, Sweep, SweptZone
-from railclear.check.margins import FLOOR_TOP_MM
-from railclear.check.pieces import BED_TOP_MM, RAIL_REACH_MM, RAIL_TOP_MM
 from railclear.check.sectors import SECTORS, Top, sectors
 from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.geometry.boundary import TOUCHING_MM
-from railclear.geometry.frames import to_level
-from railclear.model.gauge import EYE_MM, SIGN
+from railclear.model.gauge import EYE_MM
 from railclear.model.kinds import KINDS
 
 ENTERING = SECTORS
@@ -30,7 +28,7 @@ class Measured:
     sweep: Sweep
     swept: SweptZone
     groups: Ints
-    """The kind as which each point is judged: an index into the stretch's kinds."""
+    """The kind as which each point is judged: an index into `KINDS`."""
     roles: Ints
     on_floor: Bools
     margin_mm: Floats
@@ -53,7 +51,7 @@ class Measured:
 
 def measure_points(stretch: Stretch, points: Points, kernels: ModuleType) -> Iterator[Measured]:
     """One for each profile and zone."""
-    kinds = stretch.kinds_of(points)
+    kinds = stretch.kind_of_class[points.classes]
     for sweep in stretch.sweeps:
         places = _Places(points, sweep, kernels)
         for swept in sweep.zones.values():
@@ -65,12 +63,9 @@ class _Places:
 
     def __init__(self, points: Points, sweep: Sweep, kernels: ModuleType) -> None:
         self.points, self.sweep, self._kernels = points, sweep, kernels
-        x, y, stations = points.x_mm, points.y_mm, sweep.stations_m
+        stations = sweep.stations_m
         self.legs = kernels.intervals(stations, points.distance_m)
         self.shares = (points.distance_m - stations[self.legs]) / np.diff(stations)[self.legs]
-        self.is_low = y <= BED_TOP_MM
-        on_rail = np.any([np.abs(x - centre) <= RAIL_REACH_MM for centre in sweep.rail_centres_mm], axis=0)
-        self.is_bed = self.is_low & ~(on_rail & (y <= RAIL_TOP_MM))
 
     def distance(self, outline: Outline, own: Any) -> Floats:
         x, y = self.points.x_mm[own], self.points.y_mm[own]
@@ -89,56 +84,55 @@ class _Places:
             np.minimum(room, np.abs(apart), out=room)
         return sectors(np.array([x, y]).T, top), room
 
-    def are_floor(self, swept: SweptZone) -> Bools:
-        floor = np.zeros(len(self.points), dtype=bool)
-        if swept.standing_height_mm:
-            distances, probes = self.points.distance_m, self.sweep.probes_m
-            x, y = to_level(self.points.places_mm, np.interp(distances, probes, self.sweep.cant_angle_rad)).T
-            for side, heights in swept.standing_height_mm.items():
-                floor |= (SIGN[side] * x >= 0) & (y <= np.interp(distances, probes, heights) + FLOOR_TOP_MM)
-        return floor
+    def against(self, swept: SweptZone) -> Against:
+        def here(values: Floats) -> Floats:
+            return np.interp(self.points.distance_m, self.sweep.probes_m, values)
+
+        heights = {side: here(own) for side, own in swept.standing_height_mm.items()}
+        angles = here(self.sweep.cant_angle_rad) if heights else 0.0
+        return Against(swept.zone, {kind for kind, _ in swept.outlines}, heights, angles)
 
 
-def _measure(stretch: Stretch, places: _Places, kinds: Ints | None, swept: SweptZone) -> Measured:
-    zone, y, everything = swept.zone, places.points.y_mm, slice(None)
+def _measure(stretch: Stretch, places: _Places, kinds: Ints, swept: SweptZone) -> Measured:
+    x, y, everything = places.points.x_mm, places.points.y_mm, slice(None)
+    found = classify(
+        x, y, kinds, places.sweep.rail_centres_mm, stretch.regime.criteria, places.against(swept)
+    )
     for_structures = swept.outlines["structure", False]
     to_zone = places.distance(for_structures, everything)
     roles, room = places.sectors(for_structures, everything)
-    groups, to_own = np.zeros(len(y), dtype=np.int64), to_zone.copy()
-    for group, kind in enumerate(stretch.kinds):
-        if kinds is not None and group and (kind, False) in swept.outlines:
-            own = np.flatnonzero(kinds == group)
-            groups[own] = group
-            # A platform is built on the limit gauge by design, so no other zone judges it.
-            is_judged = kind != "platform" or zone.name == "limit"
-            to_own[own] = places.distance(swept.outlines[kind, False], own) if is_judged else np.inf
-            roles[own], room[own] = places.sectors(swept.outlines[kind, False], own)
+    to_own = to_zone.copy()
+    for (kind, for_floor), outline in swept.outlines.items():
+        if kind != "structure" and not for_floor:
+            own = np.flatnonzero(found.kinds == KINDS.index(kind))
+            to_own[own] = places.distance(outline, own) if judges(swept.zone, kind) else np.inf
+            roles[own], room[own] = places.sectors(outline, own)
 
-    margin, on_floor = to_own.copy(), places.are_floor(swept)
-    for group, kind in enumerate(stretch.kinds):
-        if (kind, True) in swept.outlines:
-            own = np.flatnonzero(on_floor & (groups == group) & (to_own < 0))
-            margin[own] = places.distance(swept.outlines[kind, True], own)
-    entering = places.is_low | on_floor
+    margin = to_own.copy()
+    for (kind, for_floor), outline in swept.outlines.items():
+        if for_floor:
+            own = np.flatnonzero(found.is_floor & (found.kinds == KINDS.index(kind)) & (to_own < 0))
+            margin[own] = places.distance(outline, own)
+    is_low = found.is_bed | found.is_rail
+    entering = is_low | found.is_floor
     roles[entering] = ENTERING
-    bed_counts = places.is_bed & (zone.below_rails | (y > stretch.regime.criteria.underside_tolerance_mm))
-    margin[(entering & (margin >= 0)) | (places.is_low & ~bed_counts)] = np.inf
-    room[places.is_low] = np.inf
-    room[on_floor & ~places.is_low] = 0.0
+    margin[(entering & (margin >= 0)) | ~found.counts] = np.inf
+    room[found.is_floor] = 0.0
+    room[is_low] = np.inf
     np.minimum(room, np.abs(y - BED_TOP_MM), out=room)
     return Measured(
         sweep=places.sweep,
         swept=swept,
-        groups=groups,
+        groups=found.kinds,
         roles=roles,
-        on_floor=on_floor,
+        on_floor=found.is_floor,
         margin_mm=margin,
-        is_bed=places.is_bed & (groups == 0),
-        is_rail=places.is_low & ~places.is_bed,
+        is_bed=found.is_bed & (found.kinds == 0),
+        is_rail=found.is_rail,
         to_zone_mm=to_zone,
         to_own_mm=to_own,
         room_mm=room,
-        is_excused=~places.is_low & (to_zone < 0) & (to_own >= 0),
+        is_excused=~is_low & (to_zone < 0) & (to_own >= 0),
     )
 
 

@@ -13,8 +13,7 @@ from railclear.check.cloud import corridor as c
 from railclear.check.cloud import exports, remarks
 from railclear.check.cloud.course import Course
 from railclear.check.cloud.findings import findings_of
-from railclear.check.cloud.options import CloudOptions
-from railclear.check.cloud.slices import Unread, check_slices, sections_of, slices_of
+from railclear.check.cloud.slices import Unread, check_slices, scanned_chainages_m, sections_of, slices_of
 from railclear.check.cloud.thinning import Sieve
 from railclear.check.cloud.tiles import Tile, checksums_in_background
 from railclear.check.cloud.workers import read_tiles, size_of, threads_for
@@ -22,11 +21,12 @@ from railclear.check.setup import Setup
 from railclear.errors import InputError
 from railclear.formats.clouds import Cloud, open_cloud
 from railclear.geometry.arrays import Floats
-from railclear.model.notices import Notices
+from railclear.model.notices import Doubt, Notices, Scope
 from railclear.model.results import PointAccount, SectionResult
 from railclear.model.section import Section
+from railclear.model.settings.cloud import CloudOptions
+from railclear.model.settings.survey import SurveyOptions
 from railclear.progress import Progress, silent
-from railclear.survey.options import SurveyOptions
 
 LEAST_POINTS_FOR_NUMBA = 10_000_000
 """On fewer, numba saves less time than it takes to start."""
@@ -41,6 +41,8 @@ class CloudCheck:
     slices: list[Section] = field(default_factory=list)
     """One for each of `sections`, with the kept points."""
     extra_files: dict[str, Callable[[Path], None]] = field(default_factory=dict)
+    scanned_m: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    """The chainages at which each slice with points starts and ends."""
 
 
 def check_clouds(
@@ -67,14 +69,14 @@ def check_clouds(
     order = {path: number for number, path in enumerate(paths)}
     tiles.sort(key=lambda tile: order[tile.path])
     failed = {tile: headers[tile.path] for tile in tiles if tile.failure}
-    for tile in failed:
-        notices.fail(*tile.failure or ())
+    for tile in tiles:
+        if tile.failure:
+            notices.fail(Doubt("input", tile.failure, Scope(file=str(tile.path))))
     account = _account(course, tiles, failed)
     checksums = checksums_in_background(tiles)  # judging the slices leaves a core idle
     if not account.checked:
         if len(failed) < len(tiles) or account.far_from_track:
-            error = remarks.nothing_checked(course, tiles, account)
-            notices.fail(error.code, str(error))
+            notices.fail(remarks.nothing_checked(course, tiles, account).narrowed(file=_source(paths)))
         return CloudCheck(account, checksums.result())
 
     thinned = sieve.drain()
@@ -90,7 +92,9 @@ def check_clouds(
     remarks.remark_on_points(course, tiles, account, survey, notices)
     remarks.remark_on_results(tiles, slices, results, notices)
     extra_files = exports.extra_files(course, tiles, slices, sections)
-    return CloudCheck(account, checksums.result(), results, sections, extra_files)
+    return CloudCheck(
+        account, checksums.result(), results, sections, extra_files, scanned_chainages_m(course, slices)
+    )
 
 
 def _header(path: Path) -> Cloud | None:
@@ -131,7 +135,7 @@ def _unread(course: Course, tile: Tile, header: Cloud | None) -> Unread:
     """Without bounds that meet the line, the missing points could lie anywhere."""
     ends = _within(course, header, course.corridor.reach_mm / 2000)
     start_m, end_m = ends if len(ends) else (-np.inf, np.inf)
-    return Unread(start_m, end_m, f"{tile.path.name} could not be read to its end, and may have points here.")
+    return Unread(start_m, end_m, Doubt.of("input", "points-unread", file=tile.path.name))
 
 
 def _source(paths: Sequence[Path]) -> str:

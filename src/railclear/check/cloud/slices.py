@@ -5,20 +5,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from railclear.check.acceptances import Entry
 from railclear.check.cloud.corridor import axis_of
 from railclear.check.cloud.course import LAYERS, Course
 from railclear.check.cloud.findings import Findings
 from railclear.check.cloud.slicing import SAME_PLACE_M
-from railclear.check.register import Entry, warn_of_unused
-from railclear.check.section import check_section, is_required, tight_mm, unchecked
-from railclear.check.sections import Placed, Refused, place_sections, report_refusals
-from railclear.errors import InputError
+from railclear.check.placing import Placed, Refused, place_sections, report_refusals
+from railclear.check.section import check_section, unchecked
 from railclear.geometry.arrays import Floats
 from railclear.geometry.frames import cant_angle, to_level
-from railclear.model.notices import Notices
+from railclear.model.notices import Doubt, Evidence, Notices, Scope
 from railclear.model.results import SectionResult
 from railclear.model.section import Placement, Section, Survey
 from railclear.progress import Progress
+
+_EVIDENCE: dict[Evidence, str] = {"input": "read", "scale": "alignment", "place": "alignment"}
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Unread:
 
     start_m: float
     end_m: float
-    reason: str
+    doubt: Doubt
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,9 +80,9 @@ def sections_of(course: Course, slices: list[Slice], unread: Sequence[Unread], s
     for each, name, chainage, distance, angle, to_source in zip(
         slices, _names(course, slices), *columns, strict=True
     ):
-        reasons = [gap.reason for gap in unread if gap.start_m <= each.end_m and gap.end_m >= each.start_m]
+        doubts = [gap.doubt for gap in unread if gap.start_m <= each.end_m and gap.end_m >= each.start_m]
         if each.findings is None:
-            survey, reasons = Survey(), reasons or ["the scan has no points here."]
+            survey, doubts = Survey(), doubts or [Doubt.of("sight", "slice-empty")]
         else:
             points = each.findings.points
             survey = Survey(to_level(points.places_mm, angle), points.classes.astype(np.int64), layers=LAYERS)
@@ -97,7 +98,8 @@ def sections_of(course: Course, slices: list[Slice], unread: Sequence[Unread], s
                 placements=placements,
                 to_source=to_source,
                 source_units="m",
-                unread=tuple(reasons),
+                evidence=_EVIDENCE,
+                doubts=tuple(doubts),
             )
         )
     return sections
@@ -108,11 +110,12 @@ def _governing_distance_m(piece: Slice, inset_m: float) -> float:
     distance = (piece.start_m + piece.end_m) / 2
     if piece.findings is not None:
         criteria = piece.findings.stretch.regime.criteria
+        tight_mm = criteria.thresholds.for_zone
         worst = [
-            (hit.margin_mm >= tight_mm(each.zone.nominal, criteria), hit.margin_mm, hit.distance_m)
+            (hit.margin_mm >= tight_mm(each.zone.nominal), hit.margin_mm, hit.distance_m)
             for each in piece.findings.zones.values()
             for hit in each.worst[:1]
-            if is_required(each.zone, criteria)
+            if criteria.requires(each.zone)
         ]
         distance = min(worst)[2] if worst else distance
     inset_m = min(inset_m, (piece.end_m - piece.start_m) / 2)
@@ -148,7 +151,7 @@ def check_slices(
         section: each.findings for section, each in zip(sections, slices, strict=True) if each.findings
     }
     refused = [
-        Refused(section, error) for section, each in findings.items() if (error := each.stretch.refusal)
+        Refused(section, doubt) for section, each in findings.items() if (doubt := each.stretch.refusal)
     ]
     for stretch in dict.fromkeys(each.stretch for each in findings.values()):
         for sweep in stretch.sweeps:
@@ -162,40 +165,25 @@ def check_slices(
         else:
             known = findings[placed.section]
             register = _entries(course, placed, known, notices)
-            results[placed.section] = check_section(
-                placed.section,
-                placed.distance_m,
-                placed.assignments,
-                placed.criteria,
-                register,
-                notices,
-                known,
-                setup.with_working,
-            )
+            results[placed.section] = check_section(placed, register, notices, known, setup.with_working)
     report_refusals(refused, notices)
-    causes: dict[Section, InputError] = {each.section: each.error for each in refused}
-    for section in sections:
-        if section not in results:
-            reasons = [*section.unread, *([str(causes[section])] if section in causes else [])]
-            results[section] = unchecked(section, section.distance_m, reasons, setup.base.criteria)
-    scanned = [each for each in slices if each.findings]
-    unmet = [entry for entry in setup.register if not _meets(course, entry, scanned)]
-    warn_of_unused(unmet, [], notices)
-    return [results[section] for section in sections]
+    causes = {each.section: [each.doubt] for each in refused}
+    return [
+        results.get(each) or unchecked(each, setup.base.criteria, causes.get(each, ())) for each in sections
+    ]
 
 
-def _meets(course: Course, entry: Entry, slices: list[Slice]) -> bool:
-    middles, halves = (
-        np.array([(each.start_m + each.end_m, each.end_m - each.start_m) for each in slices]).T / 2
-    )
-    chainages = course.line.chainage_at(middles)
-    return bool(((entry.from_m <= chainages + halves) & (entry.to_m >= chainages - halves)).any())
+def scanned_chainages_m(course: Course, slices: list[Slice]) -> Floats:
+    """(n, 2): where each slice with points starts and ends."""
+    ends = np.array([(each.start_m, each.end_m) for each in slices if each.findings])
+    middles = ends.mean(axis=1)
+    return ends + (course.line.chainage_at(middles) - middles)[:, np.newaxis]
 
 
 def _entries(course: Course, placed: Placed, findings: Findings, notices: Notices) -> list[Entry]:
     """Those that hold for all that enters the slice, so that a new object cannot hide behind an accepted one."""
     zones = [each for each in findings.zones.values() if each.inside] if course.setup.register else []
-    required = [each for each in zones if is_required(each.zone, placed.criteria)]
+    required = [each for each in zones if placed.criteria.requires(each.zone)]
     entries = []
     for entry in course.setup.register:
         own = [each for each in zones if each.zone.name == entry.zone] if entry.zone else required or zones
@@ -209,8 +197,12 @@ def _entries(course: Course, placed: Placed, findings: Findings, notices: Notice
         elif entry.from_m <= last and entry.to_m >= first:
             notices.warn(
                 "accepted-too-short",
-                f"{entry.place}: '{entry.object}' is accepted from {entry.from_m:.2f} to {entry.to_m:.2f} m, but "
-                f"the gauge is entered from {first:.2f} to {last:.2f} m. If that is all one object, extend the entry.",
-                placed.section.id,
+                Scope(placed.section.id),
+                place=entry.place,
+                object=entry.object,
+                from_m=entry.from_m,
+                to_m=entry.to_m,
+                first_m=round(first, 2),
+                last_m=round(last, 2),
             )
     return entries

@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from railclear.check.margins import floor_shape
+from railclear.check.classify import floor_shape
 from railclear.check.sectors import Top, top_of
 from railclear.gauge.gauges import Gauges
+from railclear.gauge.plan import ZonePlan
 from railclear.gauge.profile import Profile
 from railclear.geometry.arrays import Floats, Ints
 from railclear.model.gauge import Gauge, SideName, Zone
 from railclear.model.kinds import Kind
 from railclear.model.notices import Notices
-from railclear.rules.plan import ZonePlan
 from railclear.track.line import Line
 from railclear.track.sites import Sites
 

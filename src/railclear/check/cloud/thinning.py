@@ -15,6 +15,7 @@ from railclear.check.cloud.measuring import Measured, measure_points
 from railclear.check.cloud.points import Points
 from railclear.check.coverage import FROM_HEIGHT_MM
 from railclear.geometry.arrays import Bools, Ints
+from railclear.model.kinds import KINDS
 
 INTRUSION_CELL_MM = 25.0
 _SECTORS = 384
@@ -92,7 +93,7 @@ def deciding(stretch: Stretch, points: Points, slices: Ints, measured: Measured)
             np.floor(values / INTRUSION_CELL_MM).astype(np.int64) for values in (own.x_mm, own.y_mm)
         )
         cells = (((slices[inside] << 16) + column << 16) + row << 8) + own.classes
-        cells = (cells * len(stretch.kinds) + measured.groups[inside]) * 2 + measured.on_floor[inside]
+        cells = (cells * len(KINDS) + measured.groups[inside]) * 2 + measured.on_floor[inside]
         deepest = own.least_by(np.unique(cells, return_inverse=True)[1], measured.margin_mm[inside])
         ends = [own.least_by(slices[inside], sign * own.distance_m) for sign in (1, -1)]
         inside = inside[np.unique(np.concatenate([deepest, *ends]))]

@@ -16,6 +16,7 @@ from railclear.errors import InputError
 from railclear.files import sha256
 from railclear.formats.clouds import Chunk, open_cloud
 from railclear.geometry.arrays import Ints
+from railclear.messages import Message
 
 _POLL_SECONDS = 0.1
 
@@ -35,8 +36,8 @@ class Tile:
     example: tuple[float, ...] | None = None
     """Its first point, in metres."""
     checksum: str | None = None
-    failure: tuple[str, str] | None = None
-    """Code and message, if it could not be read to its end."""
+    failure: Message | None = None
+    """Why it could not be read to its end."""
 
 
 def chunks_in_metres(path: Path, course: Course) -> Iterator[Chunk]:
@@ -105,7 +106,7 @@ class _Reading:
                     tile.example = tuple(float(chunk[:1].coordinate(axis)[0]) for axis in range(3))
                 yield chunk
         except InputError as error:
-            tile.failure = (error.code, str(error))
+            tile.failure = error.text
 
 
 def checksums_in_background(tiles: list[Tile]) -> Future[dict[Path, str]]:

@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from railclear.check.cloud.course import Course
-from railclear.check.cloud.options import CloudOptions
 from railclear.check.cloud.tiles import Tile, checksum_of, read_tile
 from railclear.errors import InputError
+from railclear.messages import Message
+from railclear.model.settings.cloud import CloudOptions
 from railclear.progress import Progress
 
 TASK = "Reading points"
@@ -66,10 +67,7 @@ def _here(paths: Sequence[Path], course: Course, threads: int, advance: Advance)
 
 
 def _lost(path: Path, cause: str) -> Tile:
-    message = (
-        f"{path}: the worker that read it failed ({cause}). Try again, or with --workers 1 on this machine."
-    )
-    return Tile(path, failure=("tile-failed", message))
+    return Tile(path, failure=Message("tile-failed", file=path, cause=cause))
 
 
 def _in_processes(paths: Sequence[Path], course: Course, cores: int, advance: Advance) -> Tiles:
@@ -144,19 +142,19 @@ def _serve(pipe: Any, threads: int) -> None:
             path, _ = pipe.recv()
 
 
-def _job(path: Path, course: Course, threads: int = 1, advance: Any = None) -> Tile | tuple[str, str]:
-    """A refusal of the whole run travels as its message and code."""
+def _job(path: Path, course: Course, threads: int = 1, advance: Any = None) -> Tile | InputError:
+    """A refusal of the whole run travels as the answer."""
     try:
         return replace(read_tile(path, course, threads, advance), checksum=checksum_of(path))
     except InputError as error:
-        return str(error), error.code
+        return error
     except Exception as error:
         return _lost(path, f"{type(error).__name__}: {error}")
 
 
-def _tile_or_raise(answer: Tile | tuple[str, str]) -> Tile:
+def _tile_or_raise(answer: Tile | InputError) -> Tile:
     if not isinstance(answer, Tile):
-        raise InputError(*answer)
+        raise answer
     return answer
 
 
@@ -164,22 +162,16 @@ def _on_cluster(paths: Sequence[Path], course: Course, address: str, advance: Ad
     try:
         from distributed import Client, as_completed
     except ImportError:
-        raise InputError(
-            "--scheduler needs an extra. Run: pip install 'railclear[cluster]'", "extra-missing"
-        ) from None
+        raise InputError.of("extra-missing.cluster") from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at '{address}' ({error}). Check the address.", "scheduler-unreachable"
-        ) from None
+        raise InputError.of("scheduler-unreachable", address=address, cause=error) from None
     with client:
         try:
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
-            raise InputError(
-                f"The Dask cluster at '{address}' has no worker. Start one.", "scheduler-unreachable"
-            ) from None
+            raise InputError.of("scheduler-unreachable.no-worker", address=address) from None
         # A task and not scattered data, which would be lost with the worker that holds it.
         shared = client.submit(_same, course, pure=False)
         numbers = {client.submit(_job, path.resolve(), shared, pure=False): n for n, path in enumerate(paths)}

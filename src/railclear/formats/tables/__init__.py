@@ -8,7 +8,15 @@ The caller declares its columns, and asks the table for each in the form it need
 """
 
 from railclear.formats.tables.headers import CHAINAGE_NAMES, Column, plain_name
-from railclear.formats.tables.reading import TABLE_SUFFIXES, read_table
+from railclear.formats.tables.reading import TABLE_SUFFIXES, EmptyTableError, read_table
 from railclear.formats.tables.table import Table
 
-__all__ = ["CHAINAGE_NAMES", "TABLE_SUFFIXES", "Column", "Table", "plain_name", "read_table"]
+__all__ = [
+    "CHAINAGE_NAMES",
+    "TABLE_SUFFIXES",
+    "Column",
+    "EmptyTableError",
+    "Table",
+    "plain_name",
+    "read_table",
+]

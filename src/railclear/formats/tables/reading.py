@@ -27,6 +27,10 @@ _RULE = re.compile(r"[-=_+| ]*[-=_]{3}[-=_+| ]*")
 Layouts = Sequence[Sequence[str]]
 
 
+class EmptyTableError(InputError):
+    """A header with no rows."""
+
+
 @dataclass(frozen=True)
 class _Head:
     line: int
@@ -165,7 +169,7 @@ def _gather(source: str, head: _Head, top: list[Row], rows: Iterable[Row | Block
         for header in head.headers:
             pieces[header.key].append(CELL_END.join(block.cells[header.position :: width]))
     if not lines:
-        raise InputError(f"{source} has no rows under its header.", "table-empty")
+        raise EmptyTableError(f"{source} has no rows under its header.", "table-empty")
     if sieve.comments:
         count, first = len(sieve.comments), sieve.comments[0]
         notices.warn("table-comments", f"{source}: {count} comment line(s) not read, from line {first}.")

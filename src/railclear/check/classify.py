@@ -1,0 +1,100 @@
+"""What a surveyed place is: rail, track bed, floor, platform, wire or structure. For sections and clouds alike."""
+
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from railclear.errors import InputError
+from railclear.geometry.arrays import Bools, Floats, Ints
+from railclear.geometry.frames import to_level
+from railclear.model.gauge import SIGN, SideName, Zone
+from railclear.model.kinds import KINDS, Kind
+from railclear.model.settings.criteria import Criteria
+from railclear.survey.layers import matches
+
+BED_TOP_MM = 50.0
+RAIL_TOP_MM = 20.0
+RAIL_REACH_MM = 60.0
+FLOOR_TOP_MM = 50.0
+"""Above a walkway's standing height."""
+PLATFORM, WIRE = KINDS.index("platform"), KINDS.index("wire")
+_ROUNDING_MM = 1e-6
+
+
+class Against(NamedTuple):
+    """The zone that places are held against. Each height and the angle is one number, or one for each place."""
+
+    zone: Zone
+    apart: Collection[Kind]
+    """The kinds for which the zone has a shape of their own."""
+    standing_height_mm: Mapping[SideName, ArrayLike]
+    cant_angle_rad: ArrayLike
+
+
+class Classes(NamedTuple):
+    kinds: Ints
+    """Indices into `KINDS`. Against a zone, a kind that it does not treat apart is structure."""
+    is_rail: Bools
+    is_bed: Bools
+    is_floor: Bools
+    """Ground under a walkway, which may be track bed too. Bed and floor count only where they enter."""
+    counts: Bools
+    """Not so rails, scan noise on the bed, and what the zone does not judge."""
+
+
+def classify(
+    x: Floats,
+    y: Floats,
+    kinds: Ints,
+    rail_centres_mm: tuple[float, ...],
+    criteria: Criteria,
+    against: Against | None = None,
+) -> Classes:
+    """Places in the track frame, with the kinds of their layers."""
+    kinds = with_wire(x, y, kinds, criteria)
+    is_rail, is_floor = np.zeros((2, len(x)), dtype=bool)
+    for centre in rail_centres_mm:
+        is_rail |= np.abs(x - centre) <= RAIL_REACH_MM
+    is_rail &= y <= RAIL_TOP_MM
+    is_bed, counts = (y <= BED_TOP_MM) & ~is_rail, ~is_rail
+    if against is None:
+        return Classes(kinds, is_rail, is_bed, is_floor, counts)
+
+    if not against.zone.below_rails:
+        counts &= ~is_bed | (y > criteria.underside_tolerance_mm)
+    if kinds.any():
+        kinds = kinds * np.array([kind == "platform" or kind in against.apart for kind in KINDS])[kinds]
+        counts &= judges(against.zone, "platform") | (kinds != PLATFORM)
+    if against.standing_height_mm:
+        across, up = to_level(np.column_stack([x, y]), against.cant_angle_rad).T
+        for side, height in against.standing_height_mm.items():
+            is_floor |= (SIGN[side] * across >= 0) & (up <= np.add(height, FLOOR_TOP_MM + _ROUNDING_MM))
+    return Classes(kinds, is_rail, is_bed, is_floor, counts)
+
+
+def with_wire(x: Floats, y: Floats, kinds: Ints, criteria: Criteria) -> Ints:
+    """What lies in the wire's window is wire, whatever its layer."""
+    if criteria.wire_window_mm is None:
+        return kinds
+    left, bottom, right, top = criteria.wire_window_mm
+    return np.where((left <= x) & (x <= right) & (bottom <= y) & (y <= top), WIRE, kinds)
+
+
+def judges(zone: Zone, kind: Kind) -> bool:
+    """A platform is built on the limit gauge by design, so no other zone judges it."""
+    return kind != "platform" or zone.name == "limit"
+
+
+def floor_shape(zone: Zone, kind: Kind) -> shapely.Geometry:
+    """What a floor of this kind must keep free, in a zone with a standing height."""
+    return zone.tilting_shape if kind == "structure" else zone.tilting_shape & zone.shape_for(kind)
+
+
+def kind_of_layer(layer: str, criteria: Criteria) -> Kind:
+    kinds = [kind for kind, patterns in criteria.kinds.items() if matches(layer, patterns)]
+    if len(kinds) > 1:
+        raise InputError.of("kind-ambiguous", layer=layer, kinds=kinds)
+    return kinds[0] if kinds else "structure"

@@ -1,0 +1,140 @@
+"""Finds each section's place on the line, and builds its gauges, in batches."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from railclear.check.setup import Regime, Setup, Track
+from railclear.errors import InputError, SettingError
+from railclear.gauge.gauges import Gauges
+from railclear.messages import Message
+from railclear.model.gauge import Gauge
+from railclear.model.notices import Doubt, Notices, Scope
+from railclear.model.section import Placement, Section
+from railclear.model.settings.criteria import Criteria
+from railclear.track.sites import Sites
+
+_BATCH = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Assignment:
+    """One profile on one track of a section: site `index` of `gauges`."""
+
+    placement: Placement
+    gauges: Gauges
+    index: int
+
+    @property
+    def gauge(self) -> Gauge:
+        return self.gauges[self.index]
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """A section with the gauges of all its tracks and profiles."""
+
+    section: Section
+    distance_m: float | None
+    assignments: list[Assignment]
+    criteria: Criteria
+
+
+@dataclass(frozen=True, eq=False)
+class Refused:
+    section: Section
+    doubt: Doubt
+
+
+def place_sections(sections: Sequence[Section], setup: Setup, notices: Notices) -> Iterator[Placed | Refused]:
+    """Each section once, in no particular order."""
+    by_regime: dict[Regime, list[Section]] = {}
+    for section in sections:
+        if (doubt := _unplaced(section, setup)) is not None:
+            yield Refused(section, doubt)
+            continue
+        try:
+            regime = setup.regime_at(section.chainage_m)
+            for track in regime.tracks:
+                _distance_m(section, track, regime.tracks[0])
+        except SettingError:
+            raise
+        except InputError as error:
+            yield Refused(section, Doubt("line", error.text))
+        else:
+            by_regime.setdefault(regime, []).append(section)
+    for regime, members in by_regime.items():
+        for start in range(0, len(members), _BATCH):
+            yield from _place_or_refuse(members[start : start + _BATCH], regime, notices)
+
+
+def report_refusals(refused: list[Refused], notices: Notices) -> None:
+    """One error for each cause, however many sections it stops."""
+    by_doubt: dict[Doubt, list[Section]] = {}
+    for each in refused:
+        by_doubt.setdefault(each.doubt, []).append(each.section)
+    for doubt, sections in by_doubt.items():
+        first = sections[0]
+        lead = Message("place:sections", file=first.source, name=first.name, count=len(sections) - 1)
+        lead = lead if sections[1:] else Message("place:section", file=first.source, name=first.name)
+        notices.fail(replace(doubt.within(lead), scope=Scope(first.id)))
+
+
+def _unplaced(section: Section, setup: Setup) -> Doubt | None:
+    if not section.placements and section.doubts:
+        return section.doubts[0]
+    placed = {placement.track for placement in section.placements}
+    missing = [track.name for track in setup.base.tracks if track.name not in placed]
+    return Doubt.of("place", "track-missing", track=missing[0]) if missing else None
+
+
+def _place_or_refuse(sections: list[Section], regime: Regime, notices: Notices) -> Iterator[Placed | Refused]:
+    """Rules refuse a whole batch for one site outside their range, so a refused batch is halved."""
+    own = Notices()
+    try:
+        placed = _place(sections, regime, own)
+    except SettingError:
+        raise
+    except InputError as error:
+        if len(sections) == 1:
+            yield Refused(sections[0], Doubt("rules", error.text))
+        else:
+            for half in (sections[: len(sections) // 2], sections[len(sections) // 2 :]):
+                yield from _place_or_refuse(half, regime, notices)
+    else:
+        notices.extend(own)
+        yield from placed
+
+
+def _place(sections: list[Section], regime: Regime, notices: Notices) -> list[Placed]:
+    first = regime.tracks[0]
+    placed = [Placed(each, _distance_m(each, first, first), [], regime.criteria) for each in sections]
+    zone_names: set[str] = set()
+    for track in regime.tracks:
+        placements = [next(p for p in each.placements if p.track == track.name) for each in sections]
+        distances = np.array([_distance_m(each, track, first) or 0.0 for each in sections])
+        # Rails show the cant only on a sheet that is level.
+        slopes = [
+            np.nan if each.rail_angle_rad is None or section.frame != "level" else each.rail_angle_rad
+            for section, each in zip(sections, placements, strict=True)
+        ]
+        for profile in track.profiles:
+            measured = np.round(profile.cant_base_mm * np.sin(slopes), 3)
+            gauges = Gauges(profile, Sites(track.line, distances, measured), notices)
+            zone_names.update(zone.name for zone in gauges.plan.zones)
+            for index, each in enumerate(placed):
+                each.assignments.append(Assignment(placements[index], gauges, index))
+    if unknown := set(regime.criteria.require or ()) - zone_names:
+        raise SettingError.of("zone-unknown", zone=min(unknown), zones=sorted(zone_names))
+    return placed
+
+
+def _distance_m(section: Section, track: Track, first: Track) -> float | None:
+    if section.distance_m is not None and (track.line is first.line or track.line.is_constant):
+        return section.distance_m
+    if track.line.is_constant:
+        return section.chainage_m
+    if section.chainage_m is None:
+        raise InputError.of("chainage-missing.look-up", source=track.line.source)
+    return track.line.distance_of(section.chainage_m)

@@ -1,0 +1,69 @@
+"""How a section's result shows its tracks and its survey, so that reports need nothing else."""
+
+import numpy as np
+import shapely
+
+from railclear.check.pieces import layer_kinds
+from railclear.check.placing import Assignment, Placed
+from railclear.model.gauge import Gauge
+from railclear.model.kinds import KINDS
+from railclear.model.results import SurveyLayer, TrackView
+from railclear.model.section import Survey
+from railclear.model.settings.criteria import Criteria
+
+
+def track_view(placed: Placed, assignment: Assignment, layers: list[SurveyLayer]) -> TrackView:
+    placement, gauges, index = assignment.placement, assignment.gauges, assignment.index
+    gauge, tilts = assignment.gauge, gauges.sites.measured_tilt_mm
+    return TrackView(
+        track=placement.track,
+        profile=gauge.profile,
+        data=gauges.track_data(index),
+        placed_by=placement.method,
+        measured=placement.measured,
+        measured_cant_mm=None if tilts is None or np.isnan(tilts[index]) else tilts[index],
+        origin_mm=placement.origin_mm,
+        sheet_angle_rad=_sheet_angle_rad(placed, assignment),
+        cant_angle_rad=gauge.cant_angle_rad,
+        rail_centres_mm=gauge.rail_centres_mm,
+        open=placed.criteria.open,
+        uncertainty_mm=placed.criteria.uncertainty_mm,
+        zones_mm={name: zone.shape for name, zone in gauge.zones.items()} | _outlines_of_kinds(gauge, layers),
+    )
+
+
+def survey_layers(survey: Survey, criteria: Criteria) -> list[SurveyLayer]:
+    used, kinds = survey.used_layers, layer_kinds(survey, criteria)
+    # A survey on one layer is not copied, since a run holds all its sections at once.
+    is_one = len(used) == 1
+    return [
+        SurveyLayer.model_construct(
+            name=survey.layers[layer],
+            kind=KINDS[kinds[layer]],
+            points_mm=survey.points if is_one else survey.points[survey.point_layers == layer],
+            segments_mm=survey.segments if is_one else survey.segments[survey.segment_layers == layer],
+        )
+        for layer in used
+    ]
+
+
+def _sheet_angle_rad(placed: Placed, assignment: Assignment) -> float:
+    first, angle = placed.assignments[0], assignment.gauge.cant_angle_rad
+    if assignment.placement.rail_angle_rad is not None:
+        return assignment.placement.rail_angle_rad
+    if placed.section.frame == "level":
+        return angle
+    if assignment.placement is first.placement:
+        return 0.0
+    return angle - first.gauge.cant_angle_rad + (first.placement.rail_angle_rad or 0.0)
+
+
+def _outlines_of_kinds(gauge: Gauge, layers: list[SurveyLayer]) -> dict[str, shapely.Geometry]:
+    """For the reports, which would otherwise show a signal as clear inside the outline for structures."""
+    kinds = dict.fromkeys(each.kind for each in layers if each.kind not in ("structure", "platform", "wire"))
+    return {
+        f"{name} for {kind}": shape
+        for name, zone in gauge.zones.items()
+        for kind in kinds
+        if zone.required and not (shape := zone.shape_for(kind)).is_empty and shape != zone.shape
+    }

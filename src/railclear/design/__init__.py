@@ -1,1 +1,0 @@
-"""Design rules, remedies and comparisons."""

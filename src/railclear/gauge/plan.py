@@ -1,0 +1,141 @@
+"""What a rulebook returns for n sites: reference points and named allowances, grouped into parts and zones.
+
+Polygons, explanations and point clouds all use these arrays, so there is only one calculation.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from railclear.geometry.arrays import Bools, Floats, Ints
+from railclear.geometry.frames import to_track
+from railclear.messages import Message
+from railclear.model.document import Settings
+from railclear.model.gauge import SIDES, SIGN, SideName
+from railclear.model.kinds import ALL_KINDS, Kind
+from railclear.model.notices import Notices
+from railclear.track.sites import Sites
+
+
+class Cases(NamedTuple):
+    """A clause that differs from point to point: `clauses[which]`, with `which` broadcasting to (n, v)."""
+
+    clauses: tuple[str, ...]
+    which: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Allowance:
+    name: str
+    clause: str | Cases
+    values_mm: ArrayLike
+    """Broadcasts to (n sites, v points), so a value per site has the shape (n, 1)."""
+    direction: Literal["width", "height"] = "width"
+    inputs: Mapping[str, ArrayLike] = field(default_factory=dict)
+    """What it was computed from, by name with unit. Each broadcasts like the values."""
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    reference_mm: Floats
+    """(v, 2): distance from the axis towards this side, and height."""
+    allowances: tuple[Allowance, ...] = ()
+    labels: tuple[str, ...] = ()
+    """The rulebook's names for the points, if it has any."""
+
+    def points_mm(self, count: int) -> Floats:
+        """(n, v, 2): the reference points plus all allowances."""
+        points = np.repeat(self.reference_mm[np.newaxis].astype(np.float64), count, axis=0)
+        for allowance in self.allowances:
+            points[..., int(allowance.direction == "height")] += np.asarray(allowance.values_mm)
+        return points
+
+
+class NamedArea(NamedTuple):
+    name: str
+    admits: tuple[Kind, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One polygon: two sides, each from the bottom up and joined across the axis, or one side as a ring.
+
+    Parts of a zone should overlap rather than touch, or rounding leaves a slit between them.
+    """
+
+    name: str
+    sides: Mapping[SideName, Side]
+    upright: bool = False
+    """Whether its coordinates are in the level frame."""
+    kinds: frozenset[Kind] = ALL_KINDS
+    """The kinds of object to which it applies."""
+    cut: bool = False
+    """Whether it is taken away from the parts before it."""
+    present: Bools | None = None
+    """(n,): the sites at which it applies, if not all."""
+    axis_offset_mm: float | None = None
+    """Set for the second profile of a mixed-gauge track. A cut never reaches the other profile's parts."""
+    area: NamedArea | None = None
+    """Set if it outlines an area of a nominal gauge."""
+
+    def rings_mm(self, cant_angle_rad: Floats) -> Floats:
+        """(n, v, 2): the corners in the track frame; first the right side, then the left one backwards."""
+        count = len(cant_angle_rad)
+        halves = [
+            (self.sides[name].points_mm(count) * (SIGN[name], 1))[:, :: SIGN[name]]
+            for name in reversed(SIDES)
+            if name in self.sides
+        ]
+        rings = np.concatenate(halves, axis=1)
+        if self.upright:
+            rings = to_track(rings, cant_angle_rad[:, np.newaxis])
+        return rings + np.array([self.axis_offset_mm or 0.0, 0.0])
+
+
+@dataclass(frozen=True, eq=False)
+class ZonePlan:
+    """Becomes a `Zone`, which explains the fields. The parts are added or cut in their order."""
+
+    name: str
+    parts: tuple[Part, ...]
+    nominal: bool = False
+    required: bool = False
+    """For zones that exist only because the user asked for them. The profile names the others."""
+    standing_height_mm: Mapping[SideName, Floats] = field(default_factory=dict)
+    below_rails: bool = False
+    advice: Message | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    zones: tuple[ZonePlan, ...]
+    """The first is `limit`."""
+    deficiency_mm: Floats | None = None
+    """(n,): the cant deficiency that was used, if the rulebook uses one."""
+
+
+@dataclass(frozen=True)
+class Rulebook:
+    """What a package under `rules` offers as `RULEBOOK`."""
+
+    title: str
+    outline: type[Settings]
+    """The `[outline]` table of its profiles."""
+    parameters: type[Settings]
+    """The `[parameters]` table and `--set`. Each field has a default and a description."""
+    plan: Callable[[Any, Any, Sites, Notices], Plan]
+    """Takes the outline and the parameters. Raises `InputError` if any site is outside the rules' range."""
+    cant_base_mm: Callable[[Any], float]
+    """The distance between the rail centres, given the outline."""
+
+
+def both_sides(make: Callable[[SideName], Side]) -> dict[SideName, Side]:
+    return {name: make(name) for name in SIDES}
+
+
+def per_site(values: ArrayLike) -> Floats:
+    """(n,) as (n, 1), to broadcast over the points."""
+    return np.asarray(values, dtype=np.float64).reshape(-1, 1)

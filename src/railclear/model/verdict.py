@@ -1,0 +1,103 @@
+"""The one place where a status is derived, from margins and doubts: of a zone, a section, a run and a study."""
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Literal
+
+from railclear.geometry.boundary import TOUCHING_MM
+from railclear.model.notices import EVIDENCE, Doubt, Scope
+
+if TYPE_CHECKING:
+    from railclear.model.results import RivalResult, SectionResult, Thresholds, ZoneResult
+
+Status = Literal["encroaches", "incomplete", "tight", "clear"]
+STATUSES: tuple[Status, ...] = ("encroaches", "incomplete", "tight", "clear")
+"""Worst first."""
+
+
+def passes(status: Status) -> bool:
+    return status in ("clear", "tight")
+
+
+def overall(statuses: Iterable[Status], doubts: Sequence[Doubt] = ()) -> Status:
+    """The worst of the parts. With a doubt, or with nothing checked, that is at best incomplete."""
+    worst: Status = min(statuses, key=STATUSES.index, default="incomplete")
+    return "incomplete" if doubts and passes(worst) else worst
+
+
+def exit_status(status: Status, errors: Sequence[Doubt]) -> int:
+    if status == "encroaches":
+        return 1
+    return 2 if errors else 0 if passes(status) else 3
+
+
+def with_wanted_margin(results: Iterable["ZoneResult"], wanted_mm: float) -> Status:
+    """The verdict on zones of which more than a margin of 0 is asked: less than that is an encroachment too."""
+    return overall(
+        "encroaches"
+        if wanted_mm > 0 and each.margin_mm is not None and not each.margin_mm >= wanted_mm - TOUCHING_MM
+        else each.status
+        for each in results
+    )
+
+
+def judge(section: "SectionResult", thresholds: "Thresholds", doubts: Iterable[Doubt] = ()) -> None:
+    """Give a measured section its statuses. It takes on those of the further doubts that reach it."""
+    _add(
+        section,
+        (each for each in doubts if each.scope.holds_section(section.id, section.source, section.chainage_m)),
+    )
+    _add(section, _unearned(section))
+    for rival in section.rivals:
+        if _differs(rival, section, thresholds):
+            scope = Scope(section.id, track=rival.track, profile=rival.profile)
+            _add(section, [Doubt(rival.about, rival.notice.text, scope)])
+    for zone in section.results:
+        rivals = [each.status for each in section.rivals if _decides(zone, each) and passes(each.status)]
+        zone.status = overall([_by_margin(zone, thresholds), *rivals], _doubts_on(zone, section))
+    section.evidence |= {doubt.denies: None for doubt in section.doubts if doubt.denies}
+    section.status = overall((zone.status for zone in section.results if zone.required), section.doubts)
+
+
+def _add(section: "SectionResult", doubts: Iterable[Doubt]) -> None:
+    """A doubt is not told again with other words in front."""
+
+    def gist(doubt: Doubt) -> tuple[object, ...]:
+        return doubt.text.key, doubt.text.params, doubt.scope.track, doubt.scope.profile
+
+    for doubt in doubts:
+        if gist(doubt) not in map(gist, section.doubts):
+            section.doubts.append(doubt)
+
+
+def _by_margin(zone: "ZoneResult", thresholds: "Thresholds") -> Status:
+    if zone.margin_mm is not None and zone.margin_mm < 0:
+        return "tight" if zone.is_accepted else "encroaches"
+    room_mm = zone.without_platforms_mm
+    return "clear" if room_mm is None or room_mm >= thresholds.for_zone(zone.nominal) else "tight"
+
+
+def _unearned(section: "SectionResult") -> Iterable[Doubt]:
+    """What keeps a section from passing although nothing has objected to it."""
+    here = Scope(section.id)
+    for kind in EVIDENCE if section.results else ():
+        is_denied = any(doubt.denies == kind for doubt in section.doubts)
+        if kind not in section.evidence or not (section.evidence[kind] or is_denied):
+            yield Doubt.of(kind, "evidence-missing", here, evidence=kind)
+    for zone in section.results:
+        if zone.margin_mm is not None and not abs(zone.margin_mm) < float("inf"):
+            yield Doubt.of("sight", "margin-unknown", here, zone=zone.zone)
+
+
+def _doubts_on(zone: "ZoneResult", section: "SectionResult") -> list[Doubt]:
+    return [each for each in section.doubts if each.scope.holds_gauge(zone.track, zone.profile)]
+
+
+def _decides(zone: "ZoneResult", rival: "RivalResult") -> bool:
+    return zone.required and (zone.track, zone.profile) == (rival.track, rival.profile)
+
+
+def _differs(rival: "RivalResult", section: "SectionResult", thresholds: "Thresholds") -> bool:
+    """A rival matters only where it fails what would pass otherwise."""
+    zones = [zone for zone in section.results if _decides(zone, rival)]
+    own = overall(overall([_by_margin(zone, thresholds)], _doubts_on(zone, section)) for zone in zones)
+    return passes(own) and not passes(rival.status)

@@ -1,0 +1,30 @@
+"""EN 15273-3 kinematic gauges. Bare clause numbers are those of TSPI PGV.10.301:2025."""
+
+from railclear.gauge.plan import Plan, Rulebook
+from railclear.model.gauge import SIDES
+from railclear.model.notices import Notices
+from railclear.rulebooks.en15273.conditions import conditions, deficiency_mm, review
+from railclear.rulebooks.en15273.formulas import CANT_BASE_MM
+from railclear.rulebooks.en15273.limit import flangeway_zone, limit_zone
+from railclear.rulebooks.en15273.nominal import nominal_zones
+from railclear.rulebooks.en15273.pantograph import pantograph_zones
+from railclear.rulebooks.en15273.settings import Outline, Parameters
+from railclear.track.sites import Sites
+
+
+def plan(outline: Outline, parameters: Parameters, sites: Sites, notices: Notices) -> Plan:
+    review(parameters, sites, notices)
+    track = {side: conditions(parameters, sites, side) for side in SIDES}
+    limit = limit_zone(outline, parameters, track)
+    zones = (
+        limit,
+        *nominal_zones(outline, parameters, track, limit, notices),
+        *pantograph_zones(parameters, track, notices),
+        *([flangeway_zone(parameters, sites)] if parameters.flangeway else []),
+    )
+    return Plan(zones, deficiency_mm(sites.here))
+
+
+RULEBOOK = Rulebook(
+    "TSPI PGV.10.301:2025 (EN 15273-3, kinematic method)", Outline, Parameters, plan, lambda _: CANT_BASE_MM
+)

@@ -1,0 +1,161 @@
+"""The most unfavourable track geometry within a vehicle's length, and the allowances that follow from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from railclear.gauge import running
+from railclear.gauge.plan import Allowance, Cases, per_site
+from railclear.geometry.arrays import Floats
+from railclear.model.gauge import SIDES, SIGN, SideName
+from railclear.model.notices import Notices
+from railclear.rulebooks.en15273 import formulas
+from railclear.rulebooks.en15273.formulas import Body, OverthrowRule, Tolerances
+from railclear.rulebooks.en15273.settings import Parameters
+from railclear.track.line import TrackState
+from railclear.track.sites import Sites
+
+RULE = "the EN 15273 kinematic rules"
+_PLAUSIBLE_CANT_MM = (0.0, 200.0)
+_PLAUSIBLE_TRACK_GAUGE_MM = (1400.0, 1500.0)
+_LEAST_VERTICAL_RADIUS_M = 200.0
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    """For one side. The arrays have the shape (n, 1)."""
+
+    inside_curvature: Floats
+    outside_curvature: Floats
+    cant_mm: Floats
+    """Where this is the low side."""
+    deficiency_mm: Floats
+    """Where this is the outside, or the track is straight."""
+    track_gauge_mm: Floats
+    vertical_curve_mm: Floats
+    errors: Tolerances
+
+    @property
+    def radius_m(self) -> Floats:
+        return running.radius_m(np.maximum(self.inside_curvature, self.outside_curvature))
+
+
+def deficiency_mm(state: TrackState) -> Floats:
+    return running.deficiency_mm(state, formulas.DEFICIENCY_COEFFICIENT, formulas.GREATEST_DEFICIENCY_MM)
+
+
+def conditions(parameters: Parameters, sites: Sites, side: SideName) -> Conditions:
+    reach = parameters.vehicle_length_m
+    other = SIDES[SIDES.index(side) - 1]
+    slowest = -sites.worst(lambda state: -np.nan_to_num(state.low_speed_kmh), reach)
+    track_gauge = sites.worst(
+        lambda state: np.nan_to_num(state.track_gauge_mm, nan=formulas.WIDEST_TRACK_GAUGE_MM), reach
+    )
+    outward = sites.worst(lambda state: deficiency_mm(state) * (SIGN[side] * state.curvature <= 0), reach)
+    return Conditions(
+        per_site(sites.worst(lambda state: running.curvature_towards(state, side), reach)),
+        per_site(sites.worst(lambda state: running.curvature_towards(state, other), reach)),
+        per_site(sites.worst(lambda state: running.cant_towards(state, side), reach)),
+        per_site(outward),
+        per_site(track_gauge),
+        per_site(sites.worst(lambda state: formulas.vertical_curve_mm(state.vertical_curvature), reach)),
+        formulas.tolerances(
+            parameters.track_form == "slab", parameters.track_quality == "well-kept", per_site(slowest)
+        ),
+    )
+
+
+def review(parameters: Parameters, sites: Sites, notices: Notices) -> None:
+    """Refuse what the rules do not cover, and list what they assume."""
+    reach = parameters.vehicle_length_m
+    cant = sites.worst(lambda state: np.abs(state.tilt_mm), reach)
+    running.refuse_tight_radius(sites, formulas.LEAST_RADIUS_M, RULE, reach)
+    running.refuse_outside(sites, cant, _PLAUSIBLE_CANT_MM, "cant", "mm", RULE)
+    running.refuse_outside(
+        sites, sites.here.track_gauge_mm, _PLAUSIBLE_TRACK_GAUGE_MM, "track gauge", "mm", RULE
+    )
+    vertical_radius = running.radius_m(sites.here.vertical_curvature)
+    running.refuse_outside(
+        sites, vertical_radius, (_LEAST_VERTICAL_RADIUS_M, np.inf), "vertical radius", "m", RULE
+    )
+
+    if sites.worst(running.deficiency_is_assumed, reach).any():
+        notices.assume("speed-assumed", "No speed given: the cant deficiency in curves is taken as 150 mm.")
+    if parameters.track_form == "ballast" and sites.worst(lambda s: 1.0 * np.isnan(s.speed_kmh), reach).any():
+        notices.assume(
+            "speed-assumed", "No speed given: the cross-level error is that for 80 km/h or less, 20 mm."
+        )
+    if sites.worst(lambda state: 1.0 * np.isnan(state.track_gauge_mm), reach).any():
+        notices.assume("track-gauge-assumed", "No track gauge given: the widest, 1470 mm, is used.")
+    if sites.worst(lambda state: 1.0 * np.isnan(state.vertical_curvature), reach).any():
+        notices.assume("vertical-radius-assumed", "No vertical radius given: it is taken as 2000 m or more.")
+    if not {"track_form", "track_quality"} & parameters.model_fields_set:
+        notices.assume(
+            "track-form-assumed", "Ballasted track of ordinary upkeep, the widest case of annex 1."
+        )
+    running.warn_of_low_deficiency(sites, formulas.DEFICIENCY_COEFFICIENT, notices)
+    running.note_near_ends(sites, reach, notices)
+    if not sites.line.is_constant:
+        notices.assume("worst-geometry", f"Each side takes the worst track geometry within {reach:g} m.")
+    if cant.max() > formulas.GREATEST_CANT_MM + 1e-6:
+        notices.warn("cant-high", "The cant exceeds 160 mm, the greatest that TSPI PGV.10.301 permits.")
+    if sites.worst(deficiency_mm, reach).max() > formulas.GREATEST_DEFICIENCY_MM + 1e-6:
+        notices.warn(
+            "deficiency-high",
+            "The cant deficiency exceeds 150 mm, the greatest that TSPI PGV.10.301 permits. "
+            "The gauge allows for it, but check speed, radius and cant.",
+        )
+
+
+def curve_allowances(rule: OverthrowRule, height_mm: ArrayLike, track: Conditions) -> tuple[Allowance, ...]:
+    """Overthrow S, in its two shares."""
+    overthrow = np.maximum(
+        formulas.overthrow_mm(rule, track.inside_curvature, height_mm, inside=True),
+        formulas.overthrow_mm(rule, track.outside_curvature, height_mm, inside=False),
+    )
+    equation = {"GI": "eq. 6.1", "GI3": "eq. 6.1", "pantograph": "eq. 9.1"}.get(rule, "eq. 5.1")
+    below_250 = (track.radius_m < 250) & (rule != "pantograph")
+    source = np.where(formulas.blend(rule, height_mm) > 0, 2, 1 * below_250)
+    return (
+        Allowance(
+            "overthrow",
+            Cases((equation, "EBO annex 9", "Orden FOM/1630/2015"), source),
+            overthrow,
+            inputs={"radius_m": track.radius_m},
+        ),
+        Allowance(
+            "track gauge",
+            equation,
+            formulas.track_gauge_allowance_mm(track.track_gauge_mm),
+            inputs={"track_gauge_mm": track.track_gauge_mm},
+        ),
+    )
+
+
+def sway_mm(
+    body: Body, height_mm: ArrayLike, track: Conditions, cant_mm: ArrayLike, deficiency: ArrayLike
+) -> tuple[Floats, Floats, Floats]:
+    """Lean, random allowance, and which term of the max() in eq. 5.5 and 5.6 (9.8 and 9.9) gave them.
+
+    The inside has no deficiency and the high side no cant, so these three terms hold both equations.
+    """
+    terms = np.broadcast_arrays(
+        formulas.lean_mm(body, height_mm, deficiency),
+        formulas.lean_mm(body, height_mm, cant_mm),
+        0.0,
+        formulas.random_mm(body, height_mm, track.errors, inside=False),
+        formulas.random_mm(body, height_mm, track.errors, inside=True),
+        formulas.least_random_mm(height_mm, track.errors),
+    )
+    leans, randoms = np.array(terms[:3]), np.array(terms[3:])
+    term = np.argmax(leans + randoms, axis=0)
+    return np.choose(term, leans), np.choose(term, randoms), term
+
+
+def sway_inputs(body: Body, track: Conditions) -> tuple[dict[str, ArrayLike], dict[str, ArrayLike]]:
+    """What the lean and the random allowance are computed from."""
+    return (
+        {"cant_mm": track.cant_mm, "deficiency_mm": track.deficiency_mm, "flexibility": body.flexibility},
+        track.errors._asdict(),
+    )

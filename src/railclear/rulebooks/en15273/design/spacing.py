@@ -1,0 +1,135 @@
+"""Distance between track centres (chapter 7)."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from railclear.calculator import Sheet, topic
+from railclear.errors import InputError
+from railclear.gauge.profile import Profile
+from railclear.model.gauge import SIDES
+from railclear.rulebooks.en15273 import formulas
+from railclear.rulebooks.en15273.conditions import Conditions, conditions, curve_allowances
+from railclear.rulebooks.en15273.design.track import TRACK, TRACK_PARAMETERS, reviewed
+from railclear.rulebooks.en15273.formulas import OverthrowRule
+from railclear.track.limits import CANT_IN_METRES_BELOW
+from railclear.track.sites import Sites
+
+_NEW_LINE_MINIMA_MM = {300: 4500, 250: 4200, 200: 4000, 160: 3800}
+"""Table 7.1, by the speed in km/h above which each holds."""
+
+
+@topic(
+    "eq. 7.1 to 7.4, table 7.1",
+    measured="least",
+    track=TRACK,
+    parameters=TRACK_PARAMETERS,
+    default_profile="en-gc",
+)
+def track_spacing(
+    sheet: Sheet,
+    profile: Profile,
+    sites: Sites,
+    outer_cant_mm: Annotated[
+        float | None, Field(ge=0, le=200, description="cant of the outer track, if it differs from --cant")
+    ] = None,
+    new_line: Annotated[bool, Field(description="false leaves out the minima of table 7.1")] = True,
+) -> None:
+    """Distance between track centres; the track flags describe the inner track."""
+    outline, parameters = reviewed(profile, sites, sheet.notices)
+    reach = parameters.vehicle_length_m
+    left, right = (conditions(parameters, sites, side) for side in SIDES)
+    curvature = np.maximum(left.inside_curvature, right.inside_curvature)
+    # A train runs on the inner track and leans outwards; one stands on the outer track and leans inwards.
+    inner = replace(
+        left,
+        inside_curvature=0 * curvature,
+        outside_curvature=curvature,
+        deficiency_mm=np.maximum(left.deficiency_mm, right.deficiency_mm),
+    )
+    outer_cant, inner_cant = _cants_mm(sheet, sites, reach, outer_cant_mm)
+    outer = replace(
+        left, inside_curvature=curvature, outside_curvature=0 * curvature, cant_mm=np.array(outer_cant)
+    )
+    has_straight = sites.worst(lambda state: -np.abs(state.curvature), reach)[0] == 0
+    reverses = bool(left.inside_curvature.item() and right.inside_curvature.item())
+
+    # The text names the top of the upright side. A higher corner governs only at an extreme difference in cant.
+    trials = [Sheet() for _ in outline.upper.points]
+    spacings = [
+        _spacing_mm(trial, outline.upper.overthrow, point, inner, outer, inner_cant, has_straight or reverses)
+        for trial, point in zip(trials, outline.upper.points, strict=True)
+    ]
+    sheet.steps += trials[int(np.argmax(spacings))].steps
+    spacing = sheet.result("spacing by the gauges", max(spacings), "eq. 7.1")
+
+    speed = sites.worst(lambda state: state.speed_kmh, reach)[0]
+    minimum = next((value for above, value in _NEW_LINE_MINIMA_MM.items() if speed > above), None)
+    if new_line and minimum:
+        spacing = max(
+            spacing, sheet.result("level minimum for new lines", minimum, "table 7.1", speed_kmh=speed)
+        )
+    elif new_line and np.isnan(speed):
+        sheet.notices.assume("speed-assumed", "No speed given: table 7.1, for over 160 km/h, is not applied.")
+    sheet.answer("least spacing", spacing, "chapter 7")
+
+
+def _cants_mm(sheet: Sheet, sites: Sites, reach_m: float, outer_cant_mm: float | None) -> tuple[float, float]:
+    """h1 and h2 of eq. 7.4. On straight track, the outer track is the one on the high side."""
+    if outer_cant_mm is None:
+        cant = float(sites.worst(lambda state: np.abs(state.tilt_mm), reach_m)[0])
+        if cant:
+            sheet.notices.assume("cant-assumed", "No outer_cant_mm given: both tracks have the same cant.")
+        return cant, cant
+    if 0 < outer_cant_mm < CANT_IN_METRES_BELOW:
+        raise InputError(
+            f"outer_cant_mm of {outer_cant_mm:g} looks like metres. Give it in mm.", "track-implausible"
+        )
+    adverse = sites.worst(
+        lambda state: np.abs(state.tilt_mm) * np.where(state.curvature * state.tilt_mm < 0, 1, -1), reach_m
+    )
+    return outer_cant_mm, -float(adverse[0]) + 0.0
+
+
+def _spacing_mm(
+    sheet: Sheet,
+    rule: OverthrowRule,
+    point_mm: tuple[float, float],
+    inner: Conditions,
+    outer: Conditions,
+    inner_cant_mm: float,
+    straight: bool,
+) -> float:
+    """Eq. 7.1 at one point of the reference profile. On `straight` track both trains sway as on the outside."""
+    width, height = point_mm
+    body = formulas.vehicle(rule, height)
+    total = sheet.step("two reference half-widths", 2 * width, "eq. 7.1", height_mm=height)
+    for name, track in (("inner", inner), ("outer", outer)):
+        for each in curve_allowances(rule, height, track):
+            total += sheet.allowance(each, f", {name} track")
+
+    lean = sheet.step(
+        "quasi-static lean, inner track",
+        formulas.quasi_static_mm(body, height, inner.deficiency_mm),
+        "eq. 5.2",
+        deficiency_mm=inner.deficiency_mm,
+    ) + sheet.step(
+        "quasi-static lean, outer track",
+        formulas.quasi_static_mm(body, height, outer.cant_mm),
+        "eq. 5.3",
+        cant_mm=outer.cant_mm,
+    )
+    first = formulas.random_mm(body, height, inner.errors, inside=False)
+    second = formulas.random_mm(body, height, outer.errors, inside=not straight)
+    # Eq. 5.4 holds every term of eq. 5.7, so eq. 7.3 never wins the max() of eq. 7.1.
+    random = sheet.step("random", np.hypot(first, second), "eq. 7.2", inner_mm=first, outer_mm=second)
+    difference = sheet.step(
+        "difference in cant",
+        height / formulas.CANT_BASE_MM * max(outer.cant_mm.item() - inner_cant_mm, 0.0),
+        "eq. 7.4",
+        outer_cant_mm=outer.cant_mm,
+        inner_cant_mm=inner_cant_mm,
+    )
+    return total + lean + random + difference

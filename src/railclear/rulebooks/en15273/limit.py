@@ -1,0 +1,173 @@
+"""The structure installation limit gauge (chapters 5 and 6), with platforms (8) and flangeways (annex 7)."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from railclear.errors import SettingError
+from railclear.gauge.flangeway import flangeways
+from railclear.gauge.plan import Allowance, Cases, Part, Side, ZonePlan, both_sides, per_site
+from railclear.geometry.arrays import Bools, Floats
+from railclear.model.gauge import SideName
+from railclear.model.kinds import ALL_KINDS
+from railclear.rulebooks.en15273 import formulas
+from railclear.rulebooks.en15273.conditions import Conditions, curve_allowances, sway_inputs, sway_mm
+from railclear.rulebooks.en15273.settings import LOWER_PART_TOP_MM, Outline, Parameters
+from railclear.track.sites import Sites
+
+RAISED_FROM_MM = 3250.0
+LOWERED_TO_MM = 1170.0
+
+
+def limit_zone(outline: Outline, parameters: Parameters, track: Mapping[SideName, Conditions]) -> ZonePlan:
+    sides = both_sides(lambda side: limit_side(outline, parameters, track[side]))
+    at_platform = both_sides(
+        lambda side: _platform_side(parameters, sides[side], track[side], track[_other(side)].cant_mm)
+    )
+    return ZonePlan(
+        "limit",
+        (
+            Part("limit gauge", sides, kinds=ALL_KINDS - {"platform"}),
+            Part("limit gauge for platforms", at_platform, kinds=frozenset({"platform"})),
+        ),
+    )
+
+
+def limit_side(outline: Outline, parameters: Parameters, track: Conditions) -> Side:
+    """Eq. 5.5 and 5.6 at each reference point's own height; then the heights move (5.3 and eq. 6.2)."""
+    if parameters.lower_part not in outline.lower:
+        raise SettingError(
+            f"lower_part '{parameters.lower_part}' is unknown. Choose from {', '.join(outline.lower)}.",
+            "parameter-invalid",
+        )
+    lower = outline.lower[parameters.lower_part]
+    upper = _with_points_at(np.array(outline.upper.points), _bends_mm(parameters))
+    reference = np.concatenate([lower.points, upper])
+    heights = reference[:, 1]
+    in_upper = np.arange(len(reference)) >= len(lower.points)
+
+    overthrow, track_gauge = (
+        _join(below, above, in_upper)
+        for below, above in zip(
+            curve_allowances(lower.overthrow, heights, track),
+            curve_allowances(outline.upper.overthrow, heights, track),
+            strict=True,
+        )
+    )
+    body = formulas.vehicle(outline.upper.overthrow, heights)
+    lean, random, term = sway_mm(body, heights, track, track.cant_mm, track.deficiency_mm)
+    lean_inputs, random_inputs = sway_inputs(body, track)
+    inside = (track.inside_curvature > 0) & (track.deficiency_mm == 0)
+    equation = Cases(("eq. 5.5", "eq. 5.6"), 1 * ((term == 1) | inside))
+    widths = (
+        overthrow,
+        track_gauge,
+        Allowance("quasi-static lean", equation, lean, inputs=lean_inputs),
+        Allowance("random", Cases(("eq. 5.4", "eq. 5.7"), 1 * (term == 2)), random, inputs=random_inputs),
+    )
+    facing = _facing(reference)
+    return Side(
+        reference,
+        (
+            *(replace(each, values_mm=facing * np.asarray(each.values_mm)) for each in widths),
+            Allowance("lift and vertical curve", "5.3", 60.0 * (heights >= RAISED_FROM_MM), "height"),
+            _vertical_curve(heights, track),
+        ),
+    )
+
+
+def flangeway_zone(parameters: Parameters, sites: Sites) -> ZonePlan:
+    """Annex 7 gives the widths, EBO annex 1 the depth."""
+    curved = per_site(sites.worst(lambda state: np.abs(state.curvature))) > 0
+    widths: dict[str, ArrayLike] = {
+        "check-rail": 41.0,
+        "level-crossing": 45.0,
+        "plain": np.where(curved, 80.0, 70.0),
+    }
+    return flangeways(sites, widths[parameters.flangeway or "plain"], "annex 7")
+
+
+def _platform_side(parameters: Parameters, limit: Side, track: Conditions, cant_away_mm: Floats) -> Side:
+    """The limit gauge with eq. 8.1 to 8.4 between the heights 400 and 1170."""
+    heights = limit.reference_mm[:, 1]
+    beside = (heights > LOWER_PART_TOP_MM) & (heights <= LOWERED_TO_MM) & (np.diff(heights, prepend=0) > 0)
+    body = formulas.VEHICLE
+    inside = (track.cant_mm > 0) | (track.inside_curvature > 0)
+    outside = ~inside | (track.outside_curvature > 0)
+    lean = formulas.quasi_static_mm(body, heights, np.maximum(track.cant_mm, track.deficiency_mm))
+    random = np.where(
+        outside,
+        formulas.random_mm(body, heights, track.errors, inside=False),
+        formulas.random_mm(body, heights, track.errors, inside=True),
+    )
+    if parameters.coping_height_mm is None:
+        clause, overhang = "eq. 8.2", heights - (LOWER_PART_TOP_MM - track.vertical_curve_mm)
+    else:
+        underside = parameters.platform_height_mm - parameters.coping_height_mm
+        clause, overhang = "eq. 8.3", np.clip(heights - underside, 0, parameters.coping_height_mm)
+    overthrow, track_gauge, limit_lean, limit_random, lift, vertical_curve = limit.allowances
+    # Chapter 8 takes the platform's true height, so only the corners move down.
+    corners = ~beside | (heights == LOWERED_TO_MM)
+    equation = Cases(("eq. 8.4", "eq. 8.1"), 1 * outside)
+    return Side(
+        limit.reference_mm,
+        (
+            overthrow,
+            track_gauge,
+            _join(limit_lean, replace(limit_lean, clause=equation, values_mm=lean), beside),
+            _join(limit_random, replace(limit_random, clause="eq. 5.4", values_mm=random), beside),
+            Allowance(
+                "upright platform face",
+                clause,
+                beside * cant_away_mm / formulas.CANT_BASE_MM * overhang,
+                inputs={"cant_mm": cant_away_mm},
+            ),
+            lift,
+            replace(vertical_curve, values_mm=corners * np.asarray(vertical_curve.values_mm)),
+        ),
+    )
+
+
+def _other(side: SideName) -> SideName:
+    return "left" if side == "right" else "right"
+
+
+def _bends_mm(parameters: Parameters) -> list[float]:
+    edge, coping = parameters.platform_height_mm, parameters.coping_height_mm
+    return [formulas.ROLL_CENTRE_MM, edge, *([] if coping is None else [edge - coping])]
+
+
+def _with_points_at(points: Floats, heights_mm: list[float]) -> Floats:
+    for height in heights_mm:
+        if points[0, 1] < height < points[-1, 1] and height not in points[:, 1]:
+            point = (np.interp(height, points[:, 1], points[:, 0]), height)
+            points = np.insert(points, np.searchsorted(points[:, 1], height), point, axis=0)
+    return points
+
+
+def _facing(reference_mm: Floats) -> Floats:
+    """+1 where widening moves a point outwards, 0 on the axis, and -1 at a step that faces the axis (GI1)."""
+    falls = np.diff(reference_mm[:, 1]) < 0
+    return np.where(np.r_[falls, False] | np.r_[False, falls], -1.0, 1.0) * (reference_mm[:, 0] > 0)
+
+
+def _vertical_curve(heights_mm: Floats, track: Conditions) -> Allowance:
+    """The 60 mm at the top hold 25 mm for a vertical radius of 2000 m; a tighter one adds the excess."""
+    full = track.vertical_curve_mm
+    values = np.maximum(full - 25, 0) * (heights_mm >= RAISED_FROM_MM) - full * (heights_mm <= LOWERED_TO_MM)
+    with np.errstate(divide="ignore"):
+        return Allowance("vertical curve", "eq. 6.2", values, "height", {"vertical_radius_m": 50_000 / full})
+
+
+def _join(first: Allowance, second: Allowance, use_second: Bools) -> Allowance:
+    """One allowance that is `second` at some points and `first` at the others."""
+    one, two = (Cases((c,), np.array(0)) if isinstance(c, str) else c for c in (first.clause, second.clause))
+    return replace(
+        first,
+        clause=Cases(
+            one.clauses + two.clauses, np.where(use_second, two.which + len(one.clauses), one.which)
+        ),
+        values_mm=np.where(use_second, second.values_mm, first.values_mm),
+    )

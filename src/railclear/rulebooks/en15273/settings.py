@@ -1,0 +1,112 @@
+"""The `[outline]` and `[parameters]` tables of EN 15273 profiles."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from railclear.gauge.outlines import AreaOutline, HalfOutline
+from railclear.model.document import Settings
+
+LOWER_PART_TOP_MM = 400.0
+
+
+class UpperPart(Settings):
+    points: HalfOutline
+    overthrow: Literal["G", "GA", "GB"]
+
+    @model_validator(mode="after")
+    def _rises_from_lower_part(self) -> Self:
+        heights = [height for _, height in self.points]
+        if heights[0] != LOWER_PART_TOP_MM or heights != sorted(heights):
+            raise ValueError("points must start at the height 400 and never go down")
+        return self
+
+
+class LowerPart(Settings):
+    points: HalfOutline
+    overthrow: Literal["GI", "GI3"]
+
+    @model_validator(mode="after")
+    def _ends_at_upper_part(self) -> Self:
+        if self.points[-1][1] != LOWER_PART_TOP_MM:
+            raise ValueError("points must end at the height 400")
+        return self
+
+
+class DesignCase(Settings):
+    radius_m: float = Field(ge=150)
+    cant_mm: float = Field(ge=0)
+    deficiency_mm: float = Field(ge=0)
+    track_gauge_mm: float = Field(ge=1435)
+
+
+class NominalWidening(Settings):
+    clause: str
+    rows: list[tuple[float, float, float]] = Field(min_length=2)
+    """Radius in m, then the widening inside and outside in mm. The largest radius has none."""
+
+    @model_validator(mode="after")
+    def _covers_every_radius(self) -> Self:
+        if max(self.rows)[1:] != (0, 0) or not 0 < min(self.rows)[0] <= 150:
+            raise ValueError("rows must run from a radius with no widening down to 150 m or less")
+        return self
+
+
+class Outline(Settings):
+    upper: UpperPart
+    lower: dict[str, LowerPart]
+    nominal: dict[str, AreaOutline] = {}  # noqa: RUF012
+    """By track class."""
+    nominal_widening: NominalWidening | None = None
+    areas_end_at: DesignCase | None = None
+    """The track for which the limit line that bounds the areas is drawn, if not only the actual one."""
+
+
+class Parameters(Settings):
+    lower_part: str = Field("GI2", description="lower part: GI1, GI2 or GI3")
+    track_form: Literal["ballast", "slab"] = Field("ballast", description="ballast or slab (annex 1)")
+    track_quality: Literal["other", "well-kept"] = Field("other", description="other or well-kept (annex 1)")
+    vehicle_length_m: float = Field(
+        26.4, ge=0, le=200, description="the worst track geometry within this distance decides"
+    )
+    platform_height_mm: float = Field(
+        550, ge=200, le=1170, description="platform edge above the running plane"
+    )
+    coping_height_mm: float | None = Field(
+        None, gt=0, le=1170, description="thickness of the platform coping, if there is one (eq. 8.3)"
+    )
+    flangeway: Literal["check-rail", "level-crossing", "plain"] | None = Field(
+        None, description="check the flangeways: check-rail, level-crossing or plain (annex 7)"
+    )
+    track_class: str | None = Field(None, description="which nominal outline applies; default: the first")
+    nominal_side_mm: float | None = Field(
+        None, ge=0, le=3000, description="operator's addition to each side, for a nominal gauge"
+    )
+    nominal_top_mm: float | None = Field(None, ge=0, le=3000, description="operator's addition to the top")
+    wire_height_mm: float | None = Field(
+        None, ge=4500, le=6500, description="contact wire height; turns on the pantograph gauges"
+    )
+    voltage_kv: float | None = Field(None, description="3, 15 or 25; turns on the pantograph gauges")
+    pantograph_head_mm: float = Field(1950, description="length of the head: 1450, 1600 or 1950")
+    horn_mm: float | None = Field(
+        None, ge=0, le=500, description="insulated horn; default 200, and 0 for the 1950 head"
+    )
+    uplift_mm: float | None = Field(
+        None, ge=0, le=500, description="uplift of the wire; default 100 for 3 kV, required otherwise"
+    )
+    static_distance_mm: float | None = Field(
+        None, ge=0, le=600, description="electrical distance, standing; default by voltage (table 9.1)"
+    )
+    dynamic_distance_mm: float | None = Field(
+        None, ge=0, le=600, description="electrical distance, running; default by voltage (table 9.1)"
+    )
+    chamfer_width_mm: float = Field(0, ge=0, le=600, description="chamfer of the pantograph gauges' corners")
+    chamfer_height_mm: float = Field(0, ge=0, le=600, description="the chamfer's height")
+
+    @model_validator(mode="after")
+    def _known_system(self) -> Self:
+        if self.voltage_kv not in (None, 3, 15, 25):
+            raise ValueError("voltage_kv must be 3, 15 or 25")
+        if self.pantograph_head_mm not in (1450, 1600, 1950):
+            raise ValueError("pantograph_head_mm must be 1450, 1600 or 1950")
+        return self

@@ -1,0 +1,61 @@
+"""An operator's own outlines, with no allowance but an optional curve widening."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from railclear.gauge.outlines import AreaOutline, off_axis, outline_parts
+from railclear.gauge.plan import Allowance, Plan, Rulebook, ZonePlan, per_site
+from railclear.gauge.running import note_near_ends, refuse_outside, refuse_tight_radius
+from railclear.geometry.arrays import Floats
+from railclear.model.document import Settings
+from railclear.model.gauge import SIGN, SideName
+from railclear.model.notices import Notices
+from railclear.track.sites import Sites
+
+
+class Outline(Settings):
+    cant_base_mm: float = Field(ge=500, le=2000)
+    least_radius_m: float = Field(gt=0)
+    inside_widening_mm_m: float = Field(ge=0)
+    outside_widening_mm_m: float = Field(ge=0)
+    vehicle_length_m: float = Field(ge=0)
+    zones: dict[str, AreaOutline]
+
+    @model_validator(mode="after")
+    def _has_limit(self) -> Self:
+        if "limit" not in self.zones or self.zones["limit"].areas:
+            raise ValueError("zones.limit is required, and may have no areas")
+        return self
+
+
+class Parameters(Settings):
+    pass
+
+
+def plan(outline: Outline, parameters: Parameters, sites: Sites, notices: Notices) -> Plan:
+    refuse_tight_radius(sites, outline.least_radius_m, "this profile", outline.vehicle_length_m)
+    note_near_ends(sites, outline.vehicle_length_m, notices)
+    cant_limit = outline.cant_base_mm / 5
+    refuse_outside(sites, abs(sites.here.tilt_mm), (0, cant_limit), "cant", "mm", "this profile")
+
+    def widening(side: SideName, reference_mm: Floats) -> tuple[Allowance, ...]:
+        value = sites.worst(
+            lambda state: (outline.inside_widening_mm_m * SIGN[side] * state.curvature).clip(
+                min=-outline.outside_widening_mm_m * SIGN[side] * state.curvature
+            ),
+            outline.vehicle_length_m,
+        )
+        return (Allowance("curve widening", "profile file", per_site(value) * off_axis(reference_mm)),)
+
+    parts = {name: outline_parts(name, zone, widening) for name, zone in outline.zones.items()}
+    limit = parts.pop("limit")
+    # An area never opens the limit zone, so zones with areas hold it as their last part.
+    others = [
+        ZonePlan(name, (*own, *(limit if outline.zones[name].areas else ())), nominal=True)
+        for name, own in parts.items()
+    ]
+    return Plan((ZonePlan("limit", tuple(limit)), *others))
+
+
+RULEBOOK = Rulebook("Fixed outlines", Outline, Parameters, plan, lambda outline: outline.cant_base_mm)

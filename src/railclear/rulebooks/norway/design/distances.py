@@ -1,0 +1,123 @@
+"""Distances beside the track: masts, gates, the transport track and flangeways."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from railclear.calculator import Sheet, topic
+from railclear.errors import InputError
+from railclear.gauge.plan import Part, Side
+from railclear.gauge.profile import Profile
+from railclear.gauge.working import working
+from railclear.model.gauge import SIDES, SIGN, SideName
+from railclear.rulebooks.norway import formulas, review, throw
+from railclear.rulebooks.norway.limit import note_track_class, widening
+from railclear.rulebooks.norway.settings import Outline, Parameters
+from railclear.track.sites import Sites
+
+
+def side_width(sheet: Sheet, profile: Profile, sites: Sites, side: SideName, name: str) -> float:
+    """The half-width of the outline's upright side, by the allowances that build the gauge."""
+    outline, parameters = profile.outline, profile.parameters
+    assert isinstance(outline, Outline) and isinstance(parameters, Parameters)
+    review(sites)
+    if outline.line == "new":
+        note_track_class(parameters, sheet.notices)
+    corner = np.array([max(outline.points(parameters.track_class))])
+    part = Part(name, {side: Side(corner, tuple(widening(outline, parameters, sites, side, corner)))})
+    return sheet.half_width(
+        name, working(part, side, 0, 0, 0, 0.0), "2.1" if outline.line == "new" else "2.2"
+    )
+
+
+def throw_steps(sheet: Sheet, sites: Sites, side: SideName, whose: str = "") -> float:
+    """The throw of eq. 5.1 and 5.2."""
+    return sum(sheet.allowance(each, whose) for each in throw.throw_allowances(throw.THROW, sites, side))
+
+
+def tilt_towards_mm(sites: Sites, side: SideName) -> float:
+    """The cant, negative where `side` is the high one."""
+    return float(sites.worst(lambda state: SIGN[side] * state.tilt_mm)[0])
+
+
+@topic(
+    "3.1, eq. 5.5",
+    measured="least",
+    track=("radius_m", "cant_mm"),
+    parameters=("track_class",),
+    default_profile="no-a-85",
+)
+def mast_distance(sheet: Sheet, profile: Profile, sites: Sites, side: SideName) -> None:
+    """Level distance from the track centre to masts and other tall objects where there is shunting."""
+    width = side_width(sheet, profile, sites, side, "minimum cross-section")
+    width += sheet.step("room for staff", 400, "3.1")
+    towards = tilt_towards_mm(sites, side)
+    if towards > 0:
+        lean = sheet.step("lean towards the mast, 2.3 h", 2.3 * towards, "eq. 5.5", cant_mm=towards)
+    else:
+        lean = sheet.step("lean away from the mast, -h", towards, "eq. 5.5", cant_mm=abs(towards))
+    sheet.answer("least distance", width + lean, "eq. 5.5")
+
+
+@topic("3.2", measured="least", track=("radius_m",), parameters=("track_class",), default_profile="no-a-85")
+def gate_opening(
+    sheet: Sheet,
+    profile: Profile,
+    sites: Sites,
+    full_cross_section: Annotated[
+        bool, Field(description="the track is the only way to others, or takes out-of-gauge loads")
+    ] = False,
+    electrified: Annotated[
+        bool, Field(description="false where electrification is out of the question")
+    ] = True,
+    measured_height_mm: Annotated[float | None, Field(ge=0, description="a height to judge")] = None,
+) -> None:
+    """Width and height of a gate across a track without cant."""
+    if sites.worst(lambda state: np.abs(state.tilt_mm))[0] > 0:
+        raise InputError(
+            "The track data has cant at this chainage, for which JD 520, 3.2 has no rule. "
+            "Check the gate against the gauge with 'railclear check'.",
+            "cant-out-of-range",
+        )
+    width = 0.0
+    for side in SIDES:
+        if full_cross_section:
+            half = side_width(sheet, profile, sites, side, "minimum cross-section")
+        else:
+            half = sheet.step("half the normal width", 3700 / 2, "3.2") + throw_steps(sheet, sites, side)
+        width += sheet.result(f"{side} of the centre", half, "3.2")
+    sheet.answer("least width", width, "3.2")
+
+    height = 5600.0 if electrified else 4800.0
+    if full_cross_section:
+        assert isinstance(profile.outline, Outline)
+        height = max(
+            height, sheet.step("height of the minimum cross-section", profile.outline.top[-1][1], "3.2")
+        )
+    sheet.result("least height", height, "3.2", electrified=electrified)
+    if measured_height_mm is not None:
+        sheet.compare("least height", measured_height_mm, "least", height)
+
+
+@topic("2.4", measured="least", track=("radius_m",))
+def transport_track(sheet: Sheet, sites: Sites, side: SideName) -> None:
+    """Distance from a transport track's centre to anything over 760 mm high, along the running plane."""
+    distance = sheet.step("on straight track", 2120, "2.4") + throw_steps(sheet, sites, side)
+    sheet.answer("least distance", distance, "2.4")
+    sheet.result("for objects higher than", 760, "2.4")
+
+
+@topic("2.5.1", measured="least")
+def flangeway(
+    sheet: Sheet,
+    track_gauge_mm: Annotated[
+        float, Field(ge=1400, le=1500, description="distance between the running edges")
+    ],
+    timber_crossing: Annotated[bool, Field(description="in a level crossing with timber panels")] = False,
+) -> None:
+    """Width of the flangeway."""
+    width = formulas.flangeway_mm(track_gauge_mm, timber_crossing)
+    sheet.answer(
+        "least width", width, "2.5.1", track_gauge_mm=track_gauge_mm, timber_crossing=timber_crossing
+    )

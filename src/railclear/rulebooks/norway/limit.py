@@ -1,0 +1,130 @@
+"""The minimum cross-section (2.1 to 2.4)."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from railclear.errors import SettingError
+from railclear.gauge import running
+from railclear.gauge.outlines import Points, off_axis
+from railclear.gauge.plan import Allowance, Part, Side, ZonePlan, both_sides, per_site
+from railclear.geometry.arrays import Floats
+from railclear.model.gauge import EYE_MM, SideName
+from railclear.model.notices import Notices
+from railclear.rulebooks.norway import formulas, throw
+from railclear.rulebooks.norway.settings import Outline, Parameters, ReducedThrow
+from railclear.rulebooks.norway.underside import raised_underside
+from railclear.track.sites import Sites
+
+_PLAUSIBLE_VERTICAL_RADIUS_M = (200.0, np.inf)
+
+
+def limit_zone(outline: Outline, parameters: Parameters, sites: Sites, notices: Notices) -> ZonePlan:
+    note_track_class(parameters, notices)
+    vertical_curvature = _vertical_curvature(sites, notices)
+
+    def part(name: str, points: Points, reduced_from: int | None = None) -> Part:
+        reference = np.array(points, dtype=np.float64)
+        height = _vertical_throw(reference[:, 1], vertical_curvature)
+        return Part(
+            name,
+            both_sides(
+                lambda side: Side(
+                    reference, (*widening(outline, parameters, sites, side, reference, reduced_from), height)
+                )
+            ),
+        )
+
+    points = outline.points(parameters.track_class)
+    if parameters.reduced_throw:
+        reduced = _dispensation(outline, notices)
+        corner = max(index for index, (_, height) in enumerate(points) if height <= reduced.above_mm)
+        # The corner stands twice, so that the throw steps there.
+        parts = [part("minimum cross-section", [*points[: corner + 1], *points[corner:]], corner + 1)]
+    else:
+        parts = [part("minimum cross-section", points)]
+    if outline.keeps_top:
+        kept = outline.points(parameters.track_class, outline.keeps_top)
+        if parameters.reduced_throw or not _encloses(points, kept):
+            parts.append(part("A-85, which holds on every line", kept))
+    allowed = formulas.radius_of(vertical_curvature) > formulas.FREE_VERTICAL_RADIUS_M
+    return ZonePlan("limit", (*parts, *raised_underside(points, parameters, sites, allowed, notices)))
+
+
+def note_track_class(parameters: Parameters, notices: Notices) -> None:
+    if "track_class" not in parameters.model_fields_set:
+        notices.assume("track-class-assumed", "No track_class given: the outline for the open line is used.")
+
+
+def widening(
+    outline: Outline,
+    parameters: Parameters,
+    sites: Sites,
+    side: SideName,
+    reference_mm: Floats,
+    reduced_from: int | None = None,
+) -> list[Allowance]:
+    """The allowances in width. The points from the index `reduced_from` on get the reduced throw."""
+    in_station = parameters.track_class != "open-line"
+    rule = throw.NEW_LINE if outline.line == "new" and not in_station else throw.THROW
+    full = throw.throw_allowances(rule, sites, side)
+    allowances = [only_at(each, off_axis(reference_mm)) for each in full]
+    if outline.line == "new" and in_station:
+        # 2.3.1 names the heights of the 2200 mm side, so the other points keep the full throw.
+        on_side = reference_mm[:, 0] == reference_mm[:, 0].max()
+        allowances.append(only_at(throw.relief(throw.STATION, full, sites, side), on_side))
+    if reduced_from is not None:
+        above = off_axis(reference_mm) * (np.arange(len(reference_mm)) >= reduced_from)
+        allowances.append(only_at(throw.relief(throw.REDUCED, full, sites, side), above))
+    return allowances
+
+
+def only_at(allowance: Allowance, points: ArrayLike) -> Allowance:
+    return replace(allowance, values_mm=np.multiply(allowance.values_mm, points))
+
+
+def _encloses(outer: Points, inner: Points) -> bool:
+    half = shapely.Polygon([(0, outer[0][1]), *outer, (0, outer[-1][1])])
+    return half.covers(shapely.LineString(inner))
+
+
+def _dispensation(outline: Outline, notices: Notices) -> ReducedThrow:
+    if outline.reduced_throw is None:
+        raise SettingError(
+            "reduced_throw is for A-96 only (JD 520, 2.3.1.1). Leave it out, or give it as "
+            "--set no-a-96:reduced_throw=true.",
+            "parameter-invalid",
+        )
+    notices.warn(
+        "approval-needed",
+        f"The reduced throw above {outline.reduced_throw.above_mm:g} mm needs a dispensation, and holds "
+        "for the short wagons of JD 520, 2.3.1.1 only.",
+    )
+    return outline.reduced_throw
+
+
+def _vertical_curvature(sites: Sites, notices: Notices) -> Floats:
+    """The greatest within a wagon's length."""
+    reach = formulas.WAGON_LENGTH_M
+    if sites.worst(lambda state: 1.0 * np.isnan(state.vertical_curvature), reach).any():
+        notices.assume("vertical-radius-assumed", "No vertical radius given: it is taken as over 1500 m.")
+    curvature = sites.worst(lambda state: np.nan_to_num(state.vertical_curvature), reach)
+    running.refuse_outside(
+        sites,
+        running.radius_m(curvature),
+        _PLAUSIBLE_VERTICAL_RADIUS_M,
+        "vertical radius",
+        "m",
+        "the Norwegian profiles",
+    )
+    return curvature
+
+
+def _vertical_throw(heights_mm: Floats, vertical_curvature: Floats) -> Allowance:
+    """As for both a crest and a sag: the top rises, and the steps go down as far as the running plane (2.5.2)."""
+    full = per_site(formulas.vertical_throw_mm(vertical_curvature))
+    values = np.where(heights_mm > EYE_MM[1], full, -np.minimum(full, np.maximum(heights_mm, 0)))
+    inputs = {"vertical_radius_m": per_site(running.radius_m(vertical_curvature))}
+    return Allowance("vertical curve", "eq. 5.3", values, "height", inputs)

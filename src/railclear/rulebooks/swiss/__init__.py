@@ -1,0 +1,76 @@
+"""Swiss metre-gauge profiles, built from the blocks of R RTE 20512, 5.6. Bare clause numbers are its own."""
+
+import numpy as np
+
+from railclear.gauge.plan import Part, Plan, Rulebook, Side, ZonePlan, both_sides
+from railclear.messages import Message
+from railclear.model.gauge import SIDES
+from railclear.model.kinds import ALL_KINDS
+from railclear.model.notices import Notices
+from railclear.rulebooks.swiss import formulas, lines, walkways
+from railclear.rulebooks.swiss.conditions import conditions, deficiency_mm
+from railclear.rulebooks.swiss.pantograph import electrification
+from railclear.rulebooks.swiss.settings import Outline, Parameters
+from railclear.track.sites import Sites
+
+_WARNING_SIGN = Message.verbatim(
+    "warning-sign-due",
+    "Something enters the window space. It needs the yellow and black warning sign, unless it is a tunnel "
+    "portal (R RTE 20512, 5.5.8). Temporary works more than 100 mm inside need a warning device (6.14.4).",
+)
+
+
+def plan(outline: Outline, parameters: Parameters, sites: Sites, notices: Notices) -> Plan:
+    track = conditions(outline, parameters, sites, notices)
+    if "lift_reserve_mm" not in parameters.model_fields_set:
+        notices.assume("lift-reserve-not-checked", "No reserve for lifting the track: set lift_reserve_mm.")
+    walkways.list_missing_walkways(parameters, notices)
+    mechanical, electrical, overhead = electrification(track, notices)
+    footings = {side: walkways.footing(track, side, notices) for side in SIDES}
+    floors = {side: stand.floor_mm[:, 0] for side, stand in footings.items()}
+
+    limit = tuple(lines.limit_parts(track))
+    zone_i = (*limit, *lines.door_parts(track), *electrical)
+    zone_i_s = (
+        *zone_i,
+        *lines.overhang_parts(track, walkways.KEEP_ESCAPE_PATH),
+        *(walkways.escape_path(track, side, stand) for side, stand in footings.items()),
+    )
+    zone_ii = (
+        *zone_i_s,
+        *lines.window_parts(track, lines.PERMANENT),
+        *(
+            part
+            for side, stand in footings.items()
+            for part in walkways.walkways(track, side, stand, notices)
+        ),
+        *overhead,
+    )
+    pantographs = {"pantograph": mechanical, "pantograph-electrical": electrical}
+    zones = (
+        ZonePlan("limit", limit),
+        ZonePlan("zone-i", zone_i, nominal=True),
+        ZonePlan("zone-i-s", zone_i_s, nominal=True, standing_height_mm=floors),
+        ZonePlan("zone-ii", zone_ii, nominal=True, standing_height_mm=floors),
+        ZonePlan("window", tuple(lines.window_parts(track, ALL_KINDS)), nominal=True, advice=_WARNING_SIGN),
+        *(ZonePlan(name, tuple(parts), required=True) for name, parts in pantographs.items() if parts),
+        *_cogwheel_zones(parameters),
+    )
+    return Plan(zones, deficiency_mm(outline, parameters, sites.here))
+
+
+def _cogwheel_zones(parameters: Parameters) -> list[ZonePlan]:
+    """For railways that admit rack vehicles (A1.1). It reaches up into the limit zone, to have no top."""
+    if parameters.cogwheel_half_width_mm is None and parameters.cogwheel_underside_mm is None:
+        return []
+    half_width, underside = parameters.required(
+        "The space for cogwheels", "cogwheel_half_width_mm", "cogwheel_underside_mm"
+    )
+    side = Side(np.array([(half_width, underside), (half_width, formulas.LOWER_AREA_TOP_MM)]))
+    part = Part("space for cogwheels", both_sides(lambda _: side))
+    return [ZonePlan("cogwheel", (part,), required=True, below_rails=True)]
+
+
+RULEBOOK = Rulebook(
+    "R RTE 20512 (advance print of 2023)", Outline, Parameters, plan, lambda _: formulas.CANT_BASE_MM
+)

@@ -1,0 +1,234 @@
+"""What the rules need to know of the track at n sites, after refusing what they do not cover."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from railclear.errors import InputError, SettingError
+from railclear.gauge import running
+from railclear.gauge.plan import per_site
+from railclear.geometry.arrays import Bools, Floats
+from railclear.geometry.frames import cant_angle
+from railclear.model.gauge import SIDES, SIGN, SideName
+from railclear.model.notices import Notices
+from railclear.rulebooks.swiss import formulas
+from railclear.rulebooks.swiss.formulas import RULE, VEHICLE_REACH_M
+from railclear.rulebooks.swiss.settings import Outline, Parameters, Table, Traffic
+from railclear.track.line import TrackState
+from railclear.track.ramps import ramped_widening
+from railclear.track.sites import Sites
+
+_TRACK_GAUGE_MM = (990.0, 1030.0)
+_DEFICIENCY_WITHOUT_APPROVAL_MM = 86.0
+_EXCESS_WITHOUT_APPROVAL_MM = 70.0
+_ROUNDING_MM = 1e-6
+_SPECIAL_SHORTFALL_MM = 20.0  # that of table 6-6 against table 6-3
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """For one side, each (n, 1). The curvatures follow the ramps of figure 6-11, so e is in proportion."""
+
+    inside_curvature: Floats
+    outside_curvature: Floats
+    angle_rad: Floats
+    """Positive where this is the low side."""
+
+    def widening_mm(self, inside: float, outside: float) -> Floats:
+        """Table 6-10, given its two numerators."""
+        return np.maximum(inside * self.inside_curvature, outside * self.outside_curvature)
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    """The arrays have the shape (n, 1)."""
+
+    outline: Outline
+    parameters: Parameters
+    curves: Mapping[SideName, Curve]
+    radius_m: Floats
+    cant_mm: Floats
+    """The greatest within a vehicle's reach, as is the deficiency."""
+    deficiency_mm: Floats
+    speed_kmh: Floats
+    """NaN where it is not given."""
+    vertical_curvature: Floats
+
+    def __len__(self) -> int:
+        return len(self.cant_mm)
+
+    def tables(self, traffic: Traffic) -> list[tuple[Table, Bools | None]]:
+        """The tables that apply, each with its sites if not all."""
+        if self.parameters.value != "standard":
+            return [(_chosen_table(traffic, self.parameters), None)]
+        compulsory = self.deficiency_mm[:, 0] > traffic.standard.deficiency_mm[0] + _ROUNDING_MM
+        if traffic.special is None or not compulsory.any():
+            return [(traffic.standard, None)]
+        return [(traffic.standard, None), (traffic.special, compulsory)]
+
+
+def deficiency_mm(outline: Outline, parameters: Parameters, state: TrackState) -> Floats:
+    """5.8."""
+    depot = parameters.value == "depot"
+    ordinary = formulas.SHUNTING_DEFICIENCY_MM if depot else outline.governing.standard.deficiency_mm[0]
+    return running.deficiency_mm(state, formulas.DEFICIENCY_COEFFICIENT, ordinary)
+
+
+def conditions(outline: Outline, parameters: Parameters, sites: Sites, notices: Notices) -> Conditions:
+    """Refuses what the rules do not cover, and lists what the limit line assumes or needs approved."""
+    cant = sites.worst(lambda state: np.abs(state.tilt_mm), VEHICLE_REACH_M)
+    deficiency = sites.worst(partial(deficiency_mm, outline, parameters), VEHICLE_REACH_M)
+    _refuse_beyond_range(outline, parameters, sites, cant, deficiency)
+    speed = sites.worst(lambda state: state.speed_kmh)
+    if parameters.value == "depot":
+        deficiency = np.full_like(deficiency, formulas.SHUNTING_DEFICIENCY_MM)
+        speed = np.nan_to_num(speed, nan=formulas.SHUNTING_SPEED_KMH)
+    vertical = _vertical_curvature(sites)
+    track = Conditions(
+        outline,
+        parameters,
+        {side: curve(sites, side) for side in SIDES},
+        *map(per_site, (running.radius_m(sites.here.curvature), cant, deficiency, speed, vertical)),
+    )
+    _list_assumptions(track, sites, notices)
+    _list_approvals(track, sites, notices)
+    return track
+
+
+def curve(sites: Sites, side: SideName) -> Curve:
+    return Curve(
+        per_site(ramped_widening(sites, SIGN[side], np.asarray, formulas.INSIDE_RAMP)),
+        per_site(ramped_widening(sites, -SIGN[side], np.asarray, formulas.OUTSIDE_RAMP)),
+        per_site(SIGN[side] * cant_angle(sites.here.tilt_mm, formulas.CANT_BASE_MM)),
+    )
+
+
+def _chosen_table(traffic: Traffic, parameters: Parameters) -> Table:
+    key = "special" if parameters.value == "depot" else parameters.value
+    table: Table | None = getattr(traffic, key)
+    if table is None:
+        raise SettingError(
+            f"This profile has no table '{key}'. Add it to the profile, or use value=standard.",
+            "parameter-invalid",
+        )
+    standard = traffic.standard
+    lower = table.points[-1].height_mm < standard.points[-1].height_mm
+    if lower or table.widest_mm < standard.widest_mm - _SPECIAL_SHORTFALL_MM:
+        raise SettingError(
+            f"Even in its first column, this profile's table '{key}' is smaller than its standard table, so it "
+            "seems to be inherited from another gauge. Enter the railway's own, or use value=standard.",
+            "key-invalid",
+        )
+    return table
+
+
+def _refuse_beyond_range(
+    outline: Outline, parameters: Parameters, sites: Sites, cant: Floats, deficiency: Floats
+) -> None:
+    if (
+        outline.transporters is None
+        and {"transporter", "transporter_height_mm"} & parameters.model_fields_set
+    ):
+        raise SettingError(
+            "This profile does not cover wagons on transporters. Use ch-ebv-b, or write the parameter as "
+            "ch-ebv-b:NAME if the run has both profiles.",
+            "parameter-invalid",
+        )
+    if parameters.transporter == "bogies":
+        raise InputError(
+            f"For transporter bogies, table 6-10 of {RULE} refers to the standard-gauge widening of "
+            "R RTE 20012, which is not built in. Check such traffic by that rulebook.",
+            "rulebook-missing",
+        )
+    speeds = sites.worst(lambda state: np.nan_to_num(state.speed_kmh))
+    vertical = running.radius_m(_vertical_curvature(sites))
+    gauge = sites.worst(lambda state: np.nan_to_num(state.track_gauge_mm, nan=1000.0))
+    running.refuse_outside(sites, speeds, (0, formulas.GREATEST_SPEED_KMH), "speed", "km/h", RULE)
+    running.refuse_outside(sites, gauge, _TRACK_GAUGE_MM, "track gauge", "mm", RULE)
+    for traffic in filter(None, (outline.transporters, outline.vehicles)):
+        chosen = _chosen_table(traffic, parameters)
+        widest = (traffic.special or chosen) if parameters.value == "standard" else chosen
+        most_cant = min(traffic.standard.cant_mm[0], chosen.cant_mm[0])
+        running.refuse_tight_radius(sites, traffic.least_radius_m, f"{RULE}, table 6-10", VEHICLE_REACH_M)
+        running.refuse_outside(sites, cant, (0, most_cant), "cant", "mm", RULE)
+        running.refuse_outside(sites, deficiency, (0, widest.deficiency_mm[0]), "cant deficiency", "mm", RULE)
+        running.refuse_outside(
+            sites, vertical, (traffic.least_vertical_radius_m, np.inf), "vertical radius", "m", RULE
+        )
+    if parameters.value == "depot":
+        _refuse_unless_shunting(sites, deficiency, f"{RULE}, 6.15.1")
+
+
+def _vertical_curvature(sites: Sites) -> Floats:
+    """With no vertical radius, the heights are those that figure A1-4 draws."""
+    return sites.worst(lambda state: np.nan_to_num(state.vertical_curvature), VEHICLE_REACH_M)
+
+
+def _refuse_unless_shunting(sites: Sites, deficiency: Floats, rule: str) -> None:
+    speeds = sites.worst(lambda state: np.nan_to_num(state.speed_kmh))
+    running.refuse_outside(sites, speeds, (0, formulas.SHUNTING_SPEED_KMH), "speed", "km/h", rule)
+    running.refuse_outside(
+        sites, sites.worst(lambda state: np.abs(state.tilt_mm)), (0, 0), "cant", "mm", rule
+    )
+    running.refuse_outside(
+        sites, deficiency, (0, formulas.SHUNTING_DEFICIENCY_MM), "cant deficiency", "mm", rule
+    )
+
+
+def _list_assumptions(track: Conditions, sites: Sites, notices: Notices) -> None:
+    traffic = track.outline.governing
+    running.warn_of_low_deficiency(sites, formulas.DEFICIENCY_COEFFICIENT, notices)
+    running.note_near_ends(sites, VEHICLE_REACH_M, notices)
+    if track.parameters.value == "depot":
+        notices.assume(
+            "depot-gauge-assumed",
+            "Depot track: at most 30 km/h, and the special value for a cant deficiency of 50 mm. "
+            "The further reductions of figure 6-29 are not taken.",
+        )
+    elif sites.worst(running.deficiency_is_assumed, VEHICLE_REACH_M).any():
+        notices.assume(
+            "speed-assumed",
+            f"No speed given: the cant deficiency in curves is taken as {traffic.standard.deficiency_mm[0]:g} mm.",
+        )
+    if track.outline.transporters is None:
+        return
+    if sites.worst(lambda state: 1.0 * np.isnan(state.vertical_curvature), VEHICLE_REACH_M).any():
+        notices.assume(
+            "vertical-radius-assumed",
+            "No vertical radius given: the heights are the printed ones, for an even grade. In a vertical "
+            "curve they move by up to 50 mm (table 6-9), so give --vertical-radius where a section is tight.",
+        )
+    if "transporter_height_mm" not in track.parameters.model_fields_set:
+        notices.assume(
+            "transporter-height-assumed", "No transporter_height_mm given: the greatest, 535 mm, is used."
+        )
+
+
+def _list_approvals(track: Conditions, sites: Sites, notices: Notices) -> None:
+    def approval(subject: str, clause: str) -> None:
+        notices.warn(
+            "approval-needed", f"{subject} needs the approval of the Federal Office of Transport ({clause})."
+        )
+
+    def known_deficiency(state: TrackState) -> Floats:
+        assumed = running.deficiency_is_assumed(state)
+        return deficiency_mm(track.outline, track.parameters, state) * (1 - assumed)
+
+    def excess(state: TrackState) -> Floats:
+        balanced = formulas.DEFICIENCY_COEFFICIENT * state.speed_kmh**2 * state.curvature
+        return np.nan_to_num(np.sign(state.tilt_mm) * (state.tilt_mm - balanced))
+
+    if track.parameters.value in ("special", "exact"):
+        approval("The special value, which holds for this cant and speed only,", "5.8")
+    elif len(track.tables(track.outline.governing)) > 1:
+        notices.warn(
+            "special-value-compulsory",
+            f"Where the cant deficiency exceeds {track.outline.governing.standard.deficiency_mm[0]:g} mm the "
+            "special value is compulsory (5.8), so it is added to the standard value there.",
+        )
+    if sites.worst(known_deficiency).max() > _DEFICIENCY_WITHOUT_APPROVAL_MM + _ROUNDING_MM:
+        approval("A cant deficiency above 86 mm", "5.7")
+    if sites.worst(excess).max() > _EXCESS_WITHOUT_APPROVAL_MM + _ROUNDING_MM:
+        approval("A cant excess above 70 mm", "5.7")

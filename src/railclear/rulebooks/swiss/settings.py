@@ -1,0 +1,212 @@
+"""The `[outline]` and `[parameters]` tables of Swiss profiles."""
+
+from collections.abc import Sequence
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
+
+from railclear.errors import SettingError
+from railclear.geometry.arrays import Floats
+from railclear.model.document import Settings
+from railclear.rulebooks.swiss.formulas import (
+    DOOR_MM,
+    HEADROOM_MM,
+    HIGHEST_STANDING_MM,
+    HIGHEST_TRANSPORTER_MM,
+    LOWEST_TRANSPORTER_MM,
+    RULE,
+    WINDOW_HEIGHTS_MM,
+)
+
+Correction = Literal["e", "e_ai", "hr", "f", "-f", "H", "H50", "door"]
+
+
+class Point(Settings):
+    name: str
+    height_mm: NonNegativeFloat
+    half_width_mm: list[PositiveFloat] = Field(min_length=1)
+    """One for all columns, or one a column."""
+    corrections: list[Correction]
+
+    @model_validator(mode="after")
+    def _widens_in_curves(self) -> Self:
+        if ("e" in self.corrections) == ("e_ai" in self.corrections):
+            raise ValueError("corrections must hold either 'e' or 'e_ai'")
+        return self
+
+
+class Columns(Settings):
+    """The heads of a table's columns. The first is the most that the table covers."""
+
+    cant_mm: list[NonNegativeFloat] = Field(min_length=1)
+    deficiency_mm: list[NonNegativeFloat] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _falling(self) -> Self:
+        if len(self.cant_mm) != len(self.deficiency_mm):
+            raise ValueError("cant_mm and deficiency_mm must have the same number of columns")
+        if (np.diff([self.cant_mm, self.deficiency_mm]) >= 0).any():
+            raise ValueError("list the columns from the greatest cant and deficiency down")
+        return self
+
+    def look_up(self, row: Sequence[float], cant_mm: Floats, deficiency_mm: Floats) -> Floats:
+        """5.8: interpolated, for the less favourable of cant and deficiency."""
+        values = np.broadcast_to(row, len(self.cant_mm))[::-1]
+        return np.maximum(
+            np.interp(cant_mm, self.cant_mm[::-1], values),
+            np.interp(deficiency_mm, self.deficiency_mm[::-1], values),
+        )
+
+
+class Table(Columns):
+    clause: str
+    points: list[Point] = Field(min_length=3)
+
+    @property
+    def widest_mm(self) -> float:
+        """The limit line's greatest half-width in the first column."""
+        return max(point.half_width_mm[0] - DOOR_MM * ("door" in point.corrections) for point in self.points)
+
+    @model_validator(mode="after")
+    def _is_outline(self) -> Self:
+        heights = [point.height_mm for point in self.points]
+        if heights != sorted(heights) or heights[-1] < HIGHEST_STANDING_MM + HEADROOM_MM:
+            raise ValueError("list the points in mm from the bottom up, to a height of 2420 or more")
+        for point in self.points:
+            if len(point.half_width_mm) not in (1, len(self.cant_mm)):
+                raise ValueError(f"point {point.name} needs one half-width, or one for each column")
+        return self
+
+
+class Widening(Settings):
+    e: NonNegativeFloat
+    inside: NonNegativeFloat
+    outside: NonNegativeFloat
+
+    @model_validator(mode="after")
+    def _upper_part_governs(self) -> Self:
+        if self.e > min(self.inside, self.outside):
+            raise ValueError("inside and outside must not be less than e")
+        return self
+
+
+class NeighbourReduction(Settings):
+    straight: NonNegativeFloat
+    curve: NonNegativeFloat
+
+
+class Traffic(Settings):
+    """What one reference line needs: that of the metre-gauge vehicles, or that of wagons on transporters."""
+
+    least_radius_m: PositiveFloat
+    least_vertical_radius_m: PositiveFloat
+    widening: Widening
+    neighbour_reduction_mm: NeighbourReduction
+    standard: Table
+    special: Table | None = None
+    exact: Table | None = None
+
+    @property
+    def tables(self) -> list[Table]:
+        return [table for table in (self.standard, self.special, self.exact) if table is not None]
+
+
+class PantographTable(Columns):
+    sway_mm: list[NonNegativeFloat]
+
+    @model_validator(mode="after")
+    def _one_a_column(self) -> Self:
+        if len(self.sway_mm) != len(self.cant_mm):
+            raise ValueError("sway_mm needs one value for each column")
+        return self
+
+
+class Outline(Settings):
+    vehicles: Traffic
+    transporters: Traffic | None = None
+    pantograph: PantographTable
+
+    @property
+    def governing(self) -> Traffic:
+        """The traffic whose outline is the limit line."""
+        return self.transporters or self.vehicles
+
+    @model_validator(mode="after")
+    def _has_window(self) -> Self:
+        for table in self.vehicles.tables:
+            if not set(WINDOW_HEIGHTS_MM) <= {point.height_mm for point in table.points}:
+                raise ValueError("each table of vehicles needs points at 1680 and 3050, for the window space")
+        return self
+
+
+class Parameters(Settings):
+    value: Literal["standard", "special", "exact", "depot"] = Field(
+        "standard", description="standard (5.7), special (6.3), exact special (A7), or depot (6.15.1)"
+    )
+    walkway: Literal["both", "left", "right", "none"] = Field(
+        "both", description="the sides with a walkway: both, left, right or none (6.6)"
+    )
+    standing_height_mm: float | None = Field(
+        None,
+        ge=-1000,
+        le=HIGHEST_STANDING_MM,
+        description="floor of walkway and escape path above the running plane; default: any from 0 to 420",
+    )
+    left_standing_height_mm: float | None = Field(
+        None, ge=-1000, le=HIGHEST_STANDING_MM, description="the same, for the left side only"
+    )
+    right_standing_height_mm: float | None = Field(
+        None, ge=-1000, le=HIGHEST_STANDING_MM, description="the same, for the right side only"
+    )
+    narrow_walkway_foot: bool = Field(
+        False, description="take 100 mm off the lowest metre of the walkway (table 5-3)"
+    )
+    lift_reserve_mm: float = Field(
+        0, ge=0, le=500, description="reserve for lifting the track: 100 on ballast, 20 to 60 on slab (5.6.6)"
+    )
+    transporter_height_mm: float = Field(
+        HIGHEST_TRANSPORTER_MM,
+        ge=LOWEST_TRANSPORTER_MM,
+        le=HIGHEST_TRANSPORTER_MM,
+        description="EBV B: height H of the standard-gauge rails on the transporter",
+    )
+    transporter: Literal["pair", "single", "bogies"] = Field(
+        "pair",
+        description="EBV B: a wagon rides on a pair of transporter wagons or a single one (table 6-10)",
+    )
+    wire_height_mm: float | None = Field(
+        None, ge=3500, le=6500, description="nominal contact wire height; turns on the pantograph space"
+    )
+    voltage_kv: float | None = Field(
+        None, gt=0, le=50, description="nominal voltage; turns on the pantograph space"
+    )
+    uplift_mm: float | None = Field(
+        None, ge=0, le=500, description="highest position of the wire above its nominal height"
+    )
+    pantograph_head_mm: float | None = Field(None, ge=800, le=2400, description="length of the head, 2 bw")
+    overhead_height_mm: float | None = Field(
+        None, ge=0, le=3000, description="height hk of the overhead-line space (5.5.10)"
+    )
+    overhead_half_width_mm: float | None = Field(
+        None, ge=50, le=3000, description="half-width bk of the overhead-line space"
+    )
+    overhead_tilts: bool = Field(
+        False, description="the overhead-line space tilts with the track, as for a tilted conductor rail"
+    )
+    cogwheel_half_width_mm: float | None = Field(
+        None, ge=10, le=450, description="rack railways: half-width of the space for cogwheels"
+    )
+    cogwheel_underside_mm: float | None = Field(
+        None, ge=-200, lt=50, description="rack railways: its underside above the running plane"
+    )
+
+    def required(self, purpose: str, *names: str) -> list[float]:
+        """The values of parameters that the rulebook leaves to the railway."""
+        if missing := [name for name in names if getattr(self, name) is None]:
+            raise SettingError(
+                f"{purpose} needs the railway's own figures, which {RULE} does not give. "
+                f"Add {' '.join(f'--set {name}=...' for name in missing)}",
+                "parameter-missing",
+            )
+        return [getattr(self, name) for name in names]

@@ -1,0 +1,207 @@
+"""The spaces that stay upright: escape path and walkway (5.5.4 to 5.5.6, 6.6, annex A4.1)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from railclear.gauge.plan import Allowance, Part, Side
+from railclear.geometry.arrays import Floats
+from railclear.geometry.frames import to_level
+from railclear.model.gauge import SIDES, SideName
+from railclear.model.kinds import Kind
+from railclear.model.notices import Notices
+from railclear.rulebooks.swiss import formulas
+from railclear.rulebooks.swiss.conditions import Conditions
+from railclear.rulebooks.swiss.lines import PERMANENT, TableLine, curve_widening, table_lines
+from railclear.rulebooks.swiss.settings import Parameters
+
+KEEP_ESCAPE_PATH: frozenset[Kind] = PERMANENT - {"step-over"}
+_FIXED_OBSTACLES: frozenset[Kind] = KEEP_ESCAPE_PATH - {"short", "isolated"}
+_FOOT_HEIGHT_MM = 1000.0
+_FOOT_RELIEF_MM = 100.0
+_HIDDEN_CORNER_MM = 1000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Footing:
+    """Where the upright spaces stand on one side, in the level frame. The arrays have the shape (n, 1)."""
+
+    contact: Allowance
+    widening: Allowance
+    angle_rad: Floats
+    lowest_mm: float
+    """The standing height of the floor. Unless it is given, it differs from that for the headroom."""
+    highest_mm: float
+    lift_mm: float
+
+    @property
+    def distance_mm(self) -> Floats:
+        return np.add(self.contact.values_mm, self.widening.values_mm)
+
+    @property
+    def running_plane_mm(self) -> Floats:
+        return -np.tan(self.angle_rad) * self.distance_mm
+
+    @property
+    def floor_mm(self) -> Floats:
+        return self.running_plane_mm + self.lowest_mm
+
+    def allowances(self, beside: Floats, top: Floats) -> list[Allowance]:
+        """Takes the points marked `beside` to the limit line and the floor, those marked `top` to the ceiling."""
+        standing = np.where(top, self.highest_mm, self.lowest_mm)
+        # Table A4-2 takes the running plane without e and table 6-2 with it, so the top takes the higher.
+        without_e = np.maximum(np.tan(self.angle_rad), 0) * np.asarray(self.widening.values_mm)
+        return [
+            _scaled(self.contact, beside),
+            _scaled(self.widening, beside),
+            Allowance(
+                "running plane", self.contact.clause, self.running_plane_mm + top * without_e, "height"
+            ),
+            Allowance("standing height", "5.5.4", standing, "height"),
+            Allowance("headroom", "table 5-3", formulas.HEADROOM_MM * top, "height"),
+            *([Allowance("lift reserve hr", "5.6.6", self.lift_mm * top, "height")] if self.lift_mm else []),
+        ]
+
+
+def standing_heights_mm(parameters: Parameters, side: SideName, notices: Notices) -> tuple[float, float]:
+    """The lowest and the highest floor that is allowed for. One below the running plane counts as 0."""
+    own = parameters.left_standing_height_mm if side == "left" else parameters.right_standing_height_mm
+    given = parameters.standing_height_mm if own is None else own
+    if given is not None:
+        return max(given, 0.0), max(given, 0.0)
+    notices.assume(
+        "standing-height-assumed",
+        "No standing_height_mm given: walkway and escape path cover every height from 0 to 420 mm, "
+        "so a raised floor encroaches.",
+    )
+    return 0.0, formulas.HIGHEST_STANDING_MM
+
+
+def footing(track: Conditions, side: SideName, notices: Notices) -> Footing:
+    lowest, highest = standing_heights_mm(track.parameters, side, notices)
+    traffic, angle = track.outline.governing, track.curves[side].angle_rad
+    contact = np.zeros_like(angle)
+    for line in table_lines(track, traffic):
+        # Tables 5-7 and 6-3 take the lower corner of EBV B with H = 0.
+        points = below_headroom(replace(line, low_transporter_mm=0.0)).unwidened().points_mm(len(track))
+        reach = formulas.contact_mm(points, angle, highest + formulas.HEADROOM_MM)
+        contact = np.maximum(contact, reach if line.present is None else reach * line.present[:, np.newaxis])
+    return Footing(
+        contact_allowance(track, contact, angle, highest),
+        curve_widening(track, traffic, side),
+        angle,
+        lowest,
+        highest,
+        track.parameters.lift_reserve_mm,
+    )
+
+
+def contact_allowance(track: Conditions, contact: Floats, angle_rad: Floats, standing_mm: float) -> Allowance:
+    clause = "table A4-2" if track.outline.transporters is None else "table A4-3"
+    cant = np.abs(np.sin(angle_rad)) * formulas.CANT_BASE_MM
+    return Allowance(
+        "limit line, level frame",
+        clause,
+        contact,
+        inputs={"cant_mm": cant, "standing_height_mm": standing_mm},
+    )
+
+
+def below_headroom(line: TableLine) -> TableLine:
+    """The line up to its first point that is above every walkway."""
+    ceiling = formulas.HIGHEST_STANDING_MM + formulas.HEADROOM_MM
+    return replace(line, points=line.points[: sum(point.height_mm < ceiling for point in line.points) + 1])
+
+
+def escape_path_width() -> Allowance:
+    return Allowance("escape path", "5.5.6", formulas.ESCAPE_PATH_MM)
+
+
+def simple_walkway_width() -> Allowance:
+    return Allowance("simple walkway", "5.5.5", formulas.SIMPLE_WALKWAY_MM)
+
+
+def walkway_width(track: Conditions, notices: Notices) -> Allowance:
+    unknown = np.isnan(track.speed_kmh)
+    if unknown.any():
+        notices.assume("speed-assumed", "No speed given: the walkway is the widest of table 6-13, 1000 mm.")
+    speed = np.where(unknown, formulas.GREATEST_SPEED_KMH, track.speed_kmh)
+    return Allowance("walkway", "table 6-13", formulas.walkway_width_mm(speed), inputs={"speed_kmh": speed})
+
+
+def escape_path(track: Conditions, side: SideName, stand: Footing) -> Part:
+    """With the space between it and zone I (5.6.4): it reaches in to the axis, so that no slit is left.
+
+    Its underside rises from the floor to the limit line's lowest corner, where that is the higher.
+    """
+    line = table_lines(track, track.outline.governing)[0]
+    corner = to_level(line.side(side).points_mm(len(track))[:, :1], stand.angle_rad)
+    beside, top = np.array([0.0, 0, 1, 1, 1, 0]), np.array([0.0, 0, 0, 0, 1, 1])
+    at_corner = np.array([0.0, 1, 0, 0, 0, 0])
+    rise = np.maximum(corner[..., 1] - stand.floor_mm, 0)
+    reference = np.zeros((6, 2))
+    reference[0, 1] = _HIDDEN_CORNER_MM
+    allowances = (
+        *stand.allowances(beside, top),
+        _scaled(escape_path_width(), [0, 0, 0, 1, 1, 0]),
+        Allowance("lowest corner of the limit line", "5.6.4", corner[..., 0] * at_corner),
+        Allowance("rise to that corner", "5.6.4", rise * at_corner, "height"),
+    )
+    labels = ("axis, low", "corner", "foot, inner", "foot, outer", "top, outer", "axis, high")
+    return Part(
+        "escape path", {side: Side(reference, allowances, labels)}, upright=True, kinds=KEEP_ESCAPE_PATH
+    )
+
+
+def walkways(track: Conditions, side: SideName, stand: Footing, notices: Notices) -> Sequence[Part]:
+    """The walkway for the speed, and the simple one for what is no fixed obstacle (5.5.5)."""
+    if track.parameters.walkway not in ("both", side):
+        return ()
+    narrow = track.parameters.narrow_walkway_foot
+    labels = (
+        "foot, inner",
+        "foot, outer",
+        *("step, inner", "step, outer") * narrow,
+        "top, outer",
+        "top, inner",
+    )
+    top = np.array([1.0 * label.startswith("top") for label in labels])
+    outer = np.array([1.0 * (not label.endswith("inner") or label.startswith("step")) for label in labels])
+    shared = stand.allowances(np.ones(len(labels)), top)
+    if narrow:
+        shared += [
+            Allowance("narrow foot", "table 5-3", -_FOOT_RELIEF_MM * np.array([0, 1, 1, 0, 0, 0])),
+            Allowance(
+                "height of the foot", "table 5-3", _FOOT_HEIGHT_MM * np.array([0, 0, 1, 1, 0, 0]), "height"
+            ),
+        ]
+
+    def part(width: Allowance, kinds: frozenset[Kind]) -> Part:
+        ring = Side(np.zeros((len(labels), 2)), (*shared, _scaled(width, outer)), labels)
+        return Part(width.name, {side: ring}, upright=True, kinds=kinds)
+
+    return (
+        part(walkway_width(track, notices), _FIXED_OBSTACLES),
+        part(simple_walkway_width(), frozenset({"isolated"})),
+    )
+
+
+def list_missing_walkways(parameters: Parameters, notices: Notices) -> None:
+    if parameters.walkway in SIDES:
+        notices.assume(
+            "walkway-one-side",
+            f"The walkway is on the {parameters.walkway} only. 6.6 allows that where space is short, if it is "
+            "plain to see and does not change sides.",
+        )
+    elif parameters.walkway == "none":
+        notices.warn(
+            "approval-needed",
+            "Doing without a walkway is for existing tunnels and galleries with enough niches (6.6), and needs "
+            "the approval of the Federal Office of Transport (5.6.4).",
+        )
+
+
+def _scaled(allowance: Allowance, factor: ArrayLike) -> Allowance:
+    return replace(allowance, values_mm=np.multiply(allowance.values_mm, factor))

@@ -1,0 +1,174 @@
+"""`railclear cut`: what has to be removed for a wanted margin."""
+
+from itertools import groupby
+from typing import Literal
+
+import numpy as np
+import shapely
+
+from railclear.check.margins import Group, groups, measure
+from railclear.check.pieces import sort_survey
+from railclear.check.placing import Placed, place_sections
+from railclear.geometry.boundary import boundary_of
+from railclear.model.document import Record, notice_fields
+from railclear.model.geometry_fields import Shape
+from railclear.model.notices import Notices
+from railclear.model.results import Encroachment, SectionResult
+from railclear.model.verdict import Status
+from railclear.progress import Progress, silent
+from railclear.studies.shadows import closed_up, shadow_of
+from railclear.studies.study import Answer, AtSection, Study, Wanted, deciding, least_margin
+
+LONGEST_GAP_M = 100.0
+"""Sections further apart are taken to belong to different structures."""
+
+
+class CutSection(AtSection):
+    complete: bool
+    """If not, more may have to go than was surveyed."""
+    area_m2: float
+    depth_mm: float
+    """The greatest distance from the wall to the gauge with its margin."""
+    sides: list[str]
+    layers: list[str]
+    margin_before_mm: float | None
+    cut_mm: Shape | None = None
+    """In the frame of the first track."""
+
+
+class CutRun(Record):
+    """Consecutive sections that need a cut."""
+
+    sections: list[str]
+    from_chainage_m: float | None
+    to_chainage_m: float | None
+    length_m: float | None
+    """Each section stands for the track half-way to its neighbours."""
+    volume_m3: float | None
+    greatest_area_m2: float
+    greatest_depth_mm: float
+
+
+class Cut(Answer):
+    kind: Literal["cut"] = "cut"
+    wanted_margin_mm: float
+    volume_m3: float | None
+    """None if a run has no length."""
+    runs: list[CutRun]
+    sections: list[CutSection]
+
+
+def rock_to_cut(study: Study, wanted: Wanted, progress: Progress = silent) -> Cut:
+    notices, before = study.notices(), study.results.sections
+    found = place_sections(list(study.sections.values()), study.setup, Notices())
+    placed = {each.section.id: each for each in found if isinstance(each, Placed)}
+    sections: list[CutSection] = []
+    for each in before:
+        progress("Measuring the cut", len(sections), len(before))
+        sections.append(_section(each, placed.get(each.id), wanted.margin_mm))
+    runs = _runs(before, sections)
+    volumes = [run.volume_m3 for run in runs if run.volume_m3 is not None]
+    if runs:
+        notices.assume(
+            "cut-theoretical",
+            "Volumes are by average end areas, with no overbreak and no new lining, and end at the outermost sections.",
+        )
+    if len(volumes) < len(runs):
+        notices.warn(
+            "volume-unknown", f"A volume needs chainages, and a second section within {LONGEST_GAP_M:g} m."
+        )
+    after_cut: Status = "tight" if runs or study.results.status != "clear" else "clear"
+    return Cut(
+        **notice_fields(notices),
+        status=study.overall(after_cut if each.complete else "incomplete" for each in sections),
+        wanted_margin_mm=wanted.margin_mm,
+        volume_m3=sum(volumes) if len(volumes) == len(runs) else None,
+        runs=runs,
+        sections=sections,
+    )
+
+
+def _section(before: SectionResult, placed: Placed | None, wanted_mm: float) -> CutSection:
+    margin = least_margin(deciding(before))
+    found: list[Encroachment] = []
+    areas = []
+    if placed is not None and margin is not None and margin < wanted_mm:
+        # A wanted margin widens every zone just as a survey uncertainty does.
+        growth = placed.criteria.uncertainty_mm + wanted_mm
+        criteria = placed.criteria.model_copy(update={"uncertainty_mm": growth})
+        for assignment, view in zip(placed.assignments, before.tracks, strict=True):
+            survey, gauge = (
+                sort_survey(placed.section.survey, view, criteria),
+                assignment.gauges[assignment.index],
+            )
+            for result in deciding(before, view.track, view.profile):
+                zone = gauge.zones[result.zone]
+                own = measure(survey, zone, gauge.cant_angle_rad, criteria).encroachments
+                shapes = [each.cut_off_mm for each in own if _is_closed(each)]
+                if loose := [each.intrusion_mm for each in own if not _is_closed(each)]:
+                    for group in groups(survey, zone, gauge.cant_angle_rad, criteria):
+                        shapes += _behind(group, loose, growth, criteria.gap_mm)
+                found += own
+                areas += [shapely.transform(each, view.to_sheet) for each in shapes]
+    cut = shapely.transform(shapely.union_all(areas), before.tracks[0].from_sheet) if areas else None
+    return CutSection(
+        id=before.id,
+        chainage_m=before.chainage_m,
+        complete=bool(before.results) and not before.reasons,
+        area_m2=0.0 if cut is None else cut.area / 1e6,
+        depth_mm=max((each.depth_mm for each in found), default=0.0),
+        sides=list(dict.fromkeys(each.side for each in found)),
+        layers=list(dict.fromkeys(layer for each in found for layer in each.layers)),
+        margin_before_mm=margin,
+        cut_mm=cut,
+    )
+
+
+def _is_closed(found: Encroachment) -> bool:
+    """Whether it is all lines, which cut a piece off the zone."""
+    return (
+        found.cut_off_mm is not None
+        and (shapely.get_dimensions(shapely.get_parts(found.intrusion_mm)) == 1).all()
+    )
+
+
+def _behind(
+    group: Group, intrusions: list[shapely.Geometry], growth_mm: float, gap_mm: float
+) -> list[shapely.Geometry]:
+    """Points and loose ends enclose nothing, so what lies behind them is taken for rock."""
+    shapes = []
+    for pieces, growth in ((group.near, growth_mm), (group.entering, 0.0)):
+        if len(pieces) and not group.shape.is_empty:
+            zone, lines = boundary_of(group.shape, growth).shape, closed_up(pieces.segments, gap_mm)
+            parts = shapely.get_parts(
+                shadow_of(lines[shapely.intersects(zone, shapely.linestrings(lines))]) & zone
+            )
+            touching = shapely.dwithin(parts, shapely.GeometryCollection(intrusions), 1.0)
+            shapes += list(parts[touching & (shapely.area(parts) > 0)])
+    return shapes
+
+
+def _runs(before: list[SectionResult], sections: list[CutSection]) -> list[CutRun]:
+    gaps = np.diff(np.array([each.distance_m for each in before], dtype=np.float64))
+    joined = gaps <= LONGEST_GAP_M
+    halves = np.pad(np.where(joined, gaps / 2, 0.0), 1)
+    share, structure = halves[:-1] + halves[1:], np.r_[0, np.cumsum(~joined)]
+    runs = []
+    for (_, needed), indices in groupby(
+        range(len(sections)), lambda i: (structure[i], sections[i].depth_mm > 0)
+    ):
+        if needed:
+            own = list(indices)
+            areas, length = [sections[i].area_m2 for i in own], float(share[own].sum())
+            runs.append(
+                CutRun(
+                    sections=[sections[i].id for i in own],
+                    from_chainage_m=sections[own[0]].chainage_m,
+                    to_chainage_m=sections[own[-1]].chainage_m,
+                    length_m=length or None,
+                    volume_m3=float(share[own] @ areas) if length else None,
+                    greatest_area_m2=max(areas),
+                    greatest_depth_mm=max(sections[i].depth_mm for i in own),
+                )
+            )
+    return runs

@@ -1,0 +1,113 @@
+"""A section after its track has moved. The structure stays; rails, bed and wire go with the track."""
+
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from railclear.check.pieces import Pieces, Sorted, sort_survey
+from railclear.check.placing import Assignment, Placed
+from railclear.geometry.arrays import Floats
+from railclear.geometry.frames import to_level, to_track
+from railclear.geometry.segments import are_points
+from railclear.model.kinds import KINDS
+from railclear.model.results import SectionResult, TrackView
+from railclear.model.section import Section
+
+_WITH_THE_TRACK = [KINDS.index("wire"), KINDS.index("track-fixed")]
+
+
+@dataclass(frozen=True, eq=False)
+class Movable:
+    """One track of a section, with the survey sorted before any move."""
+
+    placed: Placed
+    before: SectionResult
+    assignments: list[Assignment]
+    """Of this track."""
+    view: TrackView
+    staying: Pieces
+    going: Sorted
+
+    @classmethod
+    def of(cls, placed: Placed, before: SectionResult, track: str) -> "Movable":
+        own = [each for each in placed.assignments if each.placement.track == track]
+        view = next(each for each in before.tracks if each.track == track)
+        survey, criteria = placed.section.survey, placed.criteria
+        pieces = sort_survey(survey, view, criteria)
+        carried = np.isin(pieces.above_bed.kinds, _WITH_THE_TRACK)
+        staying, going = pieces.above_bed[~carried], [pieces.above_bed[carried], pieces.bed, pieces.rails]
+        for centre, index in product(_other_centres(before, view), range(len(going))):
+            cut = going[index].split((1, 0), centre[0] / 2)
+            theirs = cut.midpoints[:, 0] / centre[0] > 0.5
+            staying, going[index] = staying + cut[theirs], cut[~theirs]
+        return cls(
+            placed,
+            before,
+            own,
+            view,
+            staying,
+            Sorted(going[0], going[1], going[2], view.rail_centres_mm, survey.layers),
+        )
+
+    @property
+    def distance_m(self) -> float:
+        first = self.assignments[0]
+        return float(first.gauges.sites.distance_m[first.index])
+
+    @property
+    def structure(self) -> Sorted:
+        """What the move has to get past."""
+        return Sorted(
+            self.staying,
+            self.staying[:0],
+            self.staying[:0],
+            self.view.rail_centres_mm,
+            self.placed.section.survey.layers,
+        )
+
+    def slew_range_mm(self, most_mm: float, min_spacing_mm: float | None) -> tuple[float, float]:
+        """Towards a neighbour, a slew stops at the least spacing and before the two gauges meet."""
+        left = right = most_mm
+        for spacing in self.before.spacings:
+            spare = 0.0 if min_spacing_mm is None else spacing.centres_mm - min_spacing_mm
+            spare = max(min(spare, spacing.between_gauges_mm), 0.0)
+            if spacing.tracks[0] == self.view.track:
+                right = min(right, spare)
+            elif spacing.tracks[1] == self.view.track:
+                left = min(left, spare)
+        return -left, right
+
+    def sorted_after(self, move_mm: Floats) -> Sorted:
+        """In the frame of the moved track."""
+        left_behind = self.staying.segments - to_track(move_mm, self.view.cant_angle_rad)
+        return replace(
+            self.going, above_bed=replace(self.staying, segments=left_behind) + self.going.above_bed
+        )
+
+    def moved(self, move_mm: Floats) -> Section:
+        section, view = self.placed.section, self.view
+        if not np.any(move_mm):
+            return section
+        shift = to_track(move_mm, view.cant_angle_rad)
+        going = self.going.above_bed + self.going.bed + self.going.rails
+        pieces = self.staying + replace(going, segments=going.segments + shift)
+        segments, single = view.to_sheet(pieces.segments), are_points(pieces.segments)
+        survey = replace(
+            section.survey,
+            points=segments[single, 0],
+            point_layers=pieces.layers[single],
+            segments=segments[~single],
+            segment_layers=pieces.layers[~single],
+        )
+        x, y = view.origin_mm + to_level(shift, view.sheet_angle_rad)
+        placements = tuple(
+            replace(each, origin_mm=(float(x), float(y))) if each.track == view.track else each
+            for each in section.placements
+        )
+        return replace(section, survey=survey, placements=placements)
+
+
+def _other_centres(section: SectionResult, view: TrackView) -> list[Floats]:
+    centres = [view.from_sheet(np.array(each.origin_mm)) for each in section.tracks]
+    return [centre for centre in centres if abs(centre[0]) > 1]

@@ -1,0 +1,149 @@
+"""The sections of the track that is to move, each with what it allows by itself."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from railclear.check.margins import measure
+from railclear.check.placing import Placed, place_sections
+from railclear.check.setup import Track
+from railclear.geometry.arrays import Floats
+from railclear.model.notices import Notices
+from railclear.model.results import SectionResult
+from railclear.model.verdict import Status
+from railclear.progress import Progress
+from railclear.studies.changed_line import bent_throughout, with_measured_cant
+from railclear.studies.fit.demands import ROUNDING_MM, Demand, add_rows, widening_mm
+from railclear.studies.fit.document import FitOptions, Move
+from railclear.studies.fit.moving import Movable
+from railclear.studies.fit.room import Room
+from railclear.studies.study import Study, deciding, least_margin, status_with
+from railclear.track.line import Line
+
+_ABRUPT_MM = 5.0
+
+
+def rounded(move_mm: Floats, low_mm: Floats, high_mm: Floats) -> Floats:
+    return np.round(move_mm, 1).clip(low_mm, high_mm) + 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    movable: Movable
+    room: Room
+    wanted_mm: float
+
+    @property
+    def id(self) -> str:
+        return self.movable.before.id
+
+    def verdict(self, result: SectionResult, move_mm: Floats) -> tuple[Status, float | None]:
+        """Status and margin of this track in a check after the move."""
+        own = deciding(result, self.movable.view.track)
+        status, margin = status_with(own, self.wanted_mm), least_margin(own)
+        if self.movable.placed.criteria.wire_window_mm is not None and move_mm.any() and margin is not None:
+            # The check would take structure that has come into the window for wire.
+            margin = min(margin, self.room.margin_at(move_mm))
+            status = "encroaches" if margin < self.wanted_mm else status
+        return status, margin
+
+    @cached_property
+    def now(self) -> tuple[Status, float | None]:
+        return self.verdict(self.movable.before, np.zeros(2))
+
+    @property
+    def falls_short(self) -> bool:
+        return self.now[0] == "encroaches"
+
+    @cached_property
+    def best(self) -> Move:
+        found = self._alone(self.room.least_move(np.inf) if self.room.obstacles else np.zeros(2))
+        now = Move(slew_mm=0, lift_mm=0, margin_mm=self.now[1])
+        return found if _figure(found) > _figure(now) else now
+
+    @cached_property
+    def least(self) -> Move | None:
+        if not self.falls_short:
+            return Move(slew_mm=0, lift_mm=0, margin_mm=self.now[1])
+        if _figure(self.best) < self.wanted_mm - 1e-6:
+            return None
+        found = self._alone(self.room.least_move(self.wanted_mm + ROUNDING_MM))
+        return found if _figure(found) >= self.wanted_mm - 1e-6 else self.best
+
+    def demand(self, distance_m: float, bent: list[Placed | None]) -> Demand:
+        aim = self.least or self.best
+        move, room = np.array([aim.slew_mm, aim.lift_mm]), self.room
+        most = room.best_margin_mm - ROUNDING_MM / 4 if self.falls_short else room.margin_now_mm
+        demand = Demand(distance_m, move, min(self.wanted_mm + ROUNDING_MM, most), self.least is not None)
+        demand.widening_mm = widening_mm(self.movable, room, bent)
+        data = self.movable.view.data
+        # With no speed, a rulebook takes its greatest cant deficiency for any curve, however flat.
+        demand.abrupt = bool(
+            data.speed_kmh is None
+            and data.cant_deficiency_mm is not None
+            and (demand.widening_mm > _ABRUPT_MM).any()
+            and np.isnan(self.movable.assignments[0].gauges.sites.line.state.deficiency_mm).any()
+        )
+        add_rows(demand, room)
+        return demand
+
+    def _alone(self, move_mm: Floats) -> Move:
+        """The checker's margin after a parallel shift, which leaves the gauge as it is."""
+        move_mm, movable = rounded(move_mm, self.room.low_mm, self.room.high_mm), self.movable
+        margin = self.now[1]
+        if move_mm.any():
+            survey, criteria = movable.sorted_after(move_mm), movable.placed.criteria
+            found = [
+                measure(survey, zone, gauge.cant_angle_rad, criteria).governing
+                for gauge in (each.gauges[each.index] for each in movable.assignments)
+                for zone in gauge.zones.values()
+                if criteria.requires(zone)
+            ]
+            margin = min((each.margin_mm for each in found if each is not None), default=None)
+        return Move(slew_mm=move_mm[0], lift_mm=move_mm[1], margin_mm=margin)
+
+
+def sites_of(study: Study, track: Track, options: FitOptions, progress: Progress) -> list[Site]:
+    """Along the line. Sections that the check refused have no gauge, and are not among them."""
+    placed = _placed(study, list(study.sections), track)
+    sites = []
+    for done, before in enumerate(study.results.sections):
+        progress("Finding each section's moves", done, len(study.results.sections))
+        if before.id in placed and before.tracks:
+            movable = Movable.of(placed[before.id], before, track.name)
+            left, right = movable.slew_range_mm(options.max_slew_mm, options.min_spacing_mm)
+            low, high = np.array([left, -options.max_lower_mm]), np.array([right, options.max_lift_mm])
+            sites.append(Site(movable, Room(movable, low, high, options.margin_mm), options.margin_mm))
+    return sorted(sites, key=lambda each: each.movable.distance_m)
+
+
+def line_to_change(track: Track, sites: Sequence[Site]) -> Line:
+    own = [site.movable.assignments[0] for site in sites]
+    tilts = np.array([each.gauges.sites.here.tilt_mm[each.index] for each in own])
+    return with_measured_cant(track.line, np.array([site.movable.distance_m for site in sites]), tilts)
+
+
+def demands_of(
+    study: Study, track: Track, sites: Sequence[Site], distance_m: Floats, curvature: float
+) -> list[Demand]:
+    """How the gauge widens is found by building it with `curvature` (1/m) taken away and added throughout."""
+    ids, base = [site.id for site in sites], track.profiles[0].cant_base_mm
+    bent = [
+        _placed(study, ids, replace(track, line=bent_throughout(track.line, change, base)))
+        for change in (-curvature, curvature)
+    ]
+    return [
+        site.demand(float(distance), [each.get(site.id) for each in bent])
+        for site, distance in zip(sites, distance_m, strict=True)
+    ]
+
+
+def _placed(study: Study, ids: Sequence[str], track: Track) -> dict[str, Placed]:
+    found = place_sections([study.sections[each] for each in ids], study.with_tracks([track]), Notices())
+    return {each.section.id: each for each in found if isinstance(each, Placed)}
+
+
+def _figure(move: Move) -> float:
+    return np.inf if move.margin_mm is None else move.margin_mm
