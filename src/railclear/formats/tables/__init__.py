@@ -8,7 +8,7 @@ The caller declares its columns, and asks the table for each in the form it need
 """
 
 from railclear.formats.tables.headers import CHAINAGE_NAMES, Column, plain_name
-from railclear.formats.tables.reading import TABLE_SUFFIXES, EmptyTableError, read_table
+from railclear.formats.tables.reading import TABLE_SUFFIXES, EmptyTableError, HeaderError, read_table
 from railclear.formats.tables.table import Table
 
 __all__ = [
@@ -16,6 +16,7 @@ __all__ = [
     "TABLE_SUFFIXES",
     "Column",
     "EmptyTableError",
+    "HeaderError",
     "Table",
     "plain_name",
     "read_table",

@@ -27,6 +27,10 @@ _RULE = re.compile(r"[-=_+| ]*[-=_]{3}[-=_+| ]*")
 Layouts = Sequence[Sequence[str]]
 
 
+class HeaderError(InputError):
+    """The headers are not those of the table that was asked for."""
+
+
 class EmptyTableError(InputError):
     """A header with no rows."""
 
@@ -141,11 +145,11 @@ def _complete(source: str, head: _Head | None, columns: Sequence[Column]) -> _He
         needed = _listed(column.names[0] for column in missing or columns[:3]) + (
             "" if missing else " or the like"
         )
-        raise InputError(f"{source}: {found}. It needs columns headed {needed}.", "table-header")
+        raise HeaderError(f"{source}: {found}. It needs columns headed {needed}.", "table-header")
     for key in {header.key for header in head.headers}:
         twins = [header.text for header in head.headers if header.key == key]
         if len(twins) > 1:
-            raise InputError(
+            raise HeaderError(
                 f"{source}, line {head.line}: the columns {_listed(twins)} mean the same. Keep one.",
                 "table-header",
             )
