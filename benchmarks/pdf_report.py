@@ -15,9 +15,9 @@ import numpy as np
 from matplotlib.backends.backend_pdf import PdfPages
 
 from railclear import Results, check_survey
-from railclear.report.pdf import write_pdf
-from railclear.report.pdf_pages import report_pages
-from railclear.report.raster import as_figure
+from railclear.report.scene.report_pages import report_pages
+from railclear.report.writers.pdf import write_pdf
+from railclear.report.writers.png import as_figure
 
 VERTICES = 500
 TARGET = 5

@@ -4,8 +4,8 @@ import pytest
 import shapely
 from report_cases import HOSTILE, hostile, run, section, tunnel
 
-from railclear.report.cad import plain_text
 from railclear.report.write import write_reports
+from railclear.report.writers.dxf.cad import plain_text
 
 GAUGE_CORNERS = np.array([(1700, 100), (1700, 4700), (-1700, 4700), (-1700, 100)])
 

@@ -12,10 +12,10 @@ from railclear.job.demo import write_demo
 from railclear.messages import Message
 from railclear.model.notices import Doubt
 from railclear.model.results import Chapter, InputFile, Plot, Project, Table
-from railclear.report.fonts import text_width
-from railclear.report.page import Text
-from railclear.report.pdf_pages import report_pages
-from railclear.report.pictures import section_picture, write_plot_png
+from railclear.report.scene.fonts import text_width
+from railclear.report.scene.page import Text
+from railclear.report.scene.pictures import section_picture, write_plot_png
+from railclear.report.scene.report_pages import report_pages
 from railclear.report.write import write_reports
 
 PLOT = Plot(x_label="Chainage (m)", y_label="Slew (mm)", lines={"slew": [(0, 0), (10, 25)], "none": []})

@@ -4,9 +4,9 @@ import openpyxl
 import pytest
 from report_cases import HOSTILE, hostile, run, section, tunnel
 
-from railclear.report.csv_files import csv_cell
-from railclear.report.inspection_list import inspection_list
+from railclear.report.content.inspection_list import inspection_list
 from railclear.report.write import write_reports
+from railclear.report.writers.csv import csv_cell
 
 
 def csv_rows(path):

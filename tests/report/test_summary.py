@@ -5,10 +5,10 @@ from report_cases import refused, run, section, tunnel
 from railclear.messages import Message
 from railclear.model.notices import Doubt, Notice, Scope
 from railclear.model.results import Acceptance
-from railclear.report.along_line import exception_runs, longest_gap, positions
-from railclear.report.summary import exceptions_block, summary_blocks, verdict
-from railclear.report.unrolled import BINS, margins_round
-from railclear.report.wording import section_title
+from railclear.report.content.along_line import exception_runs, longest_gap, positions
+from railclear.report.content.summary import exceptions_block, summary_blocks, verdict
+from railclear.report.content.wording import section_title
+from railclear.report.scene.unrolled import BINS, margins_round
 
 
 def run_names(sections):

@@ -39,7 +39,7 @@ def show(results: "Results", as_json: bool) -> None:
         click.echo(results.to_json())
         print_errors(results)
     elif any(section.results for section in results.sections):
-        from railclear.report.terminal import print_results, print_verdict
+        from railclear.report.writers.terminal.check import print_results, print_verdict
 
         print_results(results, stdout())
         print_notices(results)

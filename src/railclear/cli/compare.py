@@ -37,7 +37,7 @@ def command(old_file: Path, new_file: Path, **flags: Any) -> int:
     answer = compare_results(load_results(old_file), new, options)
     output, written = given(flags, "output"), []
     if (folder := output.pop("folder", None)) is not None:
-        from railclear.report.remedy_files import files_of, with_chapter
+        from railclear.report.study_files import files_of, with_chapter
         from railclear.report.write import RESULTS_FILE, write_reports
 
         if (folder / RESULTS_FILE).resolve() == old_file.resolve():

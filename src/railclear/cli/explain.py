@@ -27,7 +27,7 @@ def command(
     if as_json:
         click.echo(explanation.to_json())
         return
-    from railclear.report.terminal_gauges import print_explanation
+    from railclear.report.writers.terminal.gauges import print_explanation
 
     print_explanation(explanation, stdout())
     print_notices(explanation)

@@ -40,7 +40,7 @@ def command(file: Path, out: Path, as_json: bool, **flags: Any) -> None:
     from railclear.job.starter import starter_job
     from railclear.model.settings.survey import SurveyOptions
     from railclear.model.settings.track import TrackOptions
-    from railclear.report.inspection_picture import save_inspection_picture
+    from railclear.report.scene.inspection import save_inspection_picture
     from railclear.survey.inspection import inspect_survey
     from railclear.track.load import load_line
 

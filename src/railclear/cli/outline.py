@@ -70,7 +70,7 @@ def command(
         from railclear.report.outline_files import write_outline
 
         if swept:
-            from railclear.report.outline_swept import write_swept
+            from railclear.report.writers.dxf.swept import write_swept
 
             write_swept(outline, placed.gauges, output, units or "m", placed.inputs)
         else:
@@ -79,7 +79,7 @@ def command(
     if as_json:
         click.echo(outline.to_json())
         return
-    from railclear.report.terminal_gauges import print_outline
+    from railclear.report.writers.terminal.gauges import print_outline
 
     print_outline(outline, stdout(), corners=output is None)
     print_notices(outline)

@@ -14,7 +14,7 @@ def command(name: str | None, as_toml: bool, as_json: bool) -> None:
     """List the built-in profiles, or show the parameters, source and grade of NAME (or of a TOML file)."""
     from railclear.gauge.catalogue import catalogue
     from railclear.gauge.profile import profile_text
-    from railclear.report.terminal_gauges import print_catalogue
+    from railclear.report.writers.terminal.gauges import print_catalogue
 
     if as_toml:
         if name is None or as_json:

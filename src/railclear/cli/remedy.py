@@ -62,6 +62,6 @@ def show(answer: "Answer", as_json: bool) -> None:
         click.echo(answer.to_json())
         print_errors(answer)
     else:
-        from railclear.report.remedy_terminal import print_answer
+        from railclear.report.writers.terminal.study import print_answer
 
         print_answer(answer, stdout(), lambda: print_notices(answer))

@@ -54,7 +54,7 @@ def answer_job(
     answer = question(Study(outcome.results, outcome.sections, prepared.setup))
     if prepared.job.output.folder is None:
         return answer, []
-    from railclear.report.remedy_files import files_of, with_chapter
+    from railclear.report.study_files import files_of, with_chapter
 
     outcome = Outcome(with_chapter(outcome.results, answer), {**outcome.extra_files, **files_of(answer)})
     return answer, write_outcome(outcome, prepared, progress)

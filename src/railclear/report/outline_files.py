@@ -14,11 +14,11 @@ from railclear.geometry.arrays import Floats
 from railclear.geometry.frames import shape_in_frame
 from railclear.model.outline import Outline, OutlineArea, Station
 from railclear.model.results import SectionResult, TrackView
-from railclear.report.cad import GREEN, INK, CadFile, Plane
-from railclear.report.csv_files import write_csv
-from railclear.report.drawing import Drawing, draw_section
-from railclear.report.rows import Row, Sheet
-from railclear.report.terminal_gauges import place_text
+from railclear.report.content.rows import Row, Sheet
+from railclear.report.scene.drawing import Drawing, draw_section
+from railclear.report.writers.csv import write_csv
+from railclear.report.writers.dxf.cad import GREEN, INK, CadFile, Plane
+from railclear.report.writers.terminal.gauges import place_text
 
 PER_MM = {"mm": 1.0, "m": 0.001}
 _TEXT_MM = 90.0
@@ -40,7 +40,7 @@ def write_outline(outline: Outline, path: Path, units: str, inputs: Sequence[Pat
             headers = ("profile", "chainage_m", "frame", "zone", "ring", "hole", f"x_{units}", f"y_{units}")
             write_csv(Sheet(headers, _rows(outline, units, headers)), scratch)
         else:
-            from railclear.report.outline_picture import write_outline_picture
+            from railclear.report.scene.outline import write_outline_picture
 
             write_outline_picture(outline, station_drawing(outline, outline), scratch)
 

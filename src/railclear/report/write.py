@@ -12,8 +12,8 @@ from railclear.errors import InputError
 from railclear.files import portable_name, read_bytes
 from railclear.model.results import Results
 from railclear.progress import Progress, silent
+from railclear.report.content.wording import report_title
 from railclear.report.folder import Output, is_among, own_files, publish
-from railclear.report.wording import report_title
 
 Sheets = Literal["all", "not-clear"]
 Writer = Callable[[Path], None]
@@ -37,8 +37,8 @@ def _json(request: _Request) -> Files:
 
 
 def _csv(request: _Request) -> Files:
-    from railclear.report import rows
-    from railclear.report.csv_files import write_csv
+    from railclear.report.content import rows
+    from railclear.report.writers.csv import write_csv
 
     yield "results.csv", partial(write_csv, rows.result_rows(request.results))
     yield "encroachments.csv", partial(write_csv, rows.encroachment_rows(request.results))
@@ -48,7 +48,7 @@ def _csv(request: _Request) -> Files:
 def _png(request: _Request) -> Files:
     if request.pictures == 0:
         return
-    from railclear.report.pictures import write_section_png
+    from railclear.report.scene.pictures import write_section_png
 
     results = request.results
     chosen = {id(section) for section in results.worst_first()[: request.pictures]}
@@ -60,13 +60,13 @@ def _png(request: _Request) -> Files:
 
 
 def _xlsx(request: _Request) -> Files:
-    from railclear.report.xlsx import write_xlsx
+    from railclear.report.writers.xlsx import write_xlsx
 
     yield "results.xlsx", partial(write_xlsx, request.results)
 
 
 def _pdf(request: _Request) -> Files:
-    from railclear.report.pdf import write_pdf
+    from railclear.report.writers.pdf import write_pdf
 
     only_not_clear = request.sheets == "not-clear"
     yield (
@@ -76,14 +76,14 @@ def _pdf(request: _Request) -> Files:
 
 
 def _html(request: _Request) -> Files:
-    from railclear.report.web_page import write_html
+    from railclear.report.writers.html import write_html
 
     yield "report.html", partial(write_html, request.results, progress=request.progress)
 
 
 def _dxf(request: _Request) -> Files:
-    from railclear.report.dxf_overlay import overlay_groups, write_overlay
-    from railclear.report.dxf_sections import write_sections_dxf
+    from railclear.report.writers.dxf.overlay import overlay_groups, write_overlay
+    from railclear.report.writers.dxf.sections import write_sections_dxf
 
     yield "sections.dxf", partial(write_sections_dxf, request.results, progress=request.progress)
     for name, sections in overlay_groups(request.results).items():

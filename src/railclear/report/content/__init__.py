@@ -1,0 +1,1 @@
+"""What the reports say: words and tables, in no format yet."""

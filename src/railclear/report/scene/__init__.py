@@ -1,0 +1,1 @@
+"""What the reports draw: shapes and texts, in no format yet."""

@@ -1,0 +1,206 @@
+"""The report as one HTML file that needs no network."""
+
+import base64
+import json
+import zlib
+from importlib.resources import files
+from math import isfinite
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from jinja2 import Environment, StrictUndefined
+
+from railclear.geometry.arrays import Floats, Ints
+from railclear.model.results import Results, SectionResult
+from railclear.progress import Progress, silent
+from railclear.report.content import summary
+from railclear.report.content.along_line import View, least_margins, positions, views
+from railclear.report.content.blocks import Block, chapter_block
+from railclear.report.content.numbers import chainage_text, margin_text, status_text
+from railclear.report.content.section import result_label, section_blocks, verdict_text
+from railclear.report.content.wording import (
+    DISCLAIMER,
+    NO_GEOMETRY,
+    report_title,
+    section_label,
+    section_title,
+)
+from railclear.report.scene.drawing import draw_section, simple_parts
+from railclear.report.scene.section_view import (
+    INTRUSION_LABELS,
+    INTRUSION_PENS,
+    extent_mm,
+    thinned,
+    zone_pens,
+)
+from railclear.report.scene.style import LOOKS
+from railclear.report.scene.unrolled import HALF_TURN_DEGREES, margins_round
+from railclear.report.writers.svg import plot_svg
+
+_SCRIPTS = ("common.js", "along.js", "section.js", "table.js", "main.js")
+_MAP_EDGES_MM = (-100, 0, 50, 100, 200, 400)
+_MOST_POINTS_UNTHINNED = 5000
+
+
+def write_html(results: Results, path: Path, progress: Progress = silent) -> None:
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    template = environment.from_string(_asset("report.html"))
+    chunks = template.generate(
+        title=report_title(results),
+        results=results,
+        verdict=summary.verdict(results),
+        counts=summary.status_counts(results),
+        looks=LOOKS,
+        exceptions=summary.exceptions_block(results),
+        chapters=[chapter_block(each) for each in results.chapters],
+        basis=[*summary.summary_blocks(results), summary.inputs_block(results)],
+        inspection=summary.inspection_block(results),
+        plot_svg=plot_svg,
+        disclaimer=DISCLAIMER,
+        style=_asset("report.css"),
+        script="\n".join(map(_asset, _SCRIPTS)),
+        data=_data(results, progress),
+    )
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        file.writelines(chunks)
+
+
+def _asset(name: str) -> str:
+    return (files("railclear.report") / "web" / name).read_text(encoding="utf-8")
+
+
+def _data(results: Results, progress: Progress) -> dict[str, Any]:
+    labels, along = views(results), positions(results.sections)
+    ranks = {id(section): rank for rank, section in enumerate(results.worst_first())}
+    sections: list[dict[str, Any]] = []
+    for section, x in zip(results.sections, along.values, strict=True):
+        progress("Writing the web page", len(sections), len(results.sections))
+        place = {"x": x if isfinite(x) else None, "rank": ranks[id(section)]}
+        sections.append(_row(section, list(labels)) | place | {"detail": _packed(_detail(section))})
+    return {
+        "sections": sections,
+        "views": list(labels.values()),
+        "axis": along.label,
+        "axisNote": along.note,
+        "tight": results.thresholds.tight_mm,
+        "looks": {status: look._asdict() for status, look in LOOKS.items()},
+        "mapEdges": _MAP_EDGES_MM,
+        "halfTurn": HALF_TURN_DEGREES,
+        "noGeometry": NO_GEOMETRY,
+    }
+
+
+def _row(section: SectionResult, all_views: list[View]) -> dict[str, Any]:
+    """What the charts and the table need of every section at once."""
+    result = section.governing
+    margins = [least_margins(section, view) for view in all_views]
+    least = [min((m for m in column if m is not None), default=None) for column in zip(*margins, strict=True)]
+    maps = {(view.track, view.profile): _map_column(margins_round(section, view)) for view in section.tracks}
+    return {
+        "label": section_label(section),
+        "title": section_title(section),
+        "chainage": chainage_text(section.chainage_m),
+        "chainage_m": section.chainage_m,
+        "status": status_text(section),
+        "verdict": verdict_text(section),
+        "zone": result_label(section, result) if result else "–",
+        "layer": (result and result.layer) or "–",
+        "margin": margin_text(result.margin_mm if result else None),
+        "least": [margin_text(each) for each in least or [None] * 4],
+        "margins": [[margin_text(each) for each in values] for values in margins],
+        "maps": [maps.get(view, "") for view in all_views],
+    }
+
+
+def _map_column(margins_mm: Floats) -> str:
+    """A digit for the class of each margin, and a space where there is none."""
+    return "".join(np.where(np.isinf(margins_mm), " ", np.digitize(margins_mm, _MAP_EDGES_MM).astype(str)))
+
+
+def _detail(section: SectionResult) -> dict[str, Any]:
+    """What is needed only when the section is opened. Coordinates are those of its `Drawing`."""
+    drawing = draw_section(section)
+    pens, first = zone_pens(drawing), next(iter(section.tracks), None)
+    return {
+        "angle": first.cant_angle_rad if first else 0,
+        "extent": list(extent_mm(drawing)),
+        "traces": [
+            {
+                "structure": each.kind == "structure",
+                "lines": _paths(each.lines),
+                "points": _points(each.points),
+            }
+            for each in drawing.traces
+        ],
+        "zones": [
+            {
+                "label": each.label,
+                "track": each.view.track,
+                "limit": each.zone == "limit",
+                "required": each.required,
+                "uncertainty": each.view.uncertainty_mm,
+                "pen": pens[each.label]._asdict(),
+                "rings": _paths(each.shape),
+            }
+            for each in drawing.outlines
+        ],
+        "tracks": [
+            {
+                "name": each.name,
+                "rails": _paths(each.rails),
+                "axes": _paths(each.axes),
+                "at": each.origin.tolist(),
+            }
+            for each in drawing.tracks
+        ],
+        "intrusions": [
+            {
+                "label": INTRUSION_LABELS[each.weight],
+                "pen": INTRUSION_PENS[each.weight]._asdict(),
+                "area": _paths(each.area),
+                "lines": _paths(each.lines),
+                "points": _points(np.vstack([each.points, each.at])),
+            }
+            for each in drawing.intrusions
+        ],
+        "dimensions": [
+            {
+                "ends": np.round([d.surveyed, d.outline, d.inside], 2).tolist(),
+                "text": d.text,
+                "status": d.status,
+            }
+            for d in drawing.dimensions
+        ],
+        "blocks": [_block(each) for each in section_blocks(section)],
+    }
+
+
+def _block(block: Block) -> dict[str, Any]:
+    grids = [{"headers": g.headers, "rows": g.rows, "note": g.note, "kinds": g.kinds} for g in block.grids]
+    return {"title": block.title, "paragraphs": block.paragraphs, "grids": grids}
+
+
+def _paths(shape: shapely.Geometry) -> list[list[int]]:
+    lines = [*shapely.get_rings(simple_parts(shape, 2) or [None]), *simple_parts(shape, 1)]
+    return [_steps(shapely.get_coordinates(each)) for each in lines]
+
+
+def _points(points_mm: Floats) -> list[int]:
+    return _steps(thinned(points_mm, 2.0) if len(points_mm) > _MOST_POINTS_UNTHINNED else points_mm)
+
+
+def _steps(points_mm: Floats) -> list[int]:
+    """From each point to the next in 0.1 mm, which packs far better than coordinates."""
+    tenths: Ints = np.round(points_mm * 10).astype(np.int64)
+    steps: Ints = np.diff(tenths, axis=0, prepend=0)
+    return steps.ravel().tolist()
+
+
+def _packed(value: Any) -> str:
+    """The browser unpacks a section when it is opened, so the page starts quickly however many there are."""
+    return base64.b64encode(zlib.compress(json.dumps(value, separators=(",", ":")).encode(), 4)).decode()

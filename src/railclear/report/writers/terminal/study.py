@@ -1,0 +1,42 @@
+"""The answer of a remedy, for the terminal."""
+
+from collections.abc import Callable
+
+from rich.console import Console
+
+from railclear.report.content.blocks import chapter_block
+from railclear.report.content.chapters import chapter_of
+from railclear.report.writers.terminal.check import plain, table
+from railclear.studies.fit.document import Fit
+from railclear.studies.speed import Speeds
+from railclear.studies.study import Answer, passes
+
+_MOST_ROWS = 60
+
+
+def print_answer(answer: Answer, console: Console, print_notices: Callable[[], None]) -> None:
+    """The tables first and the verdict last, where it stays in view."""
+    block = chapter_block(chapter_of(answer))
+    console.print(block.title, style="bold")
+    for grid in block.grids:
+        shown = sorted(_most_telling(answer, len(grid.rows))[:_MOST_ROWS])
+        figures = [index for index, kind in enumerate(grid.kinds) if kind == "figure"]
+        console.print()
+        console.print(table(grid.headers, (grid.rows[index] for index in shown), figures))
+        if len(shown) < len(grid.rows):
+            console.print(f"and {len(grid.rows) - len(shown)} more rows; --json or --out gives them all.")
+    print_notices()
+    verdict, *others = block.paragraphs
+    console.print()
+    for text in others:
+        console.print(plain(text), soft_wrap=True)
+    console.print(plain(verdict), style="bold green" if passes(answer.status) else "bold red", soft_wrap=True)
+
+
+def _most_telling(answer: Answer, count: int) -> list[int]:
+    if not isinstance(answer, Fit | Speeds) or count != len(answer.sections):
+        return list(range(count))
+    sections = answer.sections
+    return sorted(
+        range(count), key=lambda i: (passes(sections[i].status), sections[i].margin_before_mm or 0.0)
+    )
