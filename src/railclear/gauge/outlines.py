@@ -1,6 +1,6 @@
 """Outlines as profile files give them, and nominal outlines with areas into which some objects may intrude."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Annotated
 
 import numpy as np
@@ -57,6 +57,10 @@ class AreaOutline(Settings):
     left_points: HalfOutline | None = None
     """For an outline that is not symmetric."""
     areas: list[Area] = []  # noqa: RUF012
+
+
+def admitted_kinds(outlines: Mapping[str, AreaOutline]) -> set[Kind]:
+    return {kind for outline in outlines.values() for area in outline.areas for kind in area.admits}
 
 
 def off_axis(reference_mm: Floats) -> Floats:

@@ -5,7 +5,7 @@ Polygons, explanations and point clouds all use these arrays, so there is only o
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,11 +13,8 @@ from numpy.typing import ArrayLike
 from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.geometry.frames import to_track
 from railclear.messages import Message
-from railclear.model.document import Settings
 from railclear.model.gauge import SIDES, SIGN, SideName
 from railclear.model.kinds import ALL_KINDS, Kind
-from railclear.model.notices import Notices
-from railclear.track.sites import Sites
 
 
 class Cases(NamedTuple):
@@ -115,21 +112,6 @@ class Plan:
     """The first is `limit`."""
     deficiency_mm: Floats | None = None
     """(n,): the cant deficiency that was used, if the rulebook uses one."""
-
-
-@dataclass(frozen=True)
-class Rulebook:
-    """What a package under `rules` offers as `RULEBOOK`."""
-
-    title: str
-    outline: type[Settings]
-    """The `[outline]` table of its profiles."""
-    parameters: type[Settings]
-    """The `[parameters]` table and `--set`. Each field has a default and a description."""
-    plan: Callable[[Any, Any, Sites, Notices], Plan]
-    """Takes the outline and the parameters. Raises `InputError` if any site is outside the rules' range."""
-    cant_base_mm: Callable[[Any], float]
-    """The distance between the rail centres, given the outline."""
 
 
 def both_sides(make: Callable[[SideName], Side]) -> dict[SideName, Side]:

@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from importlib import import_module
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from railclear.errors import InputError, SettingError
 from railclear.formats.toml_files import did_you_mean, merged, read_text, read_toml, validated
-from railclear.gauge.plan import Rulebook
+from railclear.gauge.rulebook import Rulebook, load_rulebook, rulebook_names
 from railclear.model.document import Settings
+from railclear.model.kinds import Kind
 from railclear.model.results import Grade, ProfileRecord
 
 _PACKAGE = Path(__file__).parents[1]
@@ -25,12 +25,19 @@ class ProfileFile(Settings):
     format: Literal[1]
     name: str = Field(pattern=r"^[^:+=]+$")
     title: str
-    rulebook: Literal["en15273", "swiss", "norway", "fixed"]
+    rulebook: str
     source: str
     grade: Grade
     required: list[str] = ["limit"]  # noqa: RUF012
     parameters: dict[str, Any] = {}  # noqa: RUF012
     outline: dict[str, Any]
+
+    @field_validator("rulebook")
+    @classmethod
+    def _is_known(cls, name: str) -> str:
+        if name not in rulebook_names():
+            raise InputError.of("key-invalid.rulebook", name=name, known=rulebook_names())
+        return name
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +66,16 @@ class Profile:
     @property
     def members(self) -> tuple["Profile", ...]:
         return (self,) if self.partner is None else (self, self.partner)
+
+    @property
+    def speed_steps_kmh(self) -> tuple[float, ...]:
+        """Rising. Just above each of these the gauge may shrink."""
+        return tuple(sorted({step for member in self.members for step in member.rulebook.speed_steps_kmh}))
+
+    @property
+    def kinds(self) -> set[Kind]:
+        """Those that it treats apart from the structure."""
+        return {kind for member in self.members for kind in member.rulebook.kinds(member.outline)}
 
     def knows(self, key: str) -> bool:
         """Whether `key`, as NAME or PROFILE:NAME, is one of its parameters."""
@@ -147,7 +164,7 @@ def find_profile(name: str | Path) -> Profile:
     path = _locate(str(name), Path())
     data, paths = _resolved(path, ())
     file = validated(ProfileFile, data, path)
-    rulebook: Rulebook = import_module(f"railclear.rulebooks.{file.rulebook}").RULEBOOK
+    rulebook = load_rulebook(file.rulebook)
     return Profile(
         file,
         rulebook,

@@ -1,6 +1,5 @@
 """All that is needed to check points, wherever they are read: the corridor, the slices and their gauges."""
 
-import copyreg
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,7 +20,6 @@ from railclear.check.setup import Regime, Setup
 from railclear.errors import InputError, SettingError
 from railclear.formats.clouds import Chunk
 from railclear.formats.tables.numbers import METRES
-from railclear.gauge.plan import Rulebook
 from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.model.gauge import EYE_MM
 from railclear.model.kinds import KINDS, Kind
@@ -33,18 +31,6 @@ from railclear.survey.layers import matches
 
 LAYERS = tuple(str(number) for number in range(256))
 """A class's number is its layer name."""
-
-
-def _rulebook(package: str) -> Rulebook:
-    return import_module(package).RULEBOOK
-
-
-def _by_name(rulebook: Rulebook) -> tuple[Any, ...]:
-    """A rulebook holds functions without names, so it travels as the name of its package."""
-    return _rulebook, (rulebook.plan.__module__,)
-
-
-copyreg.pickle(Rulebook, _by_name)
 
 
 @dataclass(frozen=True, eq=False)

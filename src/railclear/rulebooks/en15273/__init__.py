@@ -1,10 +1,12 @@
 """EN 15273-3 kinematic gauges. Bare clause numbers are those of TSPI PGV.10.301:2025."""
 
-from railclear.gauge.plan import Plan, Rulebook
+from railclear.gauge.outlines import admitted_kinds
+from railclear.gauge.plan import Plan
+from railclear.gauge.rulebook import DesignRules, InspectionRule, Rulebook
 from railclear.model.gauge import SIDES
 from railclear.model.notices import Notices
 from railclear.rulebooks.en15273.conditions import conditions, deficiency_mm, review
-from railclear.rulebooks.en15273.formulas import CANT_BASE_MM
+from railclear.rulebooks.en15273.formulas import CANT_BASE_MM, FINER_CROSS_LEVEL_ABOVE_KMH
 from railclear.rulebooks.en15273.limit import flangeway_zone, limit_zone
 from railclear.rulebooks.en15273.nominal import nominal_zones
 from railclear.rulebooks.en15273.pantograph import pantograph_zones
@@ -26,5 +28,13 @@ def plan(outline: Outline, parameters: Parameters, sites: Sites, notices: Notice
 
 
 RULEBOOK = Rulebook(
-    "TSPI PGV.10.301:2025 (EN 15273-3, kinematic method)", Outline, Parameters, plan, lambda _: CANT_BASE_MM
+    "TSPI PGV.10.301:2025 (EN 15273-3, kinematic method)",
+    Outline,
+    Parameters,
+    plan,
+    cant_base_mm=lambda _: CANT_BASE_MM,
+    kinds=lambda outline: {"platform", "wire", *admitted_kinds(outline.nominal)},
+    speed_steps_kmh=(FINER_CROSS_LEVEL_ABOVE_KMH,),
+    inspection=InspectionRule(limit_mm=100.0, nominal_mm=50.0, source="TSPI PGV.10.301, chapter 10"),
+    design=DesignRules("en", CANT_BASE_MM, rank=1),
 )

@@ -15,6 +15,7 @@ GREATEST_DEFICIENCY_MM = 150.0
 DEFICIENCY_COEFFICIENT = 11.8
 LEAST_RADIUS_M = 150.0
 ROLL_CENTRE_MM = 500.0
+FINER_CROSS_LEVEL_ABOVE_KMH = 80.0
 
 OverthrowRule = Literal["G", "GA", "GB", "GI", "GI3", "pantograph"]
 
@@ -46,7 +47,9 @@ def tolerances(slab: bool, well_kept: bool, speed_kmh: ArrayLike) -> Tolerances:
     oscillation = (39.0, 7.0) if well_kept else (65.0, 13.0)
     if slab:
         return Tolerances(5.0, 5.0, *oscillation)
-    return Tolerances(25.0, np.where(np.greater(speed_kmh, 80), 15.0, 20.0), *oscillation)
+    return Tolerances(
+        25.0, np.where(np.greater(speed_kmh, FINER_CROSS_LEVEL_ABOVE_KMH), 15.0, 20.0), *oscillation
+    )
 
 
 def blend(rule: OverthrowRule, height_mm: ArrayLike) -> Floats:

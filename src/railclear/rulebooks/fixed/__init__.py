@@ -4,8 +4,9 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from railclear.gauge.outlines import AreaOutline, off_axis, outline_parts
-from railclear.gauge.plan import Allowance, Plan, Rulebook, ZonePlan, per_site
+from railclear.gauge.outlines import AreaOutline, admitted_kinds, off_axis, outline_parts
+from railclear.gauge.plan import Allowance, Plan, ZonePlan, per_site
+from railclear.gauge.rulebook import Rulebook
 from railclear.gauge.running import note_near_ends, refuse_outside, refuse_tight_radius
 from railclear.geometry.arrays import Floats
 from railclear.model.document import Settings
@@ -58,4 +59,11 @@ def plan(outline: Outline, parameters: Parameters, sites: Sites, notices: Notice
     return Plan((ZonePlan("limit", tuple(limit)), *others))
 
 
-RULEBOOK = Rulebook("Fixed outlines", Outline, Parameters, plan, lambda outline: outline.cant_base_mm)
+RULEBOOK = Rulebook(
+    "Fixed outlines",
+    Outline,
+    Parameters,
+    plan,
+    cant_base_mm=lambda outline: outline.cant_base_mm,
+    kinds=lambda outline: admitted_kinds(outline.zones),
+)

@@ -4,7 +4,8 @@ import numpy as np
 
 from railclear.gauge import running
 from railclear.gauge.flangeway import flangeways
-from railclear.gauge.plan import Plan, Rulebook
+from railclear.gauge.plan import Plan
+from railclear.gauge.rulebook import DesignRules, Rulebook
 from railclear.model.notices import Notices
 from railclear.rulebooks.norway import formulas
 from railclear.rulebooks.norway.limit import limit_zone
@@ -35,5 +36,11 @@ def plan(outline: Outline, parameters: Parameters, sites: Sites, notices: Notice
 
 
 RULEBOOK = Rulebook(
-    "JD 520, chapter 5 (Minste tverrsnitt)", Outline, Parameters, plan, lambda _: formulas.CANT_BASE_MM
+    "JD 520, chapter 5 (Minste tverrsnitt)",
+    Outline,
+    Parameters,
+    plan,
+    cant_base_mm=lambda _: formulas.CANT_BASE_MM,
+    kinds=lambda _: ("wire", "track-fixed"),
+    design=DesignRules("no", formulas.CANT_BASE_MM, rank=3),
 )

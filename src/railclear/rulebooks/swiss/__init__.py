@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from railclear.gauge.plan import Part, Plan, Rulebook, Side, ZonePlan, both_sides
+from railclear.gauge.plan import Part, Plan, Side, ZonePlan, both_sides
+from railclear.gauge.rulebook import DesignRules, Rulebook
 from railclear.messages import Message
 from railclear.model.gauge import SIDES
 from railclear.model.kinds import ALL_KINDS
@@ -72,5 +73,11 @@ def _cogwheel_zones(parameters: Parameters) -> list[ZonePlan]:
 
 
 RULEBOOK = Rulebook(
-    "R RTE 20512 (advance print of 2023)", Outline, Parameters, plan, lambda _: formulas.CANT_BASE_MM
+    "R RTE 20512 (advance print of 2023)",
+    Outline,
+    Parameters,
+    plan,
+    cant_base_mm=lambda _: formulas.CANT_BASE_MM,
+    kinds=lambda _: ("temporary", "wire", "short", "isolated", "step-over", "track-fixed"),
+    design=DesignRules("ch", formulas.CANT_BASE_MM, rank=2),
 )
