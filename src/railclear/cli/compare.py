@@ -30,8 +30,8 @@ def command(old_file: Path, new_file: Path, **flags: Any) -> int:
     The exit status is that of the new run, and at best 3 if it does not show the place of an old encroachment.
     """
     from railclear.formats.results_file import load_results
+    from railclear.model.settings.studies import CompareOptions
     from railclear.studies.compare.changes import compare_results
-    from railclear.studies.compare.document import CompareOptions
 
     options, new = options_from(CompareOptions, flags), load_results(new_file)
     answer = compare_results(load_results(old_file), new, options)

@@ -19,7 +19,7 @@ def command(**flags: Any) -> int:
 
     It takes the arguments of check.
     """
+    from railclear.model.settings.studies import Wanted
     from railclear.studies.cut import rock_to_cut
-    from railclear.studies.study import Wanted
 
     return run_remedy(rock_to_cut, Wanted, flags)

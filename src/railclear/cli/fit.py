@@ -57,7 +57,7 @@ def command(**flags: Any) -> int:
     It takes the arguments of check. Slew is positive to the right, in the level frame. Exit status 1 says that
     no schedule was found which reaches the margin.
     """
+    from railclear.model.settings.studies import FitOptions
     from railclear.studies.fit.answer import fit_track
-    from railclear.studies.fit.document import FitOptions
 
     return run_remedy(fit_track, FitOptions, flags)

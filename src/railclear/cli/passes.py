@@ -19,7 +19,7 @@ def command(**flags: Any) -> int:
 
     It takes the arguments of check. Exit status 0 says that at least one profile passes.
     """
+    from railclear.model.settings.studies import Wanted
     from railclear.studies.passing import passing_profiles
-    from railclear.studies.study import Wanted
 
     return run_remedy(passing_profiles, Wanted, flags)

@@ -20,6 +20,7 @@ def command(**flags: Any) -> int:
 
     It takes the arguments of check; the profile decides only whether every side is surveyed.
     """
-    from railclear.studies.space import SpaceOptions, free_space
+    from railclear.model.settings.studies import SpaceOptions
+    from railclear.studies.space import free_space
 
     return run_remedy(free_space, SpaceOptions, flags)

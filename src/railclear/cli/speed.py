@@ -20,6 +20,7 @@ def command(**flags: Any) -> int:
 
     It takes the arguments of check. Exit status 1 says that no speed passes.
     """
-    from railclear.studies.speed import SpeedOptions, highest_speeds
+    from railclear.model.settings.studies import SpeedOptions
+    from railclear.studies.speed import highest_speeds
 
     return run_remedy(highest_speeds, SpeedOptions, flags)

@@ -3,14 +3,17 @@
 import difflib
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
 from railclear.errors import InputError, SettingError
 from railclear.files import read_bytes
+from railclear.messages import Message
+from railclear.messages.catalogue import entries
+from railclear.model.settings.declaration import declared
 
 Model = TypeVar("Model", bound=BaseModel)
 FORMAT = 1
@@ -23,7 +26,7 @@ def read_text(path: Path) -> str:
         text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError:
         # Guessing a code page could change a layer pattern, and with it what is checked.
-        raise InputError(f"{path}: is not UTF-8 text. Save it as UTF-8.", "toml-invalid") from None
+        raise InputError.of("toml-invalid.encoding", file=path) from None
     return re.sub(r"\r\n?", "\n", text).rstrip("\x1a")
 
 
@@ -33,28 +36,28 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         data = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        hint = " Write Windows paths with / or in 'single quotes'." if "\\" in text else ""
-        raise InputError(f"{path}: is not valid TOML: {error}.{hint}", "toml-invalid") from None
+        raise InputError.of(
+            "toml-invalid.backslash" if "\\" in text else "toml-invalid.syntax", file=path, cause=error
+        ) from None
     if "format" not in data:
-        raise SettingError(
-            f"{path}: key 'format' is missing. Start the file with: format = {FORMAT}", "key-invalid"
-        )
+        raise SettingError.of("key-invalid.no-format", file=path, format=FORMAT)
     if data["format"] != FORMAT:
-        raise InputError(
-            f"{path}: key 'format' is {data['format']!r}, and this release reads format {FORMAT}. "
-            "Correct it, or upgrade railclear.",
-            "format-unknown",
-        )
+        raise InputError.of("format-unknown.toml", file=path, found=repr(data["format"]), format=FORMAT)
     return data
 
 
-def validated(model: type[Model], data: Any, source: object, prefix: str = "") -> Model:
-    """`data` as a `model`, or an error that names `source` and each wrong key."""
+def validated(model: type[Model], data: Any, source: object = None, prefix: str = "") -> Model:
+    """`data` as a `model`, or an error that names `source` and each wrong key.
+
+    Unless `source` is a file's path, a declared setting is named as the caller gave it: by flag or keyword.
+    """
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        mistakes = [_describe(model, each, prefix) for each in error.errors()[:_MOST_MISTAKES]]
-        raise SettingError(f"{source}: {'; '.join(mistakes)}.", "key-invalid") from None
+        in_file = isinstance(source, Path)
+        mistakes = [*dict.fromkeys(_mistake(model, each, prefix, in_file) for each in error.errors())]
+        refusal = SettingError.of("key-invalid.values", mistakes=mistakes[:_MOST_MISTAKES])
+        raise refusal if source is None else refusal.within(Message("place:file", file=source)) from None
 
 
 def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
@@ -67,28 +70,50 @@ def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def did_you_mean(name: str, known: list[str]) -> str:
-    close = difflib.get_close_matches(name, known, n=1)
-    return f" (did you mean '{close[0]}'?)" if close else ""
+def did_you_mean(name: str, known: Iterable[str]) -> Message | str:
+    """To follow the name directly. Empty if nothing is close."""
+    close = difflib.get_close_matches(name, list(known), n=1)
+    return Message("key:did-you-mean", name=close[0]) if close else ""
 
 
-def _describe(model: type[BaseModel], mistake: Mapping[str, Any], prefix: str) -> str:
-    key = prefix
-    for step in mistake["loc"]:
-        key += f"[{step + 1}]" if isinstance(step, int) else f".{step}"
-    key = key.lstrip(".")
+def _mistake(model: type[BaseModel], mistake: Any, prefix: str, in_file: bool) -> Message:
+    steps, tables = mistake["loc"], list(_tables(model))
+    key = (prefix + "".join(f"[{s + 1}]" if isinstance(s, int) else f".{s}" for s in steps)).lstrip(".")
     if mistake["type"] == "extra_forbidden":
-        return f"key '{key}' is unknown{did_you_mean(str(mistake['loc'][-1]), _key_names(model))}"
+        known = [name for table in tables for name in table.model_fields]
+        return Message("key:unknown", key=key, hint=did_you_mean(str(steps[-1]), known))
+    reason, settings = _reason(mistake), {name: name for table in tables for name in declared(table)}
+    if in_file:
+        reason = reason.renaming(settings)  # so that no key of a file is spelt as a flag
+    elif name := next((step for step in steps if step in settings), None):
+        return Message("key:argument", name=name, reason=reason)
     if mistake["type"] == "missing":
-        return f"key '{key}' is missing"
-    reason = mistake["msg"].removeprefix("Value error, ").rstrip(".")
-    found = "" if isinstance(mistake["input"], dict | list) else f", not {mistake['input']!r}"
-    reason = f"{reason[:1].lower()}{reason[1:]}{found if mistake['type'] != 'value_error' else ''}"
-    return f"key '{key}': {reason}" if key else reason
+        return Message("key:missing", key=key)
+    return Message("key:wrong", key=key, reason=reason) if key else reason
 
 
-def _key_names(model: type[BaseModel]) -> list[str]:
-    schema = model.model_json_schema()
-    return [
-        name for table in (schema, *schema.get("$defs", {}).values()) for name in table.get("properties", ())
-    ]
+def _reason(mistake: Any) -> Message:
+    context, value = mistake.get("ctx", {}), mistake["input"]
+    if isinstance(context.get("error"), InputError):
+        return context["error"].text
+    if mistake["type"] == "value_error":
+        return Message("expected:other", cause=str(context["error"]).rstrip("."))
+    key = "expected:" + re.sub("_(parsing|type|from_float)$", "", mistake["type"]).replace("_", "-")
+    if key in entries():
+        reason = Message(key, **context)
+    else:
+        reason = Message("expected:other", cause=mistake["msg"][:1].lower() + mistake["msg"][1:].rstrip("."))
+    if isinstance(value, dict | list | tuple):
+        return reason
+    return Message("key:found", reason=reason, value=f"{value:.15g}" if type(value) is float else repr(value))
+
+
+def _tables(annotation: Any, within: tuple[Any, ...] = ()) -> Iterator[type[BaseModel]]:
+    """The model and all those inside it."""
+    inner = get_args(annotation)
+    if not inner and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+        inner = tuple(field.annotation for field in annotation.model_fields.values())
+    for each in inner:
+        if each not in within:
+            yield from _tables(each, (*within, annotation))

@@ -10,10 +10,11 @@ from railclear.job.api import Paths, prepare_from_keywords
 from railclear.job.prepare import Prepared
 from railclear.job.run import Outcome, run, write_outcome
 from railclear.model.results import Results
+from railclear.model.settings.studies import CompareOptions, FitOptions
 from railclear.progress import Progress, silent
 from railclear.studies.compare.changes import compare_results
-from railclear.studies.compare.document import CompareOptions, Comparison
-from railclear.studies.fit.document import Fit, FitOptions
+from railclear.studies.compare.document import Comparison
+from railclear.studies.fit.document import Fit
 from railclear.studies.study import Answer, Study
 
 SomeAnswer = TypeVar("SomeAnswer", bound=Answer)

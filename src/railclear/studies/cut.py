@@ -14,10 +14,11 @@ from railclear.model.document import Record, notice_fields
 from railclear.model.geometry_fields import Shape
 from railclear.model.notices import Notices
 from railclear.model.results import Encroachment, SectionResult
+from railclear.model.settings.studies import Wanted
 from railclear.model.verdict import Status
 from railclear.progress import Progress, silent
 from railclear.studies.shadows import closed_up, shadow_of
-from railclear.studies.study import Answer, AtSection, Study, Wanted, deciding, least_margin
+from railclear.studies.study import Answer, AtSection, Study, deciding, least_margin
 
 LONGEST_GAP_M = 100.0
 """Sections further apart are taken to belong to different structures."""

@@ -7,17 +7,10 @@ from railclear.check.setup import Regime, Track
 from railclear.gauge.profile import Profile
 from railclear.model.document import Record, notice_fields
 from railclear.model.notices import Notices
+from railclear.model.settings.studies import Wanted
 from railclear.model.verdict import STATUSES, Status, overall
 from railclear.progress import Progress, silent
-from railclear.studies.study import (
-    Answer,
-    Study,
-    Wanted,
-    check_again,
-    deciding,
-    least_margin,
-    status_with,
-)
+from railclear.studies.study import Answer, Study, check_again, deciding, least_margin, status_with
 
 
 class ProfileVerdict(Record):

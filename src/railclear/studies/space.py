@@ -4,7 +4,6 @@ from typing import Literal
 
 import numpy as np
 import shapely
-from pydantic import Field
 
 from railclear.check.pieces import sort_survey
 from railclear.geometry.arrays import Floats
@@ -13,9 +12,10 @@ from railclear.model.document import Record, notice_fields
 from railclear.model.gauge import EYE_MM
 from railclear.model.geometry_fields import Shape
 from railclear.model.results import Direction
+from railclear.model.settings.studies import SpaceOptions
 from railclear.progress import Progress, silent
 from railclear.studies.shadows import closed_up, shadow_of
-from railclear.studies.study import Answer, Study, Wanted
+from railclear.studies.study import Answer, Study
 
 _WIDEST_MM, _HIGHEST_MM, _STEP_MM = 6000.0, 9000.0, 250.0
 _UNSEEN: dict[Direction, tuple[float, float, float, float]] = {
@@ -23,10 +23,6 @@ _UNSEEN: dict[Direction, tuple[float, float, float, float]] = {
     "top": (-2 * _WIDEST_MM, EYE_MM[1], 2 * _WIDEST_MM, 2 * _HIGHEST_MM),
     "right": (0, -_HIGHEST_MM, 2 * _WIDEST_MM, 2 * _HIGHEST_MM),
 }
-
-
-class SpaceOptions(Wanted):
-    track: str | None = Field(None, coerce_numbers_to_str=True)
 
 
 class Width(Record):

@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import Literal
 
 import numpy as np
-from pydantic import Field
 
 from railclear.errors import InputError
 from railclear.model.document import notice_fields
 from railclear.model.notices import Notices
 from railclear.model.results import SectionResult
+from railclear.model.settings.studies import SpeedOptions
 from railclear.model.verdict import Status
 from railclear.progress import Progress, silent
 from railclear.studies.changed_line import with_line_speed, with_speed_limit
@@ -18,7 +18,6 @@ from railclear.studies.study import (
     Answer,
     AtSection,
     Study,
-    Wanted,
     check_again,
     deciding,
     least_margin,
@@ -30,11 +29,6 @@ from railclear.studies.study import (
 _SLOWEST_KMH = 1
 _JUMP_KMH = 80
 """Above this the EN rules allow for a smaller cross-level error. Within each band a gauge grows with speed."""
-
-
-class SpeedOptions(Wanted):
-    max_speed_kmh: float | None = Field(None, ge=1, le=600)
-    """Takes the place of the line speed."""
 
 
 class SpeedSection(AtSection):

@@ -3,21 +3,15 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from pydantic import Field
-
 from railclear.check.sections import check_sections
 from railclear.check.setup import Setup, Track
 from railclear.errors import InputError
 from railclear.geometry.boundary import TOUCHING_MM
-from railclear.model.document import Document, Record, Settings
+from railclear.model.document import Document, Record
 from railclear.model.notices import Notice, Notices
 from railclear.model.results import Results, SectionResult, ZoneResult
 from railclear.model.section import Section
 from railclear.model.verdict import Status, overall
-
-
-class Wanted(Settings):
-    margin_mm: float = Field(0.0, ge=0, le=1000)
 
 
 class Answer(Document):

@@ -9,16 +9,9 @@ from railclear.model.document import notice_fields
 from railclear.model.gauge import SIGN
 from railclear.model.notices import Notices
 from railclear.model.results import Encroachment, Results, SectionResult, ZoneResult
+from railclear.model.settings.studies import CompareOptions
 from railclear.model.verdict import overall
-from railclear.studies.compare.document import (
-    LEAST_CHANGE_MM,
-    ORDER,
-    Change,
-    CompareOptions,
-    Comparison,
-    Unmatched,
-    What,
-)
+from railclear.studies.compare.document import LEAST_CHANGE_MM, ORDER, Change, Comparison, Unmatched, What
 from railclear.studies.compare.matching import differs, match_sections, warn_of_differences
 from railclear.studies.compare.unseen import why_unseen
 

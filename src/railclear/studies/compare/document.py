@@ -2,22 +2,12 @@
 
 from typing import Literal
 
-from pydantic import Field
-
-from railclear.model.document import Settings
 from railclear.model.verdict import Status
 from railclear.studies.study import Answer, AtSection
 
 What = Literal["new", "worse", "unseen", "better", "mended", "unchanged", "closer", "further"]
 ORDER: tuple[What, ...] = ("new", "worse", "unseen", "unchanged", "better", "mended", "closer", "further")
 LEAST_CHANGE_MM = 1.0
-
-
-class CompareOptions(Settings):
-    tolerance_m: float | None = Field(None, ge=0, le=100)
-    """How far apart two chainages may lie. None is 0.05 m, and for point clouds their slices."""
-    threshold_mm: float | None = Field(None, ge=0, le=1000)
-    """A smaller change is none. None is the two runs' uncertainties added up."""
 
 
 class Change(AtSection):

@@ -7,10 +7,8 @@ import numpy as np
 from railclear.model.document import Record
 from railclear.model.notices import Notices
 from railclear.model.results import Results, SectionResult
-from railclear.studies.compare.document import (
-    LEAST_CHANGE_MM,
-    CompareOptions,
-)
+from railclear.model.settings.studies import TOLERANCE_M, CompareOptions
+from railclear.studies.compare.document import LEAST_CHANGE_MM
 
 _SLICE_M = 0.5
 Pair = tuple[SectionResult, SectionResult]
@@ -20,7 +18,7 @@ def match_sections(old: Results, new: Results, options: CompareOptions) -> list[
     """Each section at most once: the same name first, then the nearest chainage."""
     tolerance = options.tolerance_m
     if tolerance is None:
-        tolerance = 0.05 if old.points is None and new.points is None else _SLICE_M
+        tolerance = TOLERANCE_M if old.points is None and new.points is None else _SLICE_M
     places = np.array([each.chainage_m for each in new.sections], dtype=np.float64)
     order = np.argsort(places)
     ordered = places[order]

@@ -7,9 +7,10 @@ from railclear.errors import InputError
 from railclear.model.document import notice_fields
 from railclear.model.notices import Notices
 from railclear.model.results import SectionResult
+from railclear.model.settings.studies import FitOptions
 from railclear.model.verdict import overall
 from railclear.progress import Progress, silent
-from railclear.studies.fit.document import Cause, Fit, FitOptions, FitSection, SchedulePoint
+from railclear.studies.fit.document import Cause, Fit, FitSection, SchedulePoint
 from railclear.studies.fit.schedule import STEP_M, Span
 from railclear.studies.fit.search import Proposal, Search
 from railclear.studies.fit.sites import Site, sites_of

@@ -1,32 +1,15 @@
 """What `railclear fit` is asked, and its answer. Every key is permanent."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from railclear.model.document import Record
+from railclear.model.settings.studies import FitOptions
 from railclear.model.verdict import Status
-from railclear.studies.study import Answer, AtSection, Wanted
+from railclear.studies.study import Answer, AtSection
 
-Hold = Annotated[tuple[float, float], BeforeValidator(lambda v: (v, v) if isinstance(v, int | float) else v)]
 Cause = Literal["limits", "held", "smoothness", "other-track"]
-
-
-class FitOptions(Wanted):
-    max_slew_mm: float = Field(100.0, ge=0, le=1000)
-    max_lower_mm: float = Field(100.0, ge=0, le=1000)
-    max_lift_mm: float = Field(50.0, ge=0, le=1000)
-    slew_radius_m: float = Field(5000.0, ge=200, le=1e6)
-    """The curvature changes by no more than one over this."""
-    lift_radius_m: float = Field(10_000.0, ge=200, le=1e6)
-    max_grade_change_permille: float = Field(2.0, ge=0.05, le=50)
-    hold_m: list[Hold] = Field(default_factory=list)
-    """Chainages, or ranges of them, where the track stays."""
-    run_in_m: float | None = Field(None, ge=0, le=5000)
-    """How far beyond the outermost sections the track may move. None is as far as it has to."""
-    track: str | None = Field(None, coerce_numbers_to_str=True)
-    min_spacing_mm: float | None = Field(None, ge=1000, le=20_000)
-    """To the centre of a neighbouring track. None keeps the present distance."""
 
 
 class Move(Record):

@@ -9,12 +9,12 @@ from railclear.check.setup import Track
 from railclear.geometry.arrays import Floats, Ints
 from railclear.model.notices import Notices
 from railclear.model.results import SectionResult
+from railclear.model.settings.studies import FitOptions
 from railclear.model.verdict import Status
 from railclear.progress import Progress
 from railclear.studies.changed_line import with_curvature
 from railclear.studies.fit.corrections import Trial, correct, is_harmed
 from railclear.studies.fit.demands import ROUNDING_MM, Demand
-from railclear.studies.fit.document import FitOptions
 from railclear.studies.fit.pockets import first_solution, next_solution
 from railclear.studies.fit.schedule import STEP_M, Nodes, Schedule, Span, spans_around
 from railclear.studies.fit.sites import Site, demands_of, line_to_change, rounded

@@ -12,11 +12,12 @@ from railclear.check.setup import Track
 from railclear.geometry.arrays import Floats
 from railclear.model.notices import Notices
 from railclear.model.results import SectionResult
+from railclear.model.settings.studies import FitOptions
 from railclear.model.verdict import Status
 from railclear.progress import Progress
 from railclear.studies.changed_line import bent_throughout, with_measured_cant
 from railclear.studies.fit.demands import ROUNDING_MM, Demand, add_rows, widening_mm
-from railclear.studies.fit.document import FitOptions, Move
+from railclear.studies.fit.document import Move
 from railclear.studies.fit.moving import Movable
 from railclear.studies.fit.room import Room
 from railclear.studies.study import Study, deciding, least_margin, status_with
