@@ -36,7 +36,7 @@ class InputError(ValueError):
         return f"{type(self).__name__}({str(self)!r})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.text,)
+        return type(self), (self.text,), vars(self)
 
 
 class SettingError(InputError):

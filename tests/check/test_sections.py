@@ -310,3 +310,22 @@ def test_one_place_outside_the_range_refuses_only_its_section():
         [],
         "radius-out-of-range",
     )
+
+
+def test_the_limit_zone_decides_whatever_else_is_required():
+    # The wire is excused in the pantograph zones, but hangs 60 mm into the limit gauge.
+    drawn = section([portal(top=6200)], layers={"OLE": [[(0, 4700), (0, 5600)]]})
+    result = check(
+        drawn, parameters={"wire_height_mm": 5350}, kinds={"wire": ["OLE"]}, require=["pantograph"]
+    )
+    assert (zone_result(result, "pantograph").status, result.status) == ("clear", "encroaches")
+
+
+@pytest.mark.parametrize(
+    ("margin", "criteria", "status"),
+    [(49, {}, "tight"), (51, {}, "clear"), (51, {"tight_nominal_mm": 60}, "tight")],
+)
+def test_a_nominal_gauge_is_tight_under_50_mm(margin, criteria, status):
+    # EBO annex 1: the nominal outline is 2500 mm wide each side.
+    result = check(section([portal(-3000, 2500 + margin)]), "de-ebo", **criteria)
+    assert (result.status, zone_result(result, "nominal").margin_mm) == (status, pytest.approx(margin))

@@ -47,7 +47,7 @@ def test_tiles_merge_to_the_whole_also_when_a_process_is_killed(scan, monkeypatc
         if not killed:
             killed.extend(multiprocessing.active_children())
             for process in killed:
-                process.kill()
+                process.terminate()
 
     assert outcome(run_watched(scan, kill_once, workers=2)) == outcome(whole)
     assert len(killed) == 2

@@ -4,10 +4,15 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
+
+import numpy as np
 
 from railclear.check.cloud.course import Course
 from railclear.check.cloud.tiles import Tile, checksum_of, read_tile
@@ -23,6 +28,7 @@ _MOST_THREADS = 8
 _POLL_SECONDS = 0.1
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60
+_in_this_process: dict[str, Any] = {}
 
 Tiles = Generator[Tile, None, None]
 Advance = Callable[[int, float], None]
@@ -71,53 +77,42 @@ def _lost(path: Path, cause: str) -> Tile:
 
 
 def _in_processes(paths: Sequence[Path], course: Course, cores: int, advance: Advance) -> Tiles:
-    """Not an executor's pool, which cannot stop its work, and loses all of it when one process dies."""
-    from multiprocessing import connection, get_context
+    """Each process has a pool of its own, since a pool loses all its work when one process dies."""
+    from loky import BrokenProcessPool, ProcessPoolExecutor
 
-    context, count = get_context("spawn"), min(cores, len(paths))
+    count, scratch = min(cores, len(paths)), TemporaryDirectory(ignore_cleanup_errors=True)
+    # Progress goes through a mapped file: a queue would stay locked if its writer were killed.
+    board = Path(scratch.name, "progress")
+    shares = np.memmap(board, float, "w+", shape=len(paths))
     waiting = sorted(range(len(paths)), key=lambda number: size_of(paths[number]))
     tried: set[int] = set()
-    processes = []
     idle: list[Any] = []
-    busy: dict[Any, int] = {}
+    busy: dict[Future[Tile | InputError], tuple[Any, int]] = {}
     try:
         while waiting or busy:
-            fresh: list[Any] = []
-            while len(busy) + len(idle) + len(fresh) < min(count, len(busy) + len(waiting)):
-                ours, theirs = context.Pipe()
-                threads = min(cores // count, _MOST_THREADS)
-                processes.append(context.Process(target=_serve, args=(theirs, threads), daemon=True))
-                with _interruptions_ignored():
-                    processes[-1].start()
-                theirs.close()
-                fresh.append(ours)
-            idle += fresh
-            while idle and waiting:
-                pipe = idle.pop()
-                busy[pipe] = waiting.pop()
-                with suppress(OSError):  # a dead process shows below, as the end of its pipe
-                    pipe.send((paths[busy[pipe]], course if pipe in fresh else None))
-            ready: list[Any] = connection.wait(list(busy), _POLL_SECONDS)
-            for pipe in ready:
-                try:
-                    answer = pipe.recv()
-                except (EOFError, OSError):
-                    if (number := busy.pop(pipe)) in tried:
-                        yield _lost(paths[number], "its process ended twice")
-                    else:
-                        tried.add(number)
-                        waiting.append(number)
-                    continue
-                if isinstance(answer, float):
-                    advance(busy[pipe], answer)
-                    continue
-                advance(busy.pop(pipe), 1.0)
-                idle.append(pipe)
-                yield _tile_or_raise(answer)
+            while waiting and len(busy) < count:
+                first = None if idle else (course, min(cores // count, _MOST_THREADS))
+                pool = idle.pop() if idle else ProcessPoolExecutor(1, initializer=_start, initargs=(board,))
+                with _interruptions_ignored(), suppress(BrokenProcessPool):  # it died while it was idle
+                    job = pool.submit(_job_in_process, paths[waiting[-1]], waiting[-1], first)
+                    busy[job] = pool, waiting.pop()
+            for _, number in busy.values():
+                advance(number, shares[number])
+            for job in wait(busy, _POLL_SECONDS, FIRST_COMPLETED).done:
+                pool, number = busy.pop(job)
+                if not isinstance(job.exception(), BrokenProcessPool):
+                    idle.append(pool)
+                    advance(number, 1.0)
+                    yield _tile_or_raise(job.result())
+                elif number in tried:
+                    yield Tile(paths[number], failure=Message("tile-failed.twice", file=paths[number]))
+                else:
+                    tried.add(number)
+                    waiting.append(number)
     finally:
-        for process in processes:
-            process.terminate()
-            process.join()
+        for pool in (*idle, *(pool for pool, _ in busy.values())):
+            pool.shutdown(kill_workers=True)
+        scratch.cleanup()
 
 
 @contextmanager
@@ -133,13 +128,15 @@ def _interruptions_ignored() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-def _serve(pipe: Any, threads: int) -> None:
+def _start(board: Path) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the main process, which ends this one
-    with suppress(EOFError, BrokenPipeError):
-        path, course = pipe.recv()
-        while True:
-            pipe.send(_job(path, course, threads, pipe.send))
-            path, _ = pipe.recv()
+    _in_this_process["shares"] = np.memmap(board, float)
+
+
+def _job_in_process(path: Path, number: int, first: tuple[Course, int] | None) -> Tile | InputError:
+    """The course and the number of threads come with a process's first job, so that processes start at once."""
+    course, threads = _in_this_process.setdefault("first", first)
+    return _job(path, course, threads, partial(_in_this_process["shares"].__setitem__, number))
 
 
 def _job(path: Path, course: Course, threads: int = 1, advance: Any = None) -> Tile | InputError:
