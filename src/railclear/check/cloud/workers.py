@@ -3,6 +3,7 @@
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager, suppress
@@ -92,7 +93,11 @@ def _in_processes(paths: Sequence[Path], course: Course, cores: int, advance: Ad
         while waiting or busy:
             while waiting and len(busy) < count:
                 first = None if idle else (course, min(cores // count, _MOST_THREADS))
-                pool = idle.pop() if idle else ProcessPoolExecutor(1, initializer=_start, initargs=(board,))
+                pool = (
+                    idle.pop()
+                    if idle
+                    else ProcessPoolExecutor(1, initializer=_start, initargs=(board, os.getpid()))
+                )
                 with _interruptions_ignored(), suppress(BrokenProcessPool):  # it died while it was idle
                     job = pool.submit(_job_in_process, paths[waiting[-1]], waiting[-1], first)
                     busy[job] = pool, waiting.pop()
@@ -128,9 +133,17 @@ def _interruptions_ignored() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-def _start(board: Path) -> None:
+def _start(board: Path, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the main process, which ends this one
     _in_this_process["shares"] = np.memmap(board, float)
+
+    def end_with_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(_POLL_SECONDS)
+        os._exit(1)
+
+    if os.name == "posix":  # loky's workers outlive a main process that is killed
+        threading.Thread(target=end_with_parent, daemon=True).start()
 
 
 def _job_in_process(path: Path, number: int, first: tuple[Course, int] | None) -> Tile | InputError:
