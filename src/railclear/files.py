@@ -9,6 +9,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from railclear.errors import InputError
+from railclear.messages import Message
+
+Place = Message | str
+"""A file's name, or a phrase for a part of it."""
 
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
@@ -19,9 +23,9 @@ def reading(path: Path) -> Iterator[None]:
     try:
         yield
     except FileNotFoundError:
-        raise InputError(f"{path}: no such file. Check the path.", "file-missing") from None
+        raise InputError.of("file-missing.input", file=path) from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror or error}).", "file-unreadable") from None
+        raise InputError.of("file-unreadable.input", file=path, cause=error.strerror or error) from None
 
 
 def read_bytes(path: Path) -> bytes:
@@ -36,7 +40,7 @@ def sha256(path: Path) -> str:
 
 def refuse_overwriting(path: Path, inputs: Iterable[Path]) -> None:
     if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
-        raise InputError(f"{path} is an input of this run. Choose another output name.", "output-is-input")
+        raise InputError.of("output-is-input.file", file=path)
 
 
 @contextmanager
@@ -52,11 +56,7 @@ def atomic_output(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written ({error.strerror or error}). "
-            "Close it if it is open, or choose another place.",
-            "output-unwritable",
-        ) from None
+        raise InputError.of("output-unwritable.file", file=path, cause=error.strerror or error) from None
 
 
 def write_text(path: Path, text: str, inputs: Iterable[Path] = ()) -> None:

@@ -133,7 +133,7 @@ def test_workbook(tmp_path):
     rows = [["Tunnel"], [], [None, "km", "x"], [None, 12.345, -5], [], [None, "12+400", "7"]]
     table = read_table(book(tmp_path, cover=[["Hello"]], data=rows), COLUMNS)
     assert values(table) == [[12345, 12400], [-5, 7]]
-    assert table.place(1).endswith("sheet 'data', row 6")
+    assert str(table.place(1)).endswith("sheet 'data', row 6")
     assert "'cover'" in table.notices.warnings[0].message
 
 

@@ -123,7 +123,7 @@ def test_adverse_and_signed_cant(tmp_path):
     assert line.at(150).tilt_mm == -120
     assert "cant-adverse" in codes(line)
     signed = landxml(more=cant([(50, 0), (110, -120), (210, -120), (270, 0)]))
-    with pytest.raises(InputError, match="--cant-sign"):
+    with pytest.raises(InputError, match="Give cant_sign"):
         load(tmp_path, signed)
     assert load(tmp_path, signed, cant_sign="right-up").at(150).tilt_mm == 120
 
@@ -227,8 +227,8 @@ GOOD = landxml(more=cant() + LEVEL)
         ('"center"', '"roof"', "'roof'"),
         ("</LandXML>", "", "not readable XML"),
         ("<LandXML ", '<!DOCTYPE a [<!ENTITY b "c">]><LandXML ', "not readable XML"),
-        ("</Alignments>", '<Alignment name="B"/></Alignments>', "--alignment: 'A', 'B'"),
-        ("</Profile>", '<ProfAlign name="w"/></Profile>', "--vertical-alignment: 'v', 'w'"),
+        ("</Alignments>", '<Alignment name="B"/></Alignments>', "with alignment: 'A', 'B'"),
+        ("</Profile>", '<ProfAlign name="w"/></Profile>', "with vertical_alignment: 'v', 'w'"),
     ],
 )
 def test_refusals(tmp_path, old, new, message):

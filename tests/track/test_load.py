@@ -30,14 +30,14 @@ def test_constant_line(options, curvature, tilt):
     [
         ({}, "radius is not given"),
         ({"radius_m": 300}, "cant of the curve is not given"),
-        ({"radius_m": 300, "cant_mm": -20}, "--low-rail"),
-        ({"radius_m": 0, "cant_mm": 20}, "--low-rail"),
-        ({"radius_m": 0, "low_rail": "left"}, "needs --cant"),
+        ({"radius_m": 300, "cant_mm": -20}, "Give low_rail"),
+        ({"radius_m": 0, "cant_mm": 20}, "Give low_rail"),
+        ({"radius_m": 0, "low_rail": "left"}, "needs cant_mm"),
         ({"radius_m": 300, "cant_mm": 0.15}, "looks like metres"),
         ({"radius_m": 300, "cant_mm": 1600}, "cant is over"),
         ({"radius_m": 0.3, "cant_mm": 0}, "radius is under"),
         ({"radius_m": 0, "track_gauge_mm": 1.435}, "track gauge"),
-        ({"radius_m": 0, "alignment": "A"}, "--alignment applies only"),
+        ({"radius_m": 0, "alignment": "A"}, "^alignment applies only"),
     ],
 )
 def test_a_check_guesses_nothing(options, message):

@@ -20,7 +20,9 @@ _DECIMALS = {"chainage_m": 3, "east_m": 3, "north_m": 3, "height_m": 3, "radius_
 @click.command("track", short_help="Show track data as it was read, or export it.")
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 @track_reading_options
-@click.option("--step", type=float, metavar="M", help="Add a row at every multiple of this chainage.")
+@click.option(
+    "--step", "step_m", type=float, metavar="M", help="Add a row at every multiple of this chainage."
+)
 @click.option(
     "--cant-base",
     type=click.FloatRange(500, 2000),
@@ -33,7 +35,7 @@ _DECIMALS = {"chainage_m": 3, "east_m": 3, "north_m": 3, "height_m": 3, "radius_
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the rows as JSON.")
 def command(
-    file: Path, step: float | None, cant_base: float, output: Path | None, as_json: bool, **flags: Any
+    file: Path, step_m: float | None, cant_base: float, output: Path | None, as_json: bool, **flags: Any
 ) -> None:
     """Show chainage, coordinates, radius, cant and speed as they are read from FILE.
 
@@ -52,7 +54,7 @@ def command(
     options = validated(TrackOptions, given(flags, "track") | {"track_data": file}, "The track")
     # A missing cant stays empty: written as 0, it would pass for a fact when the table is read again.
     line = load_line(options, cant_base, cant_from_rails=True, check=False)
-    listing = list_line(line, step, brief=not (output or as_json))
+    listing = list_line(line, step_m, brief=not (output or as_json))
     if output:
         write_text(output, listing.to_csv(), [file])
         stderr().print(f"Wrote {len(listing.rows)} rows to {output}")

@@ -10,6 +10,7 @@ from defusedxml.ElementTree import fromstring
 
 from railclear.errors import InputError
 from railclear.files import read_bytes
+from railclear.messages import Message
 
 _METRES = {
     **{"millimeter": 0.001, "centimeter": 0.01, "meter": 1.0, "kilometer": 1000.0},
@@ -24,7 +25,7 @@ _LARGEST_NUMBER = 1e12
 class PlanElement:
     tag: str
     """Line, Curve or Spiral."""
-    label: str
+    label: Message
     start: complex
     end: complex
     guide: complex | None
@@ -68,7 +69,7 @@ class StationEquation:
 
 @dataclass(frozen=True)
 class Alignment:
-    source: str
+    source: Message
     start_m: float
     declared_length_m: float | None
     is_imperial: bool
@@ -81,11 +82,15 @@ class Alignment:
 
 
 def read_alignment(path: Path, name: str | None = None, vertical_name: str | None = None) -> Alignment:
-    root = _parse(path)
-    alignment = _chosen(str(path), root.findall(".//Alignment"), name, "alignment", "--alignment")
-    if alignment is None:
-        raise InputError(f"{path} holds no alignment. Export the track's alignment.", "alignment-missing")
-    return _Reader(f"{path}, alignment '{alignment.get('name', '')}'", root).read(alignment, vertical_name)
+    root, source = _parse(path), Message("place:file", file=path)
+    try:
+        alignment = _chosen(root.findall(".//Alignment"), name, Message("landxml:alignments"), "alignment")
+        if alignment is None:
+            raise InputError.of("alignment-missing")
+        source = Message("landxml:alignment", file=path, name=alignment.get("name", ""))
+        return _Reader(root).read(source, alignment, vertical_name)
+    except InputError as error:
+        raise error.within(source) from None
 
 
 def _parse(path: Path) -> Element:
@@ -97,15 +102,13 @@ def _parse(path: Path) -> Element:
             is_wide = data.startswith((b"\xff\xfe", b"\xfe\xff"))
             root = fromstring(data.decode("utf-16" if is_wide else "cp1252", errors="replace"))
     except (ParseError, DefusedXmlException, LookupError, ValueError) as error:
-        raise InputError(
-            f"{path} is not readable XML ({error}). Export it again.", "landxml-invalid"
-        ) from None
+        raise InputError.of("landxml-invalid.xml", file=path, cause=error) from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     return root
 
 
-def _chosen(source: str, found: list[Element], name: str | None, what: str, flag: str) -> Element | None:
+def _chosen(found: list[Element], name: str | None, what: Message, setting: str) -> Element | None:
     names = [element.get("name", "").strip() for element in found]
     if name is None and len(found) < 2:
         return found[0] if found else None
@@ -114,44 +117,47 @@ def _chosen(source: str, found: list[Element], name: str | None, what: str, flag
     matches = matches or [n for n, other in enumerate(names) if other.casefold() == wanted.casefold()]
     if name is not None and len(matches) == 1:
         return found[matches[0]]
-    problem = f"{len(found)} {what}s" if name is None else f"{len(matches) or 'no'} {what}s named '{name}'"
-    listed = ", ".join(f"'{other}'" for other in names) or "it has none"
-    raise InputError(f"{source} holds {problem}. Choose one with {flag}: {listed}.", "alignment-ambiguous")
+    choice = {"what": what, "setting": setting, "names": names}
+    if name is None:
+        raise InputError.of("alignment-ambiguous.several", count=len(found), **choice)
+    if matches:
+        raise InputError.of("alignment-ambiguous.twins", count=len(matches), name=name, **choice)
+    raise InputError.of(
+        "alignment-ambiguous.name" if found else "alignment-ambiguous.none", name=name, **choice
+    )
 
 
 class _Reader:
-    def __init__(self, source: str, root: Element) -> None:
-        self.source = source
+    def __init__(self, root: Element) -> None:
         units = root.find("Units/*")
         unit = "" if units is None else units.get("linearUnit", "")
         if units is None or unit.lower() not in _METRES:
-            raise self.error(f"the linear unit '{unit}' is not known")
+            raise InputError.of("landxml-invalid.unit", unit=unit)
         self.is_imperial = units.tag == "Imperial"
         self.metres = _METRES[unit.lower()]
         height_unit = units.get("elevationUnit", unit)
         # 'meter' is the schema's default, so a difference may or may not be meant.
         if not math.isclose(_METRES.get(height_unit.lower(), 0), self.metres, rel_tol=1e-5):
-            raise self.error(f"heights are declared in '{height_unit}' but lengths in '{unit}'")
+            raise InputError.of("landxml-invalid.height-unit", height_unit=height_unit, unit=unit)
         self.named_points = {point.get("name"): point for point in root.iter("CgPoint")}
 
-    def error(self, problem: str) -> InputError:
-        return InputError(f"{self.source}: {problem}. Correct it, or export it again.", "landxml-invalid")
-
-    def read(self, alignment: Element, vertical_name: str | None) -> Alignment:
+    def read(self, source: Message, alignment: Element, vertical_name: str | None) -> Alignment:
         profiles = alignment.findall("Profile/ProfAlign")
-        profile = _chosen(self.source, profiles, vertical_name, "vertical alignment", "--vertical-alignment")
+        profile = _chosen(
+            profiles, vertical_name, Message("landxml:vertical-alignments"), "vertical_alignment"
+        )
         cants = alignment.findall("Cant")
         if len(cants) > 1:
-            raise self.error("it has several Cant records, and only one can apply")
+            raise InputError.of("landxml-invalid.cants")
         cant = cants[0] if cants else Element("Cant")
         plan = self._children(alignment.findall("CoordGeom"), ("Line", "Curve", "Spiral"))
         kinds = ("PVI", "CircCurve", "ParaCurve", "UnsymParaCurve")
         return Alignment(
-            self.source,
+            source,
             self._length(alignment, "staStart") or 0.0,
             self._length(alignment, "length"),
             self.is_imperial,
-            [self._plan_element(element, f"{element.tag} no. {n}") for n, element in enumerate(plan, 1)],
+            [self._plan_element(element, n) for n, element in enumerate(plan, 1)],
             [
                 self._grade_point(point)
                 for point in self._children([] if profile is None else [profile], kinds)
@@ -169,21 +175,22 @@ class _Reader:
         children = [child for parent in parents for child in parent if child.tag != "Feature"]
         for child in children:
             if child.tag not in known:
-                raise self.error(f"the element {child.tag} is not supported, only {', '.join(known)}")
+                raise InputError.of("landxml-invalid.element", tag=child.tag, known=known)
         return children
 
-    def _plan_element(self, element: Element, label: str) -> PlanElement:
+    def _plan_element(self, element: Element, number: int) -> PlanElement:
+        label = Message("landxml:element", tag=element.tag, number=number)
         start, end = self._place(element, "Start"), self._place(element, "End")
         if start is None or end is None:
-            raise self.error(f"{label} lacks its Start or End")
+            raise InputError.of("landxml-invalid.ends", element=label)
         length_m = self._length(element, "length")
         if (length_m or 0) < 0 or (element.tag == "Spiral" and length_m is None):
-            raise self.error(f"{label} has no valid length")
+            raise InputError.of("landxml-invalid.length", element=label)
         if element.tag == "Line":
             return PlanElement("Line", label, start, end, None, length_m)
         hand = _HANDS.get(element.get("rot", "").lower())
         if hand is None:
-            raise self.error(f"{label} does not say which way it turns (rot)")
+            raise InputError.of("landxml-invalid.hand", element=label)
         if element.tag == "Spiral":
             radii = self._radius(element, "radiusStart"), self._radius(element, "radiusEnd")
             guide, kind = self._place(element, "PI"), element.get("spiType", "clothoid")
@@ -191,7 +198,7 @@ class _Reader:
         centre = self._place(element, "Center")
         radius = abs(self._length(element, "radius") or (0 if centre is None else start - centre))
         if radius < 1 or (centre is None and length_m is None):
-            raise self.error(f"{label} lacks a valid Center, radius or length")
+            raise InputError.of("landxml-invalid.centre", element=label)
         return PlanElement("Curve", label, start, end, centre, length_m, hand, (radius, radius))
 
     def _grade_point(self, point: Element) -> GradePoint:
@@ -211,7 +218,7 @@ class _Reader:
     def _cant_station(self, station: Element) -> CantStation:
         speed, cant = self._number(station, "speed"), self._number(station, "appliedCant")
         if station.tag == "CantStation" and cant is None:
-            raise self.error(f"the CantStation at {station.get('station')} lacks appliedCant")
+            raise InputError.of("landxml-invalid.applied-cant", station=station.get("station"))
         return CantStation(
             self._needed(station, "station"),
             cant,
@@ -224,9 +231,9 @@ class _Reader:
     def _equation(self, equation: Element) -> StationEquation:
         internal, back = self._length(equation, "staInternal"), self._length(equation, "staBack")
         if equation.get("staIncrement") == "decreasing":
-            raise self.error("a StaEquation with falling chainage is not supported")
+            raise InputError.of("landxml-invalid.falling-equation")
         if internal is None and back is None:
-            raise self.error("a StaEquation lacks both staInternal and staBack")
+            raise InputError.of("landxml-invalid.equation")
         return StationEquation(
             internal, back, self._needed(equation, "staAhead"), equation.get("desc", "").strip()
         )
@@ -241,21 +248,23 @@ class _Reader:
         return complex(east, north) * self.metres
 
     def _numbers(self, element: Element) -> list[float]:
-        numbers = [self._parsed(word, element.tag) for word in (element.text or "").split()[:2]]
+        numbers = [_parsed(word, element.tag) for word in (element.text or "").split()[:2]]
         if len(numbers) < 2 or not all(abs(number) < _LARGEST_NUMBER for number in numbers):
-            raise self.error(f"a {element.tag} holds '{(element.text or '').strip()[:60]}', not two numbers")
+            raise InputError.of(
+                "landxml-invalid.pair", tag=element.tag, text=(element.text or "").strip()[:60]
+            )
         return numbers
 
     def _radius(self, element: Element, key: str) -> float:
-        radius = abs(self._parsed(element.get(key, ""), f"{key} of a Spiral")) * self.metres
+        radius = abs(_parsed(element.get(key, ""), element.tag, key)) * self.metres
         if math.isnan(radius) or 0 < radius < 1:
-            raise self.error(f"{key} of a Spiral is {radius:g} m")
+            raise InputError.of("landxml-invalid.spiral-radius", attribute=key, radius_m=radius)
         return radius if 0 < radius < _STRAIGHT_FROM_M else math.inf
 
     def _needed(self, element: Element, key: str) -> float:
         length = self._length(element, key)
         if length is None:
-            raise self.error(f"a {element.tag} lacks {key}")
+            raise InputError.of("landxml-invalid.lacking", tag=element.tag, attribute=key)
         return length
 
     def _length(self, element: Element, key: str) -> float | None:
@@ -263,13 +272,19 @@ class _Reader:
         return None if number is None else number * self.metres
 
     def _number(self, element: Element, key: str) -> float | None:
-        number = self._parsed(element.get(key, "").strip() or "NaN", f"{key} of a {element.tag}")
+        number = _parsed(element.get(key, "").strip() or "NaN", element.tag, key)
         if abs(number) > _LARGEST_NUMBER:
-            raise self.error(f"{key} of a {element.tag} is {number}")
+            raise InputError.of("landxml-invalid.huge", attribute=key, tag=element.tag, value=number)
         return None if math.isnan(number) else number
 
-    def _parsed(self, text: str, what: str) -> float:
-        try:
-            return float(text)
-        except ValueError:
-            raise self.error(f"{what} is '{text[:40]}', not a number") from None
+
+def _parsed(text: str, tag: str, key: str | None = None) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError.of(
+            "landxml-invalid.attribute" if key else "landxml-invalid.text",
+            tag=tag,
+            attribute=key,
+            text=text[:40],
+        ) from None

@@ -46,7 +46,7 @@ def left_out_of(drawing: Drawing, is_structure: Bools, frames: Counter[int]) -> 
 def unread_of(drawing: Drawing, is_structure: Bools) -> list[str]:
     """These could lie anywhere, so they hold for every section of the file."""
     return [
-        f"the file is damaged, and entities may be lost: {fault.rstrip('.')}" for fault in drawing.damage
+        f"the file is damaged, and entities may be lost: {fault}" for fault in drawing.damage
     ] + [
         f"{count} × {kind} on layer '{drawing.layers[layer]}' cannot be read; convert it to lines, or "
         "leave the layer out with --ignore-layers"

@@ -168,6 +168,6 @@ def _layers_of(drawing: Drawing) -> str:
 def _why_empty(drawing: Drawing) -> str:
     if len(drawing.strokes):
         return f"--layers and --ignore-layers leave no structure. {_layers_of(drawing)}"
-    others = sorted({what for _, what in (*drawing.unread, *drawing.left_out)})
+    others = sorted({str(what) for _, what in (*drawing.unread, *drawing.left_out)})
     only = f", only: {', '.join(others[:8])}" if others else ""
     return f"its model space has no lines or points{only}. Export the sections as lines in model space."

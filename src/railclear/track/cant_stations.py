@@ -5,6 +5,7 @@ import numpy as np
 from railclear.errors import InputError
 from railclear.formats.landxml import Alignment, CantStation
 from railclear.geometry.arrays import Floats
+from railclear.messages import Message
 from railclear.model.settings.track import TrackOptions
 from railclear.track.cant import SIDE_SIGNS, tilt_signs
 from railclear.track.draft import Draft
@@ -41,9 +42,9 @@ def add_cant_and_speed(draft: Draft, alignment: Alignment, plan: Plan, options: 
 
     pivot = alignment.pivot
     if options.heights:
-        draft.set_heights(options.heights, None)
+        draft.set_heights(options.heights)
     elif pivot is None:
-        draft.set_heights("axis", "since it names no pivot for the cant")
+        draft.assume_heights(Message("track:heights.no-pivot"))
     elif pivot in _PIVOTS:
         outer_up = _extended(draft, plan, at_m, tilt_mm * hands, shapes)
         rises = {
@@ -51,26 +52,24 @@ def add_cant_and_speed(draft: Draft, alignment: Alignment, plan: Plan, options: 
             "outsideRail": outer_up.scaled(-1),
             "leftRail": draft.tilt_mm.scaled(-1),
         }
-        lift_mm = rises.get(pivot, draft.tilt_mm).scaled(0.5)
-        draft.set_heights(_PIVOTS[pivot], f"since its cant turns about '{pivot}'", lift_mm)
+        if pivot != "center":
+            draft.lift(rises.get(pivot, draft.tilt_mm).scaled(0.5))
+        draft.assume_heights(Message("track:heights." + _PIVOTS[pivot]))
     else:
-        raise InputError(
-            f"{draft.source}: the rotationPoint '{pivot}' is not known. Give --heights axis|low-rail.",
-            "landxml-unsupported",
-        )
+        raise InputError.of("landxml-unsupported.pivot", source=draft.source, pivot=pivot)
 
 
 def _distances(draft: Draft, stations_m: Floats, plan: Plan) -> Floats:
     """Stations are internal by the schema, but real files count them in other ways, which the joints show."""
     starts, chainages = np.array(draft.equations).T
     from_start = stations_m + draft.start_m
-    readings = {"distances from the start of the alignment": from_start}
+    readings = {Message("track:stations-from-start"): from_start}
     for start in starts[1:]:
         reading = np.where(stations_m > start + _AT_JOINT_M, from_start, stations_m)
-        readings[f"distances from the start of the alignment after the equation at {start:.3f} m"] = reading
+        readings[Message("track:stations-after-equation", station_m=start)] = reading
     if (np.diff(chainages) >= np.diff(starts)).all():
         stretch = np.maximum(np.searchsorted(chainages, stations_m + SAME_PLACE_M) - 1, 0)
-        readings["chainages"] = stations_m - chainages[stretch] + starts[stretch]
+        readings[Message("track:stations-as-chainages")] = stations_m - chainages[stretch] + starts[stretch]
 
     def fit(distances: Floats) -> tuple[int, int]:
         off = np.abs(distances[:, None] - plan.joints_m).min(axis=1)
@@ -83,8 +82,11 @@ def _distances(draft: Draft, stations_m: Floats, plan: Plan) -> Floats:
         return stations_m
     draft.notices.warn(
         "cant-stations",
-        f"The cant stations of {draft.source} are taken as {name}: {joints} of {len(best)} then lie at the "
-        f"ends of elements, against {own_joints} as internal stations.",
+        source=draft.source,
+        reading=name,
+        at_joints=joints,
+        count=len(best),
+        as_internal=own_joints,
     )
     return best
 
@@ -102,7 +104,7 @@ def _add_speed(draft: Draft, placed: list[tuple[float, CantStation]]) -> None:
     draft.speed_kmh = Run.of_spans(edges, np.r_[np.nan, np.maximum(speeds, following)])
     draft.low_speed_kmh = Run.of_spans(edges, np.r_[np.nan, np.minimum(speeds, following)])
     if ((np.abs(following - speeds) > 1e-6) & (np.diff(edges[1:]) > SAME_PLACE_M)).any():
-        draft.assume_either_speed("cant stations")
+        draft.notices.assume("speed-between-rows.stations", source=draft.source)
 
 
 def _tilts(draft: Draft, stations: list[CantStation], hands: Floats, options: TrackOptions) -> Floats:
@@ -114,10 +116,8 @@ def _tilts(draft: Draft, stations: list[CantStation], hands: Floats, options: Tr
         signs = np.nan_to_num(signs, nan=SIDE_SIGNS[options.low_rail])
     if np.isnan(signs).any():
         station = stations[np.isnan(signs).argmax()]
-        raise InputError(
-            f"{draft.source}: the cant {station.cant:g} at station {station.station_m:.3f} m does not say which "
-            "rail is low. Give --cant-sign outer-up|left-up|right-up.",
-            "cant-ambiguous",
+        raise InputError.of(
+            "cant-ambiguous.station", source=draft.source, cant=station.cant, station_m=station.station_m
         )
     return np.abs(cant) * signs
 
@@ -127,16 +127,10 @@ def _millimetres(draft: Draft, stations: list[CantStation], is_imperial: bool) -
     greatest = max(abs(station.cant or 0) for station in stations)
     if is_imperial:
         if 0 < greatest < 0.6:
-            raise InputError(
-                f"{draft.source}: a greatest cant of {greatest:g} may be inches or feet. Export it in metric units.",
-                "cant-ambiguous",
-            )
+            raise InputError.of("cant-ambiguous.imperial", source=draft.source, cant=greatest)
         return 25.4
     if 0 < greatest < CANT_IN_METRES_BELOW:
-        draft.notices.assume(
-            "cant-in-metres",
-            f"The cant in {draft.source} is at most {greatest:g}, and so is taken as metres.",
-        )
+        draft.notices.assume("cant-in-metres", source=draft.source, cant=greatest)
         return 1000.0
     return 1.0
 
@@ -148,10 +142,12 @@ def _shape(draft: Draft, plan: Plan, station: CantStation, start_m: float, end_m
         return plan.shapes[element] if element is not None and spans_it else LINEAR
     shape = shape_named(station.transition_type)
     if shape is None:
-        raise InputError(
-            f"{draft.source}: the cant ramp at station {station.station_m:.3f} m is of the type "
-            f"'{station.transition_type}'. Only {KNOWN_SHAPES} are supported.",
-            "landxml-unsupported",
+        raise InputError.of(
+            "landxml-unsupported.ramp",
+            source=draft.source,
+            station_m=station.station_m,
+            kind=station.transition_type,
+            known=KNOWN_SHAPES,
         )
     return shape
 
@@ -188,11 +184,7 @@ def _beyond(
         elif near and not far and not is_inside and (values[-1] or len(places) == 1):
             values.append(0.0)
             if values[-2]:
-                draft.notices.assume(
-                    "cant-run-out",
-                    f"The cant stations of {draft.source} stop in a curve, at internal station {at_m:.3f} m. "
-                    "The cant is taken to run out along the transition.",
-                )
+                draft.notices.assume("cant-run-out", source=draft.source, station_m=at_m)
         else:
             break
         places.append(end)

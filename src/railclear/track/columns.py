@@ -127,10 +127,11 @@ class Rows:
 def chainages_m(table: Table, key: str, options: TrackOptions, blank: bool = False) -> Floats:
     values = table.chainages(key, options.track_chainage_unit, table.unit("chainage") or "m", blank)
     if (np.abs(values) > 1000 * _LONGEST_CHAINAGE_KM).any():
-        raise InputError(
-            f"{table.source}: column '{table.headers[key].text}' goes beyond km {_LONGEST_CHAINAGE_KM}. "
-            "If it holds metres, head it 'chainage [m]'.",
-            "chainage-unit",
+        raise InputError.of(
+            "chainage-unit.huge",
+            source=table.source,
+            column=table.headers[key].text,
+            most_km=_LONGEST_CHAINAGE_KM,
         )
     return values
 
@@ -145,17 +146,14 @@ def _cants(table: Table) -> Floats:
     cant_mm = table.lengths("cant", "mm", default="mm", blank=True)
     greatest = np.nan_to_num(np.abs(cant_mm)).max()
     if 0 < greatest < CANT_IN_METRES_BELOW:
-        raise InputError(
-            f"{table.source}: the greatest cant, {greatest:g} mm, looks like metres. Head its column 'cant [m]'.",
-            "cant-ambiguous",
-        )
+        raise InputError.of("cant-ambiguous.metres", source=table.source, cant_mm=greatest)
     return cant_mm
 
 
 def _speeds(table: Table, key: str) -> Floats:
     unit = table.unit(key)
     if unit not in _KMH:
-        raise InputError(f"{table.source}: the speed is in '{unit}'. Give it in km/h.", "unit-unknown")
+        raise InputError.of("unit-unknown.speed", source=table.source, unit=unit)
     speed_kmh = table.numbers(key, blank=True) * _KMH[unit]
     return np.where(speed_kmh == 0, np.nan, speed_kmh)
 
@@ -164,10 +162,8 @@ def _sides(table: Table, key: str) -> Floats:
     words = [plain_name(text) for text in table.texts(key)] if key in table else [""] * len(table)
     for row, word in enumerate(words):
         if word and word not in _SIDES:
-            raise InputError(
-                f"{table.place(row)}, column '{table.headers[key].text}': '{table.texts(key)[row]}' is not "
-                "left or right. Correct it, or rename the column if it means something else.",
-                "table-cell",
+            raise InputError.of(
+                "table-cell.left-or-right", place=table.cell(row, key), text=table.texts(key)[row]
             )
     return np.array([_SIDES.get(word, np.nan) for word in words])
 
@@ -176,20 +172,17 @@ def _stated_hands(table: Table, is_curved: Bools) -> Floats:
     hands = _sides(table, "hand")
     lacking = np.isnan(hands) & is_curved
     if lacking.any():
-        raise InputError(
-            f"{table.place(int(lacking.argmax()))}: the curve is neither left nor right. Add that.",
-            "table-cell",
-        )
+        raise InputError.of("table-cell.hand", place=table.place(int(lacking.argmax())))
     return np.nan_to_num(hands, nan=1.0)
 
 
 def _check_hands(table: Table, curvature: Floats, options: TrackOptions) -> None:
     contradicts = _sides(table, "hand") * curvature < 0
     if contradicts.any():
-        raise InputError(
-            f"{table.place(int(contradicts.argmax()))}: the sign of the radius contradicts the column "
-            f"'{table.headers['hand'].text}'. Correct it, or give --radius-sign.",
-            "track-contradiction",
+        raise InputError.of(
+            "track-contradiction.hand",
+            place=table.place(int(contradicts.argmax())),
+            column=table.headers["hand"].text,
         )
     if (
         not options.radius_sign
@@ -197,7 +190,4 @@ def _check_hands(table: Table, curvature: Floats, options: TrackOptions) -> None
         and "east" not in table
         and (np.abs(curvature) > 0).any()
     ):
-        table.notices.assume(
-            "radius-sign-assumed",
-            f"A positive radius in {table.source} is taken to turn right; --radius-sign left reverses that.",
-        )
+        table.notices.assume("radius-sign-assumed", source=table.source)

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, fields, replace
 import numpy as np
 
 from railclear.errors import InputError
+from railclear.files import Place
 from railclear.geometry.arrays import Bools
+from railclear.messages import Message
 from railclear.model.notices import Notices
 from railclear.model.settings.track import TrackOptions
 from railclear.track.axis import CubicAxis
@@ -23,7 +25,7 @@ _LONGEST_CANTED_STRAIGHT_M = 100.0
 class Draft:
     """The runs are those of `TrackState`, each on its own knots."""
 
-    source: str
+    source: Place
     start_m: float
     end_m: float
     curvature: Run
@@ -37,25 +39,19 @@ class Draft:
     axis: CubicAxis | None = None
     notices: Notices = field(default_factory=Notices)
 
-    def assume_either_speed(self, between: str) -> None:
-        self.notices.assume(
-            "speed-between-rows",
-            f"Between {between} of {self.source} that differ in speed, whichever speed is worse is taken.",
-        )
-
-    def set_heights(self, meaning: str, reason: str | None, lift_mm: Run | None = None) -> None:
-        """Say what the heights belong to. With a `reason`, that is an assumption."""
-        if self.axis is None or self.axis.heights is None:
-            return
+    def set_heights(self, meaning: str) -> None:
+        """Say whether the heights are those of the axis or of the low rail."""
         if meaning != "axis":
-            lift_mm = lift_mm or self.tilt_mm.magnitude().scaled(0.5)
+            self.lift(self.tilt_mm.magnitude().scaled(0.5))
+
+    def lift(self, lift_mm: Run) -> None:
+        """The track centre lies this far above the heights."""
+        if self.axis and self.axis.heights:
             self.axis = replace(self.axis, lift_mm=Run(lift_mm.knots_m, np.nan_to_num(lift_mm.values)))
-        if reason and (np.abs(self.tilt_mm.values) > 0).any():
-            self.notices.assume(
-                "heights-assumed",
-                f"The heights in {self.source} are taken as those of the {meaning.replace('-', ' ')}, {reason}. "
-                "This moves the gauge by half the cant; --heights axis|low-rail overrides it.",
-            )
+
+    def assume_heights(self, meaning: Message) -> None:
+        if self.axis and self.axis.heights and (np.abs(self.tilt_mm.values) > 0).any():
+            self.notices.assume("heights-assumed", source=self.source, meaning=meaning)
 
 
 def complete(
@@ -63,31 +59,30 @@ def complete(
 ) -> Line:
     knots, values = merge(draft.start_m, draft.end_m, [getattr(draft, f.name) for f in fields(TrackState)])
     line = Line(knots, TrackState(*values), draft.equations, draft.axis, draft.source, draft.notices)
-    line = _with_cant(_with_flags(line, options), options, cant_from_rails, check)
-    refuse_implausible(line.state, cant_base_mm, lambda knot: f"{line.source}, {_where(line, knot)}")
+    line = _with_cant(_with_settings(line, options), options, cant_from_rails, check)
+    refuse_implausible(line.state, cant_base_mm, lambda knot: _where(line, knot))
     _warn_of_odd_cant(line)
     return line
 
 
-def _with_flags(line: Line, options: TrackOptions) -> Line:
+def _with_settings(line: Line, options: TrackOptions) -> Line:
     radius = options.vertical_radius_m
-    for flag, names, value in (
-        ("--speed", ("speed_kmh", "low_speed_kmh"), options.speed_kmh),
-        ("--cant-deficiency", ("deficiency_mm",), options.cant_deficiency_mm),
-        ("--vertical-radius", ("vertical_curvature",), None if radius is None else 1 / abs(radius)),
-        ("--track-gauge", ("track_gauge_mm",), options.track_gauge_mm),
+    for setting, names, value in (
+        ("speed_kmh", ("speed_kmh", "low_speed_kmh"), options.speed_kmh),
+        ("cant_deficiency_mm", ("deficiency_mm",), options.cant_deficiency_mm),
+        ("vertical_radius_m", ("vertical_curvature",), None if radius is None else 1 / abs(radius)),
+        ("track_gauge_mm", ("track_gauge_mm",), options.track_gauge_mm),
     ):
         given = getattr(line.state, names[0])
-        lacking, what = np.isnan(given), flag[2:].replace("-", " ")
+        lacking = np.isnan(given)
+        about = {"source": line.source, "setting": setting, "quantity": Message("track:quantity." + setting)}
         if value is not None and not lacking.any() and not np.allclose(given, value):
-            raise InputError(
-                f"{flag} contradicts {line.source}, which gives the {what} all along. Leave the flag out.",
-                "track-contradiction",
-            )
+            raise InputError.of("track-contradiction.given", **about)
         if lacking.any() and not lacking.all():
-            remedy = f"{flag} would fill that in" if value is None else f"{flag} is used only there"
             line.notices.warn(
-                "track-data-gap", f"{line.source} has no {what} {_stretches(line, lacking)}; {remedy}."
+                "track-data-gap.open" if value is None else "track-data-gap.filled",
+                stretches=_stretches(line, lacking),
+                **about,
             )
         if value is not None:
             line = line.with_state(
@@ -99,34 +94,30 @@ def _with_flags(line: Line, options: TrackOptions) -> Line:
 def _with_cant(line: Line, options: TrackOptions, cant_from_rails: bool, check: bool) -> Line:
     lacking = np.isnan(line.state.tilt_mm)
     if options.cant_mm or (options.cant_mm == 0 and not lacking.any() and line.state.tilt_mm.any()):
-        raise InputError(
-            f"--cant contradicts --track-data. Put the cant into {line.source}; only --cant 0 is allowed, for "
-            "curves whose cant it lacks.",
-            "track-contradiction",
-        )
+        raise InputError.of("track-contradiction.cant", source=line.source)
     level = line.with_state(tilt_mm=np.nan_to_num(line.state.tilt_mm))
     if not lacking.any() or options.cant_mm == 0 or (lacking.all() and not line.state.curvature.any()):
         return level
-    problem = f"{line.source} gives no cant" + ("" if lacking.all() else f" {_stretches(line, lacking)}")
+    problem = Message(
+        "track:no-cant" if lacking.all() else "track:no-cant-in",
+        source=line.source,
+        stretches=_stretches(line, lacking),
+    )
     if cant_from_rails:
         if not check:
-            line.notices.warn("cant-missing", f"{problem}. A check needs surveyed rails there, or --cant 0.")
+            line.notices.warn("cant-missing.needs-rails", problem=problem)
         return line
     if not check:
-        line.notices.assume("cant-assumed", f"{problem}: taken as 0.")
+        line.notices.assume("cant-assumed.track-data", problem=problem)
         return level
-    remedy = "Add the cant, or give --cant 0 if the curves there have none."
     known = np.flatnonzero(~lacking)
     if len(known) and not lacking[known[0] : known[-1]].any():
         start_m = line.knots_m[known[0]] + _CURVE_REACH_M * lacking[0]
         end_m = line.knots_m[known[-1]] - _CURVE_REACH_M * lacking[-1]
         if start_m < end_m:
-            line.notices.warn(
-                "cant-missing",
-                f"{problem}, so nothing can be checked there or within {_CURVE_REACH_M:.0f} m. {remedy}",
-            )
+            line.notices.warn("cant-missing.cut-short", problem=problem, reach_m=_CURVE_REACH_M)
             return _part(line, float(start_m), float(end_m))
-    raise InputError(f"{problem}. {remedy}", "cant-missing")
+    raise InputError.of("cant-missing.track-data", problem=problem)
 
 
 def _part(line: Line, start_m: float, end_m: float) -> Line:
@@ -137,7 +128,7 @@ def _part(line: Line, start_m: float, end_m: float) -> Line:
         knots_m=knots,
         state=TrackState(*values),
         equations=((start_m, float(line.chainage_at(start_m))), *later),
-        source=f"the part of {line.source} that has cant",
+        source=Message("track:part-with-cant", source=line.source),
     )
 
 
@@ -150,27 +141,22 @@ def _warn_of_odd_cant(line: Line) -> None:
     notable = np.abs(tilt) > _NOTABLE_CANT_MM
     adverse = notable & (np.sign(tilt) * curvature < -1 / 5000)
     if adverse.any():
-        line.notices.warn(
-            "cant-adverse",
-            f"In {line.source} the inner rail is the high one {_stretches(line, adverse)}. "
-            "If that is wrong, check the signs of radius and cant.",
-        )
+        line.notices.warn("cant-adverse.track-data", source=line.source, stretches=_stretches(line, adverse))
     straight = notable & (curvature == 0)
     if np.diff(line.knots_m)[straight[:-1] & straight[1:]].sum() > _LONGEST_CANTED_STRAIGHT_M:
-        line.notices.warn(
-            "cant-on-straight", f"{line.source} has cant on straight track {_stretches(line, straight)}."
-        )
+        line.notices.warn("cant-on-straight", source=line.source, stretches=_stretches(line, straight))
 
 
-def _where(line: Line, knot: int) -> str:
-    return f"at chainage {line.chainage_at(line.knots_m[knot]):.3f} m"
+def _where(line: Line, knot: int) -> Message:
+    return Message("track:at-chainage", source=line.source, chainage_m=line.chainage_at(line.knots_m[knot]))
 
 
-def _stretches(line: Line, marked: Bools) -> str:
+def _stretches(line: Line, marked: Bools) -> Message:
     edges = np.flatnonzero(np.diff(np.r_[0, marked, 0])).reshape(-1, 2)
     edges[:, 1] -= 1
     spans = [
-        f"at {start:.1f} m" if start == end else f"from {start:.1f} to {end:.1f} m"
+        Message("track:at" if start == end else "track:from-to", from_m=start, to_m=end)
         for start, end in line.chainage_at(line.knots_m[edges[:3]])
     ]
-    return " and ".join(spans) + (f" and in {len(edges) - 3} more places" if len(edges) > 3 else "")
+    more = len(edges) - len(spans)
+    return Message("track:stretches-and-more" if more else "track:stretches", stretches=spans, count=more)

@@ -7,6 +7,7 @@ import numpy as np
 from railclear.errors import InputError
 from railclear.formats.tables import Table, plain_name
 from railclear.geometry.arrays import Bools, Floats
+from railclear.messages import Message
 from railclear.model.settings.track import TrackOptions
 from railclear.track.columns import STRAIGHT_WORDS, Rows, chainages_m
 from railclear.track.transitions import KNOWN_SHAPES, LINEAR, Shape, shape_named
@@ -37,8 +38,8 @@ def shapes_of(table: Table) -> list[Shape]:
     shapes = []
     for row, (kind, word) in enumerate(zip(table.texts("type"), table.texts("transition"), strict=True)):
         if word and plain_name(word) not in ("", *_KINDS) and not shape_named(word):
-            raise InputError(
-                f"{table.place(row)}: the transition '{word}' is not one of {KNOWN_SHAPES}.", "table-cell"
+            raise InputError.of(
+                "table-cell.transition", place=table.place(row), text=word, known=KNOWN_SHAPES
             )
         shapes.append((word and shape_named(word)) or (kind and shape_named(kind)) or LINEAR)
     return shapes
@@ -65,24 +66,25 @@ class Elements:
         own = np.where(self.is_straight, np.nan_to_num(rows.curvature), rows.curvature)
         is_arc = ~self.is_transition & ~self.is_straight
         is_arc[len(self) :] = False
-        self._refuse(self.is_straight & (own != 0), "a straight has a radius")
-        self._refuse(is_arc & ~(np.abs(own) > 0) & ("type" in self.table), "an arc has no radius")
+        self._refuse(self.is_straight & (own != 0), Message("track:straight-with-radius"))
+        self._refuse(
+            is_arc & ~(np.abs(own) > 0) & ("type" in self.table), Message("track:arc-without-radius")
+        )
         differs = np.abs(rows.end_curvature - own) > 1e-3 * np.abs(own)
-        self._refuse(differs & ~self.is_transition, "the radius changes, but this is no transition")
+        self._refuse(differs & ~self.is_transition, Message("track:radius-changes"))
         if "end_radius" not in self.table:
-            starts, ends = self.ramps(own, "radius", 1e-3 * np.abs(np.nan_to_num(own)))
-            self._refuse(np.isnan(starts + ends), "the radius at an end of this element is not given")
-            self._refuse(self.is_transition[: len(self)] & (starts == ends), "a transition changes no radius")
+            starts, ends = self.ramps(own, Message("track:ramp-radius"), 1e-3 * np.abs(np.nan_to_num(own)))
+            self._refuse(np.isnan(starts + ends), Message("track:end-without-radius"))
+            self._refuse(self.is_transition[: len(self)] & (starts == ends), Message("track:idle-transition"))
             return starts, ends
         # Design programs leave the straight end of a transition empty.
         is_stated = self.is_transition & ~(np.isnan(own) & np.isnan(rows.end_curvature))
-        self._refuse(self.is_transition & ~is_stated, "a transition has no radius at either end")
+        self._refuse(self.is_transition & ~is_stated, Message("track:transition-without-radius"))
         starts = np.nan_to_num(own)
-        return starts[: len(self)], np.where(is_stated, np.nan_to_num(rows.end_curvature), starts)[
-            : len(self)
-        ]
+        ends = np.where(is_stated, np.nan_to_num(rows.end_curvature), starts)
+        return starts[: len(self)], ends[: len(self)]
 
-    def ramps(self, own: Floats, what: str, tolerance: Floats) -> tuple[Floats, Floats]:
+    def ramps(self, own: Floats, problem: Message, tolerance: Floats) -> tuple[Floats, Floats]:
         """The values at both ends of each element: level on straights and arcs, which transitions then join.
 
         Programs print either end's value beside a transition. Where no neighbour gives one, it is the start's.
@@ -101,17 +103,13 @@ class Elements:
             if not (np.isnan([own[row], starts[row], ends[row]]).any() or matches.any()) or (
                 is_open and not prints_start
             ):
-                self._refuse(
-                    np.arange(len(own)) == row, f"the {what} of a transition is not the one at its start"
-                )
+                self._refuse(np.arange(len(own)) == row, problem)
         return starts, ends
 
-    def _refuse(self, wrong: Bools, problem: str) -> None:
+    def _refuse(self, wrong: Bools, problem: Message) -> None:
         if wrong.any():
-            raise InputError(
-                f"{self.table.place(int(wrong.argmax()))}: {problem}. In a list of elements each row gives the "
-                "values at its start, with 0 for no radius; a last row can mark the end.",
-                "track-elements",
+            raise InputError.of(
+                "track-elements.row", place=self.table.place(int(wrong.argmax())), problem=problem
             )
 
 
@@ -120,11 +118,7 @@ def _kinds(table: Table) -> list[str]:
     for row, word in enumerate(table.texts("type")):
         kind = "transition" if shape_named(word) else _KINDS.get(plain_name(word) or "end")
         if kind is None or (kind == "end" and row < len(table) - 1):
-            raise InputError(
-                f"{table.place(row)}: the element type '{word}' is not one of straight, arc, {KNOWN_SHAPES}. "
-                "Correct it, or give --track-rows samples if the rows are points.",
-                "track-elements",
-            )
+            raise InputError.of("track-elements.type", place=table.place(row), text=word, known=KNOWN_SHAPES)
         kinds.append(kind)
     return kinds
 
@@ -134,20 +128,12 @@ def _kinds_by_radius(table: Table, rows: Rows) -> list[str]:
         starts, ends = np.nan_to_num(rows.curvature), np.nan_to_num(rows.end_curvature)
         is_open = np.isnan(rows.end_curvature) & (starts != 0)
         if is_open.any():
-            raise InputError(
-                f"{table.place(int(is_open.argmax()))}: with no end radius this may be an arc or a transition. "
-                "Write the end radius, 0 for straight.",
-                "track-elements",
-            )
+            raise InputError.of("track-elements.end-radius", place=table.place(int(is_open.argmax())))
         return list(np.where(starts == ends, np.where(starts == 0, "straight", "arc"), "transition"))
     named = [shape_named(word) is not None for word in table.texts("transition")]
     repeats = np.flatnonzero((np.diff(rows.curvature)[:-1] == 0) & (np.diff(rows.curvature)[1:] != 0)) + 1
     if len(repeats) and not any(named):
-        raise InputError(
-            f"{table.place(repeats[0])} repeats the radius before it, so it may start a transition. "
-            "Add a column 'type' with straight, arc or clothoid.",
-            "track-elements",
-        )
+        raise InputError.of("track-elements.repeat", place=table.place(repeats[0]))
     return ["transition" if is_named else "arc" for is_named in named]
 
 
@@ -159,10 +145,7 @@ def _edges_m(table: Table, starts_m: Floats, options: TrackOptions) -> Floats:
     broken = np.abs(ends_m[:-1] - starts_m[1:]) > _ROUNDING_M + 0.9 * (table.unit("chainage") == "km")
     if broken.any():
         row = int(broken.argmax())
-        raise InputError(
-            f"{table.place(row)}: the element ends at {ends_m[row]:.3f} m, but the next starts at "
-            f"{starts_m[row + 1]:.3f} m. Add what is missing, check the chainage's unit, or use LandXML for a "
-            "line whose chainage jumps.",
-            "track-elements",
+        raise InputError.of(
+            "track-elements.broken", place=table.place(row), end_m=ends_m[row], next_m=starts_m[row + 1]
         )
     return np.r_[starts_m, ends_m[-1]] if ends_m[-1] > starts_m[-1] else starts_m

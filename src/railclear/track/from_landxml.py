@@ -20,16 +20,10 @@ def draft_from_landxml(path: Path, options: TrackOptions, cant_base_mm: float) -
     start_m, end_m = float(plan.joints_m[0]), float(plan.joints_m[-1])
     declared_m = alignment.declared_length_m
     if declared_m is not None and abs(declared_m - (end_m - start_m)) > 0.01:
-        notices.warn(
-            "alignment-length",
-            f"{source} declares a length of {declared_m:.3f} m, but its elements add up to "
-            f"{end_m - start_m:.3f} m. The elements count.",
-        )
+        notices.warn("alignment-length", source=source, declared_m=declared_m, length_m=end_m - start_m)
     if alignment.gauge_m and not 0.9 < 1000 * alignment.gauge_m / cant_base_mm < 1.01:
         notices.warn(
-            "alignment-gauge",
-            f"{source} is for a track gauge of {1000 * alignment.gauge_m:.0f} mm, but its cant is applied over "
-            f"{cant_base_mm:.0f} mm between the rail centres. Check that the profile suits this line.",
+            "alignment-gauge", source=source, gauge_mm=1000 * alignment.gauge_m, cant_base_mm=cant_base_mm
         )
     heights, vertical_curvature = heights_and_curvature(alignment.grade_points, source, notices)
     draft = Draft(
@@ -62,9 +56,7 @@ def _equations(alignment: Alignment, end_m: float, notices: Notices) -> tuple[tu
             for (at, _), post in zip(found, alignment.equations, strict=True)
         ]
         notices.assume(
-            "kilometre-posts",
-            f"The station equations of {alignment.source} are taken as kilometre posts: chainage counts on "
-            f"from each, starting with km {alignment.equations[0].description}.",
+            "kilometre-posts", source=alignment.source, first_km=alignment.equations[0].description
         )
         offset_m = found[0][1] - found[0][0]
     equations = [(start_m, start_m + offset_m)]

@@ -8,10 +8,12 @@ import numpy as np
 import shapely
 
 from railclear.errors import InputError
+from railclear.files import Place
 from railclear.formats.dxf.drawing import Drawing
 from railclear.formats.dxf.reader import read_dxf
 from railclear.formats.tables.numbers import METRES
 from railclear.geometry.arrays import Floats
+from railclear.messages import Message
 from railclear.model.notices import Notices
 from railclear.model.settings.track import TrackOptions
 from railclear.track.axis import Complexes, CubicAxis
@@ -38,13 +40,9 @@ def draft_from_rails(path: Path, options: TrackOptions, cant_base_mm: float) -> 
     at_m, _ = project_on_axis(other, 0.0, length_m, *first.T)
     beside = (at_m > -_OVERHANG_M) & (at_m < length_m + _OVERHANG_M)
     if beside.sum() < 2:
-        raise InputError(
-            f"{source}: the two rails do not run side by side. Check the layer.", "rails-unusable"
-        )
+        raise InputError.of("rails-unusable.apart", source=source)
     if not beside.all():
-        notices.warn(
-            "rails-uneven", f"{source}: {(~beside).sum()} point(s) have no second rail, and are not used."
-        )
+        notices.warn("rails-uneven", source=source, count=(~beside).sum())
     first, opposite = first[beside], other.locate(at_m[beside])
     across = _in_plan(np.column_stack(opposite[:2])) - _in_plan(first)
     rise_m = opposite.height_m - first[:, 2]
@@ -52,10 +50,11 @@ def draft_from_rails(path: Path, options: TrackOptions, cant_base_mm: float) -> 
     centre = _in_plan(first) + across / 2
     odd = (spacing_mm < _SPACING[0] * cant_base_mm) | (spacing_mm > _SPACING[1] * cant_base_mm)
     if odd.any():
-        raise InputError(
-            f"{_near(source, first[odd.argmax()])}: the rails are {spacing_mm[odd.argmax()]:.0f} mm apart, where "
-            f"about {cant_base_mm:.0f} mm is due. Correct the polylines.",
-            "rails-unusable",
+        raise InputError.of(
+            "rails-unusable.spacing",
+            place=_near(source, first[odd.argmax()]),
+            spacing_mm=spacing_mm[odd.argmax()],
+            cant_base_mm=cant_base_mm,
         )
     distance_m = distances_along(centre) + start_chainage_m(source, options, notices)
     is_flat = not first[:, 2].any() and not second[:, 2].any()
@@ -63,11 +62,7 @@ def draft_from_rails(path: Path, options: TrackOptions, cant_base_mm: float) -> 
     axis = axis_through(distance_m, centre, height_m, lambda point: _near(source, first[point]), notices)
     curvature, vertical_curvature = curvatures_of(axis, distance_m[0], distance_m[-1])
     assume_curvature(source, notices)
-    notices.assume(
-        "direction-assumed",
-        f"The chainage of {source} rises from east {centre[0].real:.1f}, north {centre[0].imag:.1f}, "
-        "where the first of its two polylines starts.",
-    )
+    notices.assume("direction-assumed.rails", source=source, east_m=centre[0].real, north_m=centre[0].imag)
     draft = Draft(source, distance_m[0], distance_m[-1], curvature, axis=axis, notices=notices)
     if not is_flat:
         second_is_left = np.sign((across * np.exp(-1j * axis.locate(distance_m).heading_rad)).imag)
@@ -87,16 +82,12 @@ def _rails_m(path: Path, layers: str | None, cant_base_mm: float) -> list[Floats
             if file.has_curves:
                 rails = _two_polylines(path, file.drawing(1e-4 / METRES[unit]), layers)
             return [rail * METRES[unit] for rail in rails]
-    raise InputError(
-        f"{path}: the two polylines are {spacing:.4g} units apart, which in no unit is about {cant_base_mm:.0f} mm. "
-        "Name the layer of the two rails with --alignment.",
-        "rails-unusable",
-    )
+    raise InputError.of("rails-unusable.unit", file=path, spacing=spacing, cant_base_mm=cant_base_mm)
 
 
 def _two_polylines(path: Path, drawing: Drawing, layers: str | None) -> list[Floats]:
     if drawing.damage:
-        raise InputError(f"{path} is damaged ({drawing.damage[0]}). Export it again.", "rails-unusable")
+        raise InputError.of("rails-unusable.damaged", file=path, fault=drawing.damage[0])
     patterns = [pattern.strip().casefold() for pattern in (layers or "*").split(",")]
     wanted = [
         any(name == pattern or fnmatchcase(name, pattern) for pattern in patterns)
@@ -107,16 +98,14 @@ def _two_polylines(path: Path, drawing: Drawing, layers: str | None) -> list[Flo
     rails = [strokes.vertices_of(int(line)) for line in lines if wanted[strokes.layers[line]]]
     if len(rails) != 2:
         counts = Counter(drawing.layers[layer] for layer in strokes.layers[lines]).most_common(12)
-        listed = ", ".join(f"'{name}' {count}" for name, count in counts) or "none"
-        raise InputError(
-            f"{path}: {len(rails)} polylines could be rails. Join each rail into one 3D polyline, and name "
-            f"their layers with --alignment. Lines by layer: {listed}.",
-            "rails-unusable",
+        listed = [Message("track:layer-lines", layer=name, count=count) for name, count in counts]
+        raise InputError.of(
+            "rails-unusable.count", file=path, count=len(rails), layers=listed or Message("track:no-lines")
         )
     return rails
 
 
-def _rail_axis(rail: Floats, source: str, notices: Notices) -> tuple[float, CubicAxis]:
+def _rail_axis(rail: Floats, source: Place, notices: Notices) -> tuple[float, CubicAxis]:
     """Its length, and the rail as a smooth curve."""
     place = _in_plan(rail)
     along_m = distances_along(place)
@@ -127,5 +116,5 @@ def _in_plan(points: Floats) -> Complexes:
     return np.asarray(points[:, 0] + 1j * points[:, 1], dtype=np.complex128)
 
 
-def _near(source: str, point: Floats) -> str:
-    return f"{source}, at east {point[0]:.1f}, north {point[1]:.1f}"
+def _near(source: Place, point: Floats) -> Message:
+    return Message("track:at-point", source=source, east_m=point[0], north_m=point[1])

@@ -8,6 +8,7 @@ import numpy as np
 from railclear.errors import InputError
 from railclear.formats.tables import Table, read_table
 from railclear.geometry.arrays import Floats
+from railclear.messages import Message
 from railclear.model.settings.track import TrackOptions
 from railclear.track.cant import SIDE_SIGNS, hands_with_run_outs, tilt_signs
 from railclear.track.columns import COLUMNS, Rows
@@ -46,48 +47,29 @@ def draft_from_table(path: Path, options: TrackOptions, cant_base_mm: float) -> 
 
 def _check_columns(table: Table, has_axis: bool, is_list: bool, options: TrackOptions) -> None:
     if not has_axis and not ("chainage" in table and "radius" in table):
-        found = ", ".join(
-            f"'{text}'" for text in [*(head.text for head in table.headers.values()), *table.unused]
-        )
-        raise InputError(
-            f"{table.source} has the columns {found}. It needs 'chainage' and 'radius', or for axis points "
-            "'east' and 'north' (x and y mean either, by country).",
-            "table-header",
-        )
+        found = [*(head.text for head in table.headers.values()), *table.unused]
+        raise InputError.of("table-header.track", source=table.source, found=found)
     if options.start_chainage_m is not None and "chainage" in table:
-        raise InputError(
-            f"--start-chainage contradicts the chainage in {table.source}.", "track-contradiction"
-        )
+        raise InputError.of("track-contradiction.start-chainage", source=table.source)
     idle = () if is_list else ("end", "length", "end_radius")
     idle_keys = (*idle, *(() if has_axis else ("east", "north", "height")))
     unread = [*table.unused, *(table.headers[key].text for key in idle_keys if key in table)]
     if "length" in table and not is_list and not options.track_rows:
-        raise InputError(
-            f"{table.source} has lengths but no element types. Give --track-rows elements or samples.",
-            "track-elements",
-        )
+        raise InputError.of("track-elements.lengths", source=table.source)
     if unread:
-        names = ", ".join(f"'{text}'" for text in unread)
-        table.notices.warn("table-columns-unread", f"{table.source}: these columns are not used: {names}.")
+        table.notices.warn("table-columns-unread.track", source=table.source, names=unread)
 
 
 def _started(table: Table, edges_m: Floats) -> Draft:
     if edges_m[-1] - edges_m[0] < 10 * SAME_PLACE_M:
-        raise InputError(
-            f"{table.source} covers no length. Add a row for the end, or use --radius for a single place.",
-            "table-empty",
-        )
+        raise InputError.of("table-empty.no-length", source=table.source)
     return Draft(table.source, float(edges_m[0]), float(edges_m[-1]), Run.level(), notices=table.notices)
 
 
 def _from_samples(table: Table, rows: Rows, at_m: Floats, options: TrackOptions, noise: float = 0.0) -> Draft:
     draft, shapes = _started(table, at_m), shapes_of(table)[:-1]
     if np.isnan(rows.curvature).any():
-        raise InputError(
-            f"{table.place(int(np.isnan(rows.curvature).argmax()))}: the radius is empty. "
-            "Write 0 for straight track.",
-            "radius-missing",
-        )
+        raise InputError.of("radius-missing.row", place=table.place(int(np.isnan(rows.curvature).argmax())))
     hands = np.sign(rows.curvature) * (np.abs(rows.curvature) > noise)
     tilt_mm = _tilts(table, rows, at_m, hands, options)
     draft.curvature = Run.of_spans(at_m, rows.curvature[:-1], rows.curvature[1:], shapes)
@@ -100,13 +82,9 @@ def _from_samples(table: Table, rows: Rows, at_m: Floats, options: TrackOptions,
     draft.speed_kmh = Run.of_spans(at_m, np.maximum(rows.speed_kmh[:-1], rows.speed_kmh[1:]))
     draft.low_speed_kmh = Run.of_spans(at_m, np.minimum(rows.low_speed_kmh[:-1], rows.low_speed_kmh[1:]))
     if ((np.abs(np.diff(rows.speed_kmh)) > 0) & (np.diff(at_m) > 0)).any():
-        draft.assume_either_speed("rows")
+        table.notices.assume("speed-between-rows", source=table.source)
     if options.track_rows is None and "east" not in table and _may_list_elements(at_m, rows.curvature):
-        table.notices.warn(
-            "track-rows-assumed",
-            f"No radius in {table.source} is held over two rows, yet the rows are taken as samples with "
-            "transitions between them. If they are the starts of elements, give --track-rows elements.",
-        )
+        table.notices.warn("track-rows-assumed", source=table.source)
     return draft
 
 
@@ -132,7 +110,9 @@ def _from_points(table: Table, rows: Rows, options: TrackOptions) -> Draft:
     if "vertical_radius" not in table and options.vertical_radius_m is None:
         draft.vertical_curvature = vertical_curvature
     draft.axis, draft.equations = axis, equations
-    draft.set_heights(options.heights or "axis", None if options.heights else "as a table does not say")
+    draft.set_heights(options.heights or "axis")
+    if not options.heights:
+        draft.assume_heights(Message("track:heights.table"))
     return draft
 
 
@@ -154,7 +134,7 @@ def _from_elements(table: Table, rows: Rows, options: TrackOptions) -> Draft:
     tilt_mm = np.where(is_inferred, np.nan, _tilts(table, rows, starts_m, hands, options))
     starts_straight = elements.is_transition & (np.r_[first, 1][: len(table)] == 0)
     tilt_mm[starts_straight & np.isnan(rows.cant_mm) & np.r_[True, elements.is_transition[:-1]]] = 0
-    tilts = elements.ramps(tilt_mm, "cant", np.full(len(table), 0.5))
+    tilts = elements.ramps(tilt_mm, Message("track:ramp-cant"), np.full(len(table), 0.5))
     if count == len(table) and last[-1] == 0 and elements.is_transition[-1]:
         tilts[1][-1] = 0
     if "cant" in table:
@@ -167,11 +147,7 @@ def _from_elements(table: Table, rows: Rows, options: TrackOptions) -> Draft:
         own = getattr(rows, name)
         greatest = np.fmax(own, np.maximum(np.r_[own[0], own[:-1]], np.r_[own[1:], own[-1]]))
         setattr(draft, name, Run.of_spans(edges_m, np.where(elements.is_transition, greatest, own)[:count]))
-    table.notices.assume(
-        "track-rows-elements",
-        f"The rows of {table.source} are taken as the starts of elements, up to {edges_m[-1]:.3f} m. "
-        "The cant changes along transitions only.",
-    )
+    table.notices.assume("track-rows-elements", source=table.source, end_m=edges_m[-1])
     return draft
 
 
@@ -186,10 +162,8 @@ def _tilts(table: Table, rows: Rows, at_m: Floats, hands: Floats, options: Track
         signs = np.nan_to_num(signs, nan=SIDE_SIGNS[options.low_rail])
     if np.isnan(signs).any():
         row = int(np.isnan(signs).argmax())
-        raise InputError(
-            f"{table.place(row)}: {'a negative cant' if cant_mm[row] < 0 else 'cant on straight track'} does not "
-            "say which rail is low. Add a column 'low rail', or give --cant-sign outer-up|left-up|right-up or "
-            "--low-rail left|right.",
-            "cant-ambiguous",
+        raise InputError.of(
+            "cant-ambiguous.row-negative" if cant_mm[row] < 0 else "cant-ambiguous.row-straight",
+            place=table.place(row),
         )
     return np.abs(cant_mm) * signs

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from railclear.errors import InputError
+from railclear.files import Place
 from railclear.formats.landxml import GradePoint
 from railclear.geometry.arrays import Floats
 from railclear.model.notices import Notices
@@ -22,7 +23,7 @@ _Box = tuple[float, float, float]
 
 
 def heights_and_curvature(
-    points: list[GradePoint], source: str, notices: Notices
+    points: list[GradePoint], source: Place, notices: Notices
 ) -> tuple[Heights | None, Run]:
     points = _without_repeats(points, source)
     if len(points) < 2:
@@ -35,7 +36,7 @@ def heights_and_curvature(
     for point, before, after in zip(points[1:-1], grades, grades[1:], strict=False):
         own, boxes = (_circle if point.radius_m else _parabolas)(point, before, after)
         if len(nodes) > 1 and own[0, 0] < nodes[-1][-1, 0] - _MOST_OVERLAP_M:
-            raise _invalid(source, point, "overlaps the one before it")
+            raise InputError.of("landxml-invalid.overlap", source=source, station_m=point.station_m)
         nodes.append(own)
         if own[-1, 0] - own[0, 0] >= _SHORTEST_CURVE_M:
             curves += boxes
@@ -44,9 +45,7 @@ def heights_and_curvature(
     nodes.append(np.array([[stations[-1], heights[-1], grades[-1]]]))
     if breaks:
         notices.assume(
-            "grade-break",
-            f"{source} has {len(breaks)} break(s) of grade with no vertical curve, or one under "
-            f"{_SHORTEST_CURVE_M:.0f} m long. Each counts as a curve of the same versine on {CHORD_M:.0f} m.",
+            "grade-break", source=source, count=len(breaks), shortest_m=_SHORTEST_CURVE_M, chord_m=CHORD_M
         )
     rows = np.concatenate(nodes)
     rows = rows[rows[:, 0] >= np.maximum.accumulate(rows[:, 0])]
@@ -60,7 +59,7 @@ def heights_and_curvature(
     return Heights(Cubics(*rows.T), start_m, end_m), curvature
 
 
-def _without_repeats(points: list[GradePoint], source: str) -> list[GradePoint]:
+def _without_repeats(points: list[GradePoint], source: Place) -> list[GradePoint]:
     kept = points[:1]
     for point in points[1:]:
         if point.station_m - kept[-1].station_m > SAME_PLACE_M:
@@ -69,17 +68,10 @@ def _without_repeats(points: list[GradePoint], source: str) -> list[GradePoint]:
             math.hypot(point.station_m - kept[-1].station_m, point.height_m - kept[-1].height_m)
             > 2 * SAME_PLACE_M
         ):
-            raise _invalid(source, point, "does not lie after the one before it")
+            raise InputError.of("landxml-invalid.order", source=source, station_m=point.station_m)
         elif point.radius_m or point.before_m:
             kept[-1] = point
     return kept
-
-
-def _invalid(source: str, point: GradePoint, problem: str) -> InputError:
-    return InputError(
-        f"{source}: the vertical element at station {point.station_m:.3f} m {problem}. Correct the profile.",
-        "landxml-invalid",
-    )
 
 
 def _circle(point: GradePoint, before: float, after: float) -> tuple[Floats, list[_Box]]:

@@ -7,11 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railclear.errors import InputError
+from railclear.files import Place
 from railclear.geometry.arrays import Floats
+from railclear.messages import Message
 from railclear.model.notices import Notices
 
 _ENDLESS_M = 1e9
 _END_TOLERANCE_M = 1e-3
+_GIVEN = Message("track:data")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +62,7 @@ class Line:
     equations: tuple[tuple[float, float], ...] = ((0.0, 0.0),)
     """(distance, chainage) at the start of each stretch of unbroken chainage, by rising distance."""
     axis: Axis | None = None
-    source: str = "the track data"
+    source: Place = _GIVEN
     notices: Notices = field(default_factory=Notices)
 
     @classmethod
@@ -114,15 +117,14 @@ class Line:
         if len(found) == 1:
             return found[0]
         if found:
-            raise InputError(
-                f"Chainage {chainage_m:.3f} m occurs {len(found)} times in {self.source}, whose chainage "
-                "jumps back. Give track data for the one stretch that is meant.",
-                "chainage-ambiguous",
+            raise InputError.of(
+                "chainage-ambiguous.jumps-back", chainage_m=chainage_m, count=len(found), source=self.source
             )
         first, last = self.chainage_at(self.knots_m[[0, -1]])
-        jumps = " with jumps" if len(self.equations) > 1 else ""
-        raise InputError(
-            f"Chainage {chainage_m:.3f} m is not in {self.source}, which runs from {first:.3f} to "
-            f"{last:.3f} m{jumps}. Extend the track data, or check the chainage and its unit.",
-            "chainage-outside",
+        raise InputError.of(
+            "chainage-outside.jumps" if self.equations[1:] else "chainage-outside.line",
+            chainage_m=chainage_m,
+            source=self.source,
+            first_m=first,
+            last_m=last,
         )

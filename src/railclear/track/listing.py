@@ -76,14 +76,14 @@ def list_line(line: Line, step_m: float | None = None, brief: bool = False) -> T
         at_m, merged = at_m[keep], merged[:, keep]
     rows = _rows(line, at_m, at_m + merged[-2], TrackState(*merged[:-2]))
     return TrackListing(
-        source=line.source, length_m=round(end_m - start_m, 4), rows=rows, **notice_fields(line.notices)
+        source=str(line.source), length_m=round(end_m - start_m, 4), rows=rows, **notice_fields(line.notices)
     )
 
 
 def _steps(line: Line, edges_m: Floats, step_m: float) -> Floats:
     least_m = max((edges_m[-1] - edges_m[0]) / _MOST_ROWS, 0.01)
     if not least_m <= step_m < np.inf:
-        raise InputError(f"--step must be at least {least_m:.3g} m for this line.", "step-too-small")
+        raise InputError.of("step-too-small.track", least_m=least_m)
     marks = [edges_m[:1]]
     for (start, chainage), low, high in zip(line.equations, edges_m, edges_m[1:], strict=False):
         shift = chainage - start

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from railclear.errors import InputError
 from railclear.files import reading
+from railclear.messages import Message
 from railclear.model.notices import Notices
 from railclear.model.settings.track import TrackOptions
 from railclear.track.cant import SIDE_SIGNS
@@ -12,7 +13,7 @@ from railclear.track.draft import Draft, complete
 from railclear.track.limits import CANT_IN_METRES_BELOW, refuse_implausible
 from railclear.track.line import Line
 
-_TABLE, _LANDXML, _DXF = "a table", "LandXML", "a DXF of the rails"
+_TABLE, _LANDXML, _DXF = Message("track:table"), Message("track:landxml"), Message("track:rails")
 _KEYS_FOR = {
     "alignment": (_LANDXML, _DXF),
     "vertical_alignment": (_LANDXML,),
@@ -37,19 +38,15 @@ def load_line(
     kind = _kind_of(path) if path else None
     for key, kinds in _KEYS_FOR.items():
         if getattr(options, key) is not None and kind not in kinds:
-            flag = "--" + key.removesuffix("_m").replace("_", "-")
-            raise InputError(
-                f"{flag} applies only when --track-data is {' or '.join(kinds)}. Leave it out.",
-                "track-contradiction",
-            )
+            raise InputError.of("track-contradiction.idle", setting=key, kinds=kinds)
     if path is None:
         return _constant_line(options, cant_base_mm, cant_from_rails, check)
     if options.radius_m is not None:
-        raise InputError("--radius contradicts --track-data. Give one of them.", "track-contradiction")
+        raise InputError.of("track-contradiction.radius")
     return complete(_read(path, kind, options, cant_base_mm), options, cant_base_mm, cant_from_rails, check)
 
 
-def _kind_of(path: Path) -> str:
+def _kind_of(path: Path) -> Message:
     with reading(path), path.open("rb") as file:
         start = file.read(200).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     if path.suffix.lower() in (".xml", ".landxml") or start.startswith((b"<?xml", b"<LandXML")):
@@ -57,7 +54,7 @@ def _kind_of(path: Path) -> str:
     return _DXF if path.suffix.lower() == ".dxf" else _TABLE
 
 
-def _read(path: Path, kind: str | None, options: TrackOptions, cant_base_mm: float) -> Draft:
+def _read(path: Path, kind: Message | None, options: TrackOptions, cant_base_mm: float) -> Draft:
     # Imported here, so that a single radius does not wait for the readers.
     if kind == _LANDXML:
         from railclear.track.from_landxml import draft_from_landxml
@@ -76,11 +73,8 @@ def _constant_line(options: TrackOptions, cant_base_mm: float, cant_from_rails: 
     notices = Notices()
     if options.radius_m is None:
         if check:
-            raise InputError(
-                "The radius is not given. Give --radius (inf for straight track) or --track-data.",
-                "radius-missing",
-            )
-        notices.assume("radius-assumed", "No radius is given: the track is taken as straight.")
+            raise InputError.of("radius-missing.track")
+        notices.assume("radius-assumed.track")
     radius_m = options.radius_m or math.inf
     others = (
         options.speed_kmh,
@@ -94,7 +88,7 @@ def _constant_line(options: TrackOptions, cant_base_mm: float, cant_from_rails: 
         *(math.nan if value is None else value for value in others),
     )
     line.notices.extend(notices)
-    refuse_implausible(line.state, cant_base_mm, lambda _: "The track as given")
+    refuse_implausible(line.state, cant_base_mm, lambda _: Message("track:as-given"))
     return line
 
 
@@ -104,34 +98,24 @@ def _constant_tilt(
     cant_mm, is_straight = options.cant_mm, math.isinf(radius_m)
     if cant_mm is None:
         if options.low_rail:
-            raise InputError("--low-rail needs --cant.", "cant-missing")
+            raise InputError.of("cant-missing.low-rail")
         if is_straight:
             return 0.0
         if cant_from_rails:
             return math.nan
         if check:
-            raise InputError(
-                "The cant of the curve is not given. Give --cant (0 for none), or --rails-layer to measure it.",
-                "cant-missing",
-            )
-        notices.assume("cant-assumed", "No cant is given: it is taken as 0.")
+            raise InputError.of("cant-missing.curve")
+        notices.assume("cant-assumed.track")
         return 0.0
     if cant_mm == 0:
         return 0.0
     if abs(cant_mm) < CANT_IN_METRES_BELOW:
-        raise InputError(f"A cant of {cant_mm:g} looks like metres. Give it in mm.", "track-implausible")
+        raise InputError.of("track-implausible.cant-in-metres", cant_mm=cant_mm)
     if options.low_rail is None:
         if cant_mm < 0 or is_straight:
-            case = "Cant on straight track" if is_straight else "A negative cant"
-            raise InputError(
-                f"{case} does not say which rail is low. Give --low-rail left|right.", "cant-ambiguous"
-            )
+            raise InputError.of("cant-ambiguous.straight" if is_straight else "cant-ambiguous.negative")
         return math.copysign(cant_mm, radius_m)
     tilt_mm = abs(cant_mm) * SIDE_SIGNS[options.low_rail]
     if cant_mm > 0 and tilt_mm / radius_m < 0:
-        notices.warn(
-            "cant-adverse",
-            f"With the {options.low_rail} rail low, the inner rail is the high one. "
-            "If that is wrong, change the sign of the radius: positive turns right.",
-        )
+        notices.warn("cant-adverse.left-low" if options.low_rail == "left" else "cant-adverse.right-low")
     return tilt_mm

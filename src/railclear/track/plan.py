@@ -10,8 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from railclear.errors import InputError
+from railclear.files import Place
 from railclear.formats.landxml import Alignment, PlanElement
 from railclear.geometry.arrays import Floats
+from railclear.messages import Message
 from railclear.model.notices import Notices
 from railclear.track.axis import Complexes, CubicAxis, Cubics
 from railclear.track.limits import LONGEST_LINE_M
@@ -52,7 +54,7 @@ def lay_out(alignment: Alignment, notices: Notices) -> Plan:
     elements = [element for element in alignment.elements if _length_m(element) >= SAME_PLACE_M]
     lengths = np.array([_length_m(element) for element in elements])
     if not 0 < lengths.sum() < LONGEST_LINE_M:
-        raise InputError(f"{source} is {lengths.sum():.0f} m long. Choose another.", "landxml-invalid")
+        raise InputError.of("landxml-invalid.total-length", source=source, length_m=lengths.sum())
     joints = alignment.start_m + np.r_[0, np.cumsum(lengths)]
     shapes = [_shape(element, source) for element in elements]
     targets = [*(element.start for element in elements[1:]), elements[-1].end]
@@ -65,8 +67,8 @@ def lay_out(alignment: Alignment, notices: Notices) -> Plan:
         start_heading = start_heading if heading is None else heading + kinks[-1]
         place = element.start + nodes.place * cmath.rect(1, start_heading)
         misfits.append(abs(place[-1] - element.end))
-        _report(misfits[-1], f"{source}: {element.label}, as computed, misses its End by", notices)
-        _report(abs(targets[n] - element.end), f"{source}: after {element.label} there is a gap of", notices)
+        _report(misfits[-1], "track:misses-end", element, source, notices)
+        _report(abs(targets[n] - element.end), "track:gap-after", element, source, notices)
         place += nodes.share * (targets[n] - place[-1])
         distance = np.r_[joints[n] + nodes.share[:-1] * length, joints[n + 1]]
         parts.append((distance, place, start_heading + nodes.heading, nodes.turn_per_m))
@@ -88,13 +90,15 @@ def _length_m(element: PlanElement) -> float:
     return element.hand * turn % math.tau * element.radii_m[0]
 
 
-def _shape(element: PlanElement, source: str) -> Shape:
+def _shape(element: PlanElement, source: Place) -> Shape:
     shape = shape_named(element.spiral_type) if element.tag == "Spiral" else LINEAR
     if shape is None:
-        raise InputError(
-            f"{source}: {element.label} is of the type '{element.spiral_type}'. Only {KNOWN_SHAPES} are "
-            "supported. Export the alignment as a table of axis points instead.",
-            "landxml-unsupported",
+        raise InputError.of(
+            "landxml-unsupported.spiral",
+            source=source,
+            element=element.label,
+            kind=element.spiral_type,
+            known=KNOWN_SHAPES,
         )
     return shape
 
@@ -162,19 +166,16 @@ def _cubic_parabola(element: PlanElement, length_m: float, heading: float) -> _N
     return _Nodes(1 - along[::-1] / along[-1], place, headings[::-1] - headings[-1], -turns[::-1])
 
 
-def _report(misfit_m: float, problem: str, notices: Notices) -> None:
-    text = f"{problem} {1000 * misfit_m:.1f} mm."
+def _report(misfit_m: float, phrase: str, element: PlanElement, source: Place, notices: Notices) -> None:
+    if misfit_m <= _REPORTED_MISFIT_M:
+        return
+    problem = Message(phrase, element=element.label, misfit_mm=1000 * misfit_m)
     if not misfit_m <= _REFUSED_MISFIT_M:
-        raise InputError(
-            f"{text} Check that the coordinates are northing first and the elements in order, or export "
-            "the alignment as a table of axis points.",
-            "alignment-misfit",
-        )
-    if misfit_m > _REPORTED_MISFIT_M:
-        notices.warn("alignment-misfit", f"{text} The difference is spread along the element.")
+        raise InputError.of("alignment-misfit.refused", source=source, problem=problem)
+    notices.warn("alignment-misfit", source=source, problem=problem)
 
 
-def _with_kinks(curvature: Run, joints_m: Floats, kinks_rad: Floats, source: str, notices: Notices) -> Run:
+def _with_kinks(curvature: Run, joints_m: Floats, kinks_rad: Floats, source: Place, notices: Notices) -> Run:
     """A vehicle is thrown out at a kink, as at a turnout drawn by its tangents, just as in a curve."""
     kinked = np.flatnonzero(np.abs(kinks_rad) > _LEAST_KINK_RAD)
     if not len(kinked):
@@ -183,8 +184,11 @@ def _with_kinks(curvature: Run, joints_m: Floats, kinks_rad: Floats, source: str
     worst = np.abs(extra).argmax()
     notices.warn(
         "alignment-kink",
-        f"{source} has {len(kinked)} kink(s) in plan, the sharpest at internal station {at_m[worst]:.3f} m. "
-        f"Each counts as a curve of the same versine on {CHORD_M:.0f} m; that one as radius {1 / extra[worst]:.0f} m.",
+        source=source,
+        count=len(kinked),
+        station_m=at_m[worst],
+        chord_m=CHORD_M,
+        radius_m=1 / extra[worst],
     )
     boxes = [
         Run.of_boxes(at_m - CHORD_M / 2, at_m + CHORD_M / 2, np.maximum(hand * extra, 0)) for hand in (1, -1)

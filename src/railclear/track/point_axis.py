@@ -5,7 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from railclear.errors import InputError
+from railclear.files import Place
 from railclear.geometry.arrays import Floats, Ints
+from railclear.messages import Message
 from railclear.model.notices import Notices
 from railclear.model.settings.track import TrackOptions
 from railclear.track.axis import Complexes, CubicAxis, Cubics, Heights
@@ -31,43 +33,35 @@ def distances_along(place: Complexes) -> Floats:
 
 
 def axis_through(
-    distance_m: Floats, place: Complexes, height_m: Floats, where: Callable[[int], str], notices: Notices
+    distance_m: Floats, place: Complexes, height_m: Floats, where: Callable[[int], Message], notices: Notices
 ) -> CubicAxis:
     """A cubic spline. `where` names a point for messages."""
     from scipy.interpolate import CubicSpline
 
     kept = _spaced(distance_m)
     if len(kept) < 2:
-        raise InputError(
-            f"{where(0)}: the axis is under {_CLOSEST_M} m long. Give more of it.", "axis-points"
-        )
+        raise InputError.of("axis-points.short", place=where(0), least_m=_CLOSEST_M)
     at_m, steps = distance_m[kept], np.diff(place[kept])
     turns = np.abs(np.angle(steps[1:] * steps[:-1].conj()))
     if (turns > _SHARPEST_TURN_RAD).any():
-        raise InputError(
-            f"{where(kept[turns.argmax() + 1])}: the axis turns by {np.degrees(turns.max()):.0f}° here. "
-            "List the points of one track, in order.",
-            "axis-points",
+        raise InputError.of(
+            "axis-points.turn", place=where(kept[turns.argmax() + 1]), angle_deg=np.degrees(turns.max())
         )
     is_straight = (
         np.abs(((place - place[0]) * np.exp(-1j * np.angle(place[-1] - place[0]))).imag).max() < 1e-3
     )
-    if np.abs(steps).max() > _WIDEST_QUIET_M and not is_straight:
-        gap = f"{where(kept[np.abs(steps).argmax()])}: the next point is {np.abs(steps).max():.1f} m away"
-        if np.abs(steps).max() > _WIDEST_M:
-            raise InputError(f"{gap}. Give a point at least every 25 m, better every 5 m.", "axis-points")
-        notices.warn(
-            "axis-points-sparse", f"{gap}. Where the radius changes, the axis may be centimetres off."
-        )
+    if (gap_m := np.abs(steps).max()) > _WIDEST_QUIET_M and not is_straight:
+        before_gap = where(kept[np.abs(steps).argmax()])
+        if gap_m > _WIDEST_M:
+            raise InputError.of("axis-points.gap", place=before_gap, gap_m=gap_m)
+        notices.warn("axis-points-sparse", place=before_gap, gap_m=gap_m)
     spline = CubicSpline(at_m, place[kept] - place[0])
     slopes = spline(at_m, 1)
     heading = Cubics(at_m, np.unwrap(np.angle(slopes)), (spline(at_m, 2) / slopes).imag)
     heights, known = None, np.flatnonzero(np.isfinite(height_m[kept]))
     if (np.diff(known) > 1).any():
         point = kept[known[np.diff(known).argmax()] + 1]
-        raise InputError(
-            f"{where(point)}: the height is missing. Add it, or delete the point.", "axis-points"
-        )
+        raise InputError.of("axis-points.height", place=where(point))
     if len(known) > 1:
         own_m, values = at_m[known], height_m[kept[known]]
         cubics = Cubics(own_m, values, CubicSpline(own_m, values)(own_m, 1))
@@ -99,17 +93,11 @@ def curvatures_of(axis: CubicAxis, start_m: float, end_m: float) -> tuple[Run, R
     return Run(at_m, plan), Run(at_m, np.where(known, np.abs(back - 2 * here + ahead) / half_m**2, np.nan))
 
 
-def assume_curvature(source: str, notices: Notices) -> None:
-    notices.assume(
-        "radius-from-points",
-        f"The radius is derived from the points in {source}, on a chord of {CHORD_M:.0f} m.",
-    )
+def assume_curvature(source: Place, notices: Notices) -> None:
+    notices.assume("radius-from-points", source=source, chord_m=CHORD_M)
 
 
-def start_chainage_m(source: str, options: TrackOptions, notices: Notices) -> float:
+def start_chainage_m(source: Place, options: TrackOptions, notices: Notices) -> float:
     if options.start_chainage_m is None:
-        notices.assume(
-            "chainage-assumed",
-            f"{source} has no chainage: it rises from 0 at the first point. --start-chainage gives another start.",
-        )
+        notices.assume("chainage-assumed.track", source=source)
     return options.start_chainage_m or 0.0

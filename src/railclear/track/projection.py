@@ -21,10 +21,7 @@ def project(
     so compare the distance with `line.knots_m`. A point that is not finite gives NaN.
     """
     if line.axis is None:
-        raise InputError(
-            f"{line.source} has no coordinates. Give LandXML, a table of axis points or a DXF of the rails.",
-            "track-without-axis",
-        )
+        raise InputError.of("track-without-axis.projection", source=line.source)
     return project_on_axis(line.axis, line.knots_m[0], line.knots_m[-1], east_m, north_m, height_m)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from railclear.errors import InputError
+from railclear.files import Place
 from railclear.formats.tables import Table
 from railclear.geometry.arrays import Floats
 from railclear.model.settings.track import TrackOptions
@@ -19,18 +20,12 @@ def plain_distances(table: Table, options: TrackOptions) -> Floats:
     chainage_m = chainages_m(table, "chainage", options)
     steps = np.diff(chainage_m)
     if (steps < 0).any():
-        raise InputError(
-            f"{table.place(int((steps < 0).argmax()) + 1)}: the chainage falls. List the rows by rising "
-            "chainage, with left and right as seen that way.",
-            "chainage-order",
-        )
+        raise InputError.of("chainage-order.falls", place=table.place(int((steps < 0).argmax()) + 1))
     if steps.any() and not (options.track_chainage_unit or table.chainage_shows_unit("chainage")):
         is_fine = np.median(steps[steps > 0]) < 2 and not np.allclose(steps, steps.round())
         if is_fine or chainage_m[-1] - chainage_m[0] < CHORD_M:
-            raise InputError(
-                f"{table.source}: the chainage, {chainage_m[0]:g} to {chainage_m[-1]:g}, may be metres or "
-                "kilometres. Write [m] or [km] in its header, or give --track-chainage-unit.",
-                "chainage-unit",
+            raise InputError.of(
+                "chainage-unit.track", source=table.source, first=chainage_m[0], last=chainage_m[-1]
             )
     return chainage_m
 
@@ -38,7 +33,7 @@ def plain_distances(table: Table, options: TrackOptions) -> Floats:
 def places(table: Table) -> Complexes:
     east_m, north_m = (table.lengths(key, "m", default="m") for key in ("east", "north"))
     if max(np.abs(east_m).max(), np.abs(north_m).max()) > 1e8:
-        raise InputError(f"{table.source}: a coordinate is over 100,000 km. Check its unit.", "axis-points")
+        raise InputError.of("axis-points.huge", source=table.source)
     return east_m + 1j * north_m
 
 
@@ -58,18 +53,15 @@ def point_distances(table: Table, place: Complexes, options: TrackOptions) -> tu
     wrong = ~jumps & ((np.abs(steps - lengths) > 0.01 + 0.02 * lengths) | (steps < 0))
     if wrong.any():
         row = int(wrong.argmax())
-        raise InputError(
-            f"{table.place(row + 1)}: the chainage changes by {steps[row]:.3f} m, but the point lies "
-            f"{lengths[row]:.3f} m on. List the points by rising chainage and check the units. Where the "
-            "chainage jumps, list that point twice.",
-            "chainage-order",
+        raise InputError.of(
+            "chainage-order.points", place=table.place(row + 1), step_m=steps[row], length_m=lengths[row]
         )
     distance_m = np.maximum.accumulate(chainage_m - np.r_[0, np.cumsum(np.where(jumps, steps, 0))])
     starts = np.r_[0, np.flatnonzero(jumps) + 1]
     return distance_m, tuple((float(distance_m[row]), float(chainage_m[row])) for row in starts)
 
 
-def refuse_other_curvature(source: str, stated: Run, derived: Run) -> None:
+def refuse_other_curvature(source: Place, stated: Run, derived: Run) -> None:
     """Swapped coordinates, or the other sign of the radius, would mirror the line."""
     nearby = np.array(
         [stated.after(derived.knots_m + shift) for shift in np.linspace(-1.5, 1.5, 31) * CHORD_M]
@@ -78,11 +70,11 @@ def refuse_other_curvature(source: str, stated: Run, derived: Run) -> None:
     wrong = excess > 4e-4 + 0.2 * np.abs(derived.values)
     if wrong.any():
         at_m = derived.knots_m[excess.argmax()]
-        radii = [
-            f"{1 / value:.0f} m" if value else "inf" for value in (stated.after(at_m), derived.after(at_m))
-        ]
-        raise InputError(
-            f"{source}: near {at_m:.0f} m the radius is given as {radii[0]}, but the points show {radii[1]}. "
-            "Check which column is east and which north, or give --radius-sign.",
-            "track-contradiction",
+        radii = [1 / value if value else np.inf for value in (stated.after(at_m), derived.after(at_m))]
+        raise InputError.of(
+            "track-contradiction.points",
+            source=source,
+            distance_m=at_m,
+            stated_m=radii[0],
+            derived_m=radii[1],
         )

@@ -43,7 +43,7 @@ _NAMES = (
     (CUBIC, "cubic, cubic parabola, kubische Parabel, parabole cubique, kubična parabola, kubisk parabel"),
 )
 _SHAPES = {plain_name(name): shape for shape, names in _NAMES for name in names.split(",")}
-KNOWN_SHAPES = "clothoid, Bloss, cosine, sine, Helmert and cubic"
+KNOWN_SHAPES = ("clothoid", "Bloss", "cosine", "sine", "Helmert", "cubic")
 
 
 def shape_named(name: str) -> Shape | None:

@@ -33,7 +33,7 @@ def seen(path, fast):
         counts,
         file.header_units,
         # Only the fast path sees the tags, and so that an entity has lost its head.
-        [fault for fault in drawing.damage if "run on into" not in fault],
+        [fault for fault in drawing.damage if fault.key != "dxf:run-together"],
         len(drawing.texts),
         sorted(drawing.widths.values()),
     )

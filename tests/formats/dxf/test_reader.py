@@ -132,7 +132,7 @@ def test_what_is_not_read_is_counted(read):
     document.paperspace().add_line((0, 0), (1, 1))
     drawing = read(document)
     assert not len(drawing.strokes)
-    assert sorted(kind[:12] for _, kind in drawing.unread) == ["block 'GONE'", "polygon mesh"]
+    assert sorted(str(kind)[:12] for _, kind in drawing.unread) == ["block 'GONE'", "polygon mesh"]
     assert {reason for _, reason in drawing.left_out} == {
         "text",
         "construction line",

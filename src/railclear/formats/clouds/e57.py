@@ -28,18 +28,13 @@ def _opened(path: Path) -> Iterator[Any]:
     try:
         import pye57
     except ImportError:
-        raise InputError(
-            f"{path}: reading E57 needs an extra. Run: pip install 'railclear[e57]'", "extra-missing"
-        ) from None
+        raise InputError.of("extra-missing.e57", file=path) from None
     try:
         with pye57.E57(str(path)) as file:
             yield file
     except pye57.libe57.E57Exception as error:
         cause = str(error).strip().partition("\n")[0]
-        raise InputError(
-            f"{path}: it is damaged, truncated or not E57 ({cause}). Copy or export it again.",
-            "cloud-damaged",
-        ) from None
+        raise InputError.of("cloud-damaged.e57", file=path, cause=cause) from None
 
 
 def _chunks(path: Path, total: int) -> Iterator[Chunk]:
@@ -72,9 +67,7 @@ def _scan_chunks(path: Path, file: Any, header: Any, total: int) -> Iterator[Chu
     finally:
         reader.close()
     if left:
-        raise InputError(
-            f"{path}: it is truncated by {left} points. Copy or export it again.", "cloud-damaged"
-        )
+        raise InputError.of("cloud-damaged.e57-truncated", file=path, points=left)
 
 
 def _pose(path: Path, scan: Any) -> tuple[Floats, Floats]:
@@ -88,9 +81,7 @@ def _pose(path: Path, scan: Any) -> tuple[Floats, Floats]:
 
     turn, shift = values("rotation", "xyzw", [0.0, 0.0, 0.0, 1.0]), values("translation", "xyz", [0.0] * 3)
     if not (abs(np.linalg.norm(turn) - 1) < 1e-3 and np.isfinite(shift).all()):
-        raise InputError(
-            f"{path}: the pose of a scan is no rotation and shift. Export it again.", "cloud-damaged"
-        )
+        raise InputError.of("cloud-damaged.e57-pose", file=path)
     return Rotation.from_quat(turn).as_matrix(), shift
 
 

@@ -21,7 +21,7 @@ def open_las(path: Path) -> Cloud:
     with _decoding(path), laspy.open(path, read_evlrs=False) as reader:
         header = reader.header
     if not (np.isfinite([header.scales, header.offsets]).all() and header.scales.all()):
-        raise _damaged(path, "its header has no usable scale or offset")
+        raise InputError.of("cloud-damaged.las-scale", file=path)
     bounds = np.array([header.mins, header.maxs])
     is_stated = np.isfinite(bounds).all() and (bounds[1] > bounds[0]).any()
     return Cloud(partial(_chunks, path), header.point_count, bounds if is_stated else None)
@@ -40,7 +40,7 @@ def _chunks(path: Path) -> Iterator[Chunk]:
             wanted = min(CHUNK_POINTS, readable - start)
             records = reader.read_points(wanted).array
             if len(records) < wanted:
-                raise _damaged(path, "it ends early")
+                raise InputError.of("cloud-damaged.las-short", file=path)
             is_old = "raw_classification" in records.dtype.names
             yield Chunk(
                 (records["X"], records["Y"], records["Z"]),
@@ -51,9 +51,9 @@ def _chunks(path: Path) -> Iterator[Chunk]:
                 header.offsets,
             )
     if declared > most:
-        raise _damaged(path, f"it is truncated: its header declares {declared} points, and it holds {most}")
+        raise InputError.of("cloud-damaged.las-truncated", file=path, declared=declared, held=most)
     if declared < least:
-        raise _damaged(path, f"its header declares {declared} points, but it holds at least {least}")
+        raise InputError.of("cloud-damaged.las-surplus", file=path, declared=declared, held=least)
 
 
 def _points_held(path: Path, header: laspy.LasHeader) -> tuple[int, int]:
@@ -75,7 +75,7 @@ def _compressed_points_held(path: Path, header: laspy.LasHeader) -> tuple[int, i
         try:
             counts = [count for count, _ in lazrs.read_chunk_table(file, layout)]
         except lazrs.LazrsError:
-            raise _damaged(path, "it is truncated, or its table of chunks is damaged") from None
+            raise InputError.of("cloud-damaged.las-chunks", file=path) from None
     if layout.uses_variable_size_chunks():
         return sum(counts), sum(counts)
     # Chunks of one size, of which the last may be partly filled.
@@ -96,11 +96,7 @@ def _decoding(path: Path) -> Iterator[None]:
         OverflowError,
         struct.error,
     ) as error:
-        raise _damaged(path, f"it is damaged, truncated or not LAS ({error})") from None
-
-
-def _damaged(path: Path, problem: str) -> InputError:
-    return InputError(f"{path}: {problem}. Copy or export it again.", "cloud-damaged")
+        raise InputError.of("cloud-damaged.las-other", file=path, cause=error) from None
 
 
 def write_laz(

@@ -48,10 +48,7 @@ def open_xyz(path: Path) -> Cloud:
             if _point(line, delimiter, columns) is not None:
                 _refuse_numbers_in_head(path, head[:number], delimiter)
                 return Cloud(partial(_chunks, path, _Layout(encoding, delimiter, columns, number)))
-    raise InputError(
-        f"{path}: no point in its first {_MOST_HEAD_LINES} lines. Write east, north and height, a point a line.",
-        "cloud-damaged",
-    )
+    raise InputError.of("cloud-damaged.xyz-empty", file=path, lines=_MOST_HEAD_LINES)
 
 
 def _delimiters(line: str) -> list[str | None]:
@@ -104,11 +101,7 @@ def _chunks(path: Path, layout: _Layout) -> Iterator[Chunk]:
             first_line, position = first_line + block.count("\n"), file.tell()
             last_lines = block[-10_000:].split("\n")[-10:]
     if _is_cut(last_lines, layout.delimiter):
-        raise InputError(
-            f"{path}, line {first_line}: the file seems truncated, since it ends within a line. Copy or export "
-            "it again; if the line is whole, end it with a line break.",
-            "cloud-damaged",
-        )
+        raise InputError.of("cloud-damaged.xyz-truncated", file=path, line=first_line)
 
 
 def _is_cut(lines: list[str], delimiter: str | None) -> bool:
@@ -151,7 +144,4 @@ def _resolution(points: Floats) -> float:
 
 
 def _no_point(path: Path, number: int, line: str) -> InputError:
-    return InputError(
-        f"{path}, line {number}: {line.strip()[:60]!r} is not east, north and height. Correct or delete it.",
-        "cloud-damaged",
-    )
+    return InputError.of("cloud-damaged.xyz-line", file=path, line=number, text=line.strip()[:60])

@@ -12,6 +12,7 @@ from railclear.errors import InputError
 from railclear.formats.dxf.drawing import NO_BLOCK, Drawing, Reference, Strokes
 from railclear.formats.dxf.entities import Block, Layers, read_block, readable, text_of
 from railclear.geometry.arrays import Floats
+from railclear.messages import Message
 
 MOST_NESTING = 32
 MOST_REFERENCES = 500_000
@@ -44,9 +45,13 @@ class Expansion:
         model = read_block(self.document.modelspace(), self.layers)
         references, entities, _ = self._total(model, 0)
         if references > MOST_REFERENCES:
-            raise self._too_large(f"{references:,} block references", MOST_REFERENCES)
+            raise InputError.of(
+                "dxf-too-large.references", file=self.path, found=references, most=MOST_REFERENCES
+            )
         if entities - model.entities.total() > MOST_EXPANDED_ENTITIES:
-            raise self._too_large(f"{entities:,} entities", MOST_EXPANDED_ENTITIES)
+            raise InputError.of(
+                "dxf-too-large.entities", file=self.path, found=entities, most=MOST_EXPANDED_ENTITIES
+            )
         self._place(model, _Copy(np.eye(4), Layers.ZERO, NO_BLOCK))
         for block, copies in self._copies.items():
             stretch, widths = _stretch(copies) if block.widths else 1.0, self.account.widths
@@ -97,11 +102,7 @@ class Expansion:
     def _total(self, block: Block, depth: int) -> tuple[int, int, int]:
         """References, entities and levels in the block when expanded, counted without expanding it."""
         if depth + self._totals.get(block, (0, 0, 0))[2] > MOST_NESTING:
-            raise InputError(
-                f"{self.path}: blocks are nested more than {MOST_NESTING} deep, or a block contains itself. "
-                "Audit the drawing in CAD, or explode its blocks.",
-                "dxf-too-large",
-            )
+            raise InputError.of("dxf-too-large.nesting", file=self.path, most=MOST_NESTING)
         if block not in self._totals:
             references, entities, levels = 0, block.entities.total(), 0
             for _, insert in block.inserts:
@@ -128,7 +129,7 @@ class Expansion:
             layer, name = own_layer or copy.layer, readable(insert.dxf.get("name", ""))
             inner = self._block(insert)
             if inner is None:
-                account.unread[layer, f"block '{name}', which is missing or in another file"] += 1
+                account.unread[layer, Message("dxf:block-missing", name=name)] += 1
                 continue
             first = np.array(list(insert.matrix44().rows()))
             position = np.array(insert.ocs().to_wcs(insert.dxf.insert).xyz)
@@ -147,14 +148,9 @@ class Expansion:
 
     def _allow(self, vertices: int) -> None:
         if vertices > MOST_EXPANDED_VERTICES:
-            raise self._too_large(f"{vertices:,} vertices or more", MOST_EXPANDED_VERTICES)
-
-    def _too_large(self, amount: str, limit: int) -> InputError:
-        return InputError(
-            f"{self.path}: its blocks and curves expand to {amount}; the limit is {limit:,}. "
-            "Export only the sections, or divide the drawing.",
-            "dxf-too-large",
-        )
+            raise InputError.of(
+                "dxf-too-large.vertices", file=self.path, found=vertices, most=MOST_EXPANDED_VERTICES
+            )
 
 
 def _stretch(copies: list[_Copy]) -> float:
@@ -165,9 +161,8 @@ def _stretch(copies: list[_Copy]) -> float:
 
 def _grid(insert: Any) -> tuple[int, int]:
     dxf = insert.dxf
-    return max(dxf.row_count, 1) if dxf.row_spacing else 1, max(
-        dxf.column_count, 1
-    ) if dxf.column_spacing else 1
+    rows = max(dxf.row_count, 1) if dxf.row_spacing else 1
+    return rows, max(dxf.column_count, 1) if dxf.column_spacing else 1
 
 
 def _shifts(insert: Any) -> Floats:

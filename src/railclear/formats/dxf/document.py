@@ -14,6 +14,7 @@ from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader
 from ezdxf.lldxf.types import DXFTag
 
 from railclear.errors import InputError
+from railclear.messages import Message
 
 BINARY_MARK = b"AutoCAD Binary DXF"
 _DWG_MARK = re.compile(rb"AC(10\d\d|[12]\.\d)")
@@ -36,18 +37,14 @@ class Opened:
     document: Document
     encoding: str
     unit_code: int = 0
-    damage: list[str] = field(default_factory=list)
+    damage: list[Message] = field(default_factory=list)
 
 
 def refuse_other_formats(path: Path, start: bytes) -> None:
     if _DWG_MARK.match(start):
-        raise InputError(
-            f"{path} is a DWG file. Save it as DXF in your CAD program, or convert it with the free "
-            "ODA File Converter.",
-            "dwg",
-        )
+        raise InputError.of("dwg", file=path)
     if not start.strip():
-        raise InputError(f"{path} is empty. Export or copy it again.", "file-empty")
+        raise InputError.of("file-empty.dxf", file=path)
 
 
 def open_strictly(data: bytes, advance: Advance, other_text: bytes = b"") -> Opened | None:
@@ -74,22 +71,24 @@ def open_anyhow(path: Path, data: bytes, advance: Advance) -> Opened:
         data = data.decode("utf-16", errors="replace").encode()
     if opened := open_strictly(data, advance):
         return opened
-    again = "Export or copy it again."
     if data.startswith(BINARY_MARK):
-        raise InputError(f"{path} is a binary DXF file that is cut short or damaged. {again}", "dxf-damaged")
+        raise InputError.of("dxf-damaged.binary", file=path)
     if not _FIRST_SECTION.search(data[:100_000]):
-        raise InputError(f"{path} is not a DXF file. Save the drawing as DXF.", "not-dxf")
+        raise InputError.of("not-dxf", file=path)
     if not _END.search(data):
-        raise InputError(f"{path} is cut short: it has no end-of-file mark. {again}", "dxf-truncated")
+        raise InputError.of("dxf-truncated", file=path)
     try:
         document, auditor = recover.read(io.BytesIO(data), errors="replace")
         document.modelspace()
     except Exception as error:
         cause = " ".join(str(error).split())[:120].rstrip(".")
-        raise InputError(f"{path} is damaged beyond repair ({cause}). {again}", "dxf-damaged") from None
-    faults = [fault.message for fault in (*auditor.errors, *auditor.fixes)] or ["its tags are out of order"]
+        raise InputError.of("dxf-damaged.beyond-repair", file=path, cause=cause) from None
+    faults = [*auditor.errors, *auditor.fixes]
+    fault = (
+        Message("dxf:repaired", cause=faults[0].message.rstrip(".")) if faults else Message("dxf:disorder")
+    )
     has_units = b"$INSUNITS" in data
-    return Opened(document, document.encoding, document.units if has_units else 0, faults[:1])
+    return Opened(document, document.encoding, document.units if has_units else 0, [fault])
 
 
 def _encoding(data: bytes, other_text: bytes) -> str:
@@ -115,7 +114,7 @@ class _Watch:
     def __init__(self, count_tags: Callable[[int], None]) -> None:
         self.count_tags = count_tags
         self.unit_code = 0
-        self.damage: dict[str, None] = {}
+        self.damage: dict[Message, None] = {}
 
     def over(self, tags: Iterable[DXFTag]) -> Iterator[DXFTag]:
         record = variable = ""
@@ -128,19 +127,19 @@ class _Watch:
                 if number > told + _TAGS_A_STEP:
                     self.count_tags(told := number)
                 if missing_vertices > 0:
-                    self.damage["a polyline has fewer vertices than it declares"] = None
+                    self.damage[Message("dxf:vertices-missing")] = None
                 record, missing_vertices = tag.value.strip(), 0
                 if record in ("SECTION", "ENDSEC"):
                     section = None
                 elif section is None and record != "EOF":
-                    self.damage["entities lie outside the sections of the file"] = None
+                    self.damage[Message("dxf:outside-sections")] = None
             elif record == "LWPOLYLINE":
                 missing_vertices += int(float(tag.value)) if code == 90 else -(code == 10)
             elif record == "SECTION":
                 if code == 2 and section is None:
                     section = tag.value.strip()
                     if section in seen:
-                        self.damage[f"it has two {section} sections"] = None
+                        self.damage[Message("dxf:section-twice", name=section)] = None
                     seen.add(tag.value.strip())
                 elif code == 9:
                     variable = tag.value.strip()

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railclear.geometry.arrays import Bools, Floats, Ints
+from railclear.messages import Message
 
 NO_BLOCK = -1
 LARGEST_COORDINATE = 1e15
@@ -117,12 +118,12 @@ class Drawing:
     references: list[Reference] = field(default_factory=list)
     left_out: Counter[tuple[int, str]] = field(default_factory=Counter)
     """By layer and reason: what cannot be structure."""
-    unread: Counter[tuple[int, str]] = field(default_factory=Counter)
-    """By layer and kind: what could be structure, and is not in `strokes`."""
+    unread: Counter[tuple[int, str | Message]] = field(default_factory=Counter)
+    """By layer and DXF type or other kind: what could be structure, and is not in `strokes`."""
     entities: Counter[tuple[int, str]] = field(default_factory=Counter)
     """By layer and DXF type, for `inspect`."""
     widths: dict[int, float] = field(default_factory=dict)
     """By layer, the greatest width of its polylines, of which `strokes` has the centre line."""
     hidden_layers: set[int] = field(default_factory=set)
     """Frozen or switched off."""
-    damage: list[str] = field(default_factory=list)
+    damage: list[Message] = field(default_factory=list)

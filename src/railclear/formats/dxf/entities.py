@@ -14,6 +14,7 @@ from ezdxf.math import OCS, BSpline, Vec3, fit_points_to_cad_cv
 
 from railclear.formats.dxf.curves import Shapes, sweep_between
 from railclear.formats.dxf.drawing import Text
+from railclear.messages import Message
 
 _NO_STRUCTURE = {
     name: reason
@@ -72,7 +73,7 @@ class Block:
     texts: list[Text] = field(default_factory=list)
     entities: Counter[tuple[int, str]] = field(default_factory=Counter)
     left_out: Counter[tuple[int, str]] = field(default_factory=Counter)
-    unread: Counter[tuple[int, str]] = field(default_factory=Counter)
+    unread: Counter[tuple[int, str | Message]] = field(default_factory=Counter)
     widths: dict[int, float] = field(default_factory=dict)
 
 
@@ -93,10 +94,10 @@ def read_block(entities: Iterable[Any], layers: Layers) -> Block:
             try:
                 understood = _add_geometry(block, layer, entity)
             except Exception:  # ezdxf's constructions raise all sorts on degenerate entities
-                block.unread[layer, f"faulty {kind}"] += 1
+                block.unread[layer, Message("dxf:faulty", kind=kind)] += 1
             else:
                 if not understood:
-                    block.unread[layer, "polygon mesh" if kind == "POLYLINE" else kind] += 1
+                    block.unread[layer, Message("dxf:mesh") if kind == "POLYLINE" else kind] += 1
     return block
 
 

@@ -20,6 +20,7 @@ from railclear.formats.dxf.document import (
 from railclear.formats.dxf.drawing import LARGEST_COORDINATE, Drawing, Strokes
 from railclear.formats.dxf.entities import Layers, layer_of
 from railclear.formats.dxf.plain import Plain, split_plain
+from railclear.messages import Message
 from railclear.progress import Progress, silent
 
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 21: "ft"}
@@ -44,11 +45,7 @@ class DxfFile:
         if len(vertices) and not -LARGEST_COORDINATE < vertices.min() <= vertices.max() < LARGEST_COORDINATE:
             row = np.argmin((np.abs(vertices) < LARGEST_COORDINATE).all(axis=1))
             layer = account.layers[strokes.layers[np.searchsorted(strokes.starts, row, side="right") - 1]]
-            raise InputError(
-                f"{self.path}: an entity on layer '{layer}' has a coordinate that is NaN, infinite or "
-                "absurdly large. Repair or delete it in CAD.",
-                "not-a-number",
-            )
+            raise InputError.of("not-a-number.dxf", file=self.path, layer=layer)
         return replace(account, strokes=strokes)
 
 
@@ -62,7 +59,7 @@ def read_dxf(path: Path, progress: Progress = silent, fast: bool = True) -> DxfF
     strokes = Strokes.joined([replace(part, layers=numbers[part.layers]) for part in plain.parts])
     account = Drawing(strokes, layers.names, hidden_layers=hidden, damage=opened.damage)
     if plain.run_together:
-        account.damage.append(f"{plain.run_together} entities run on into the next")
+        account.damage.append(Message("dxf:run-together", count=plain.run_together))
     for (layer, kind), count in plain.entities.items():
         account.entities[int(numbers[layer]), kind] += count
     for layout in document.blocks:
@@ -77,10 +74,7 @@ def read_dxf(path: Path, progress: Progress = silent, fast: bool = True) -> DxfF
     except InputError:
         raise
     except (ArithmeticError, ValueError, TypeError):
-        raise InputError(
-            f"{path}: a block reference or a text has an impossible position. Audit the drawing in CAD.",
-            "dxf-damaged",
-        ) from None
+        raise InputError.of("dxf-damaged.position", file=path) from None
     return DxfFile(path, _UNITS.get(opened.unit_code), document.loaded_dxfversion or "AC1009", expansion)
 
 

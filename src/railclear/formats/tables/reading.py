@@ -9,13 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from railclear.errors import InputError
-from railclear.files import read_bytes
+from railclear.files import Place, read_bytes
 from railclear.formats.tables.headers import Column, Header, match_headers, unit_named
 from railclear.formats.tables.numbers import is_numeric
 from railclear.formats.tables.table import CELL_END, Table
 from railclear.formats.tables.text import DELIMITERS, Block, Row, body, decodings, split_line
 from railclear.formats.tables.workbook import read_sheets
 from railclear.geometry.arrays import Ints
+from railclear.messages import Message
 from railclear.model.notices import Notices
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
@@ -56,9 +57,7 @@ def read_table(path: Path, columns: Sequence[Column], headerless: Layouts = ()) 
     """
     data = read_bytes(path)
     if data.startswith(_OLD_OR_LOCKED_WORKBOOK):
-        raise InputError(
-            f"{path} is an old XLS workbook or has a password. Save it as XLSX or CSV.", "table-unreadable"
-        )
+        raise InputError.of("table-unreadable.old-workbook", file=path)
     read = _read_workbook if data.startswith(b"PK\x03\x04") else _read_text
     return read(path, data, columns, headerless)
 
@@ -88,18 +87,18 @@ def _read_workbook(path: Path, data: bytes, columns: Sequence[Column], headerles
     heads = {name: head for name, head in found.items() if head}
     usable = [name for name, head in heads.items() if not _missing(head, columns)]
     if len(usable) > 1:
-        raise InputError(
-            f"{path}: the sheets {_listed(usable)} all hold such a table. Join them, or save each alone.",
-            "table-sheets",
-        )
+        raise InputError.of("table-sheets", file=path, sheets=_shortened(usable))
     name = next(iter(usable or heads), "")
     head = _complete(str(path), heads.get(name), columns)
     rows = sheets.pop(name)
-    table = _gather(f"{path}, sheet '{name}'", head, rows, (row for row in rows if row.line > head.line))
+    table = _gather(
+        Message("table:sheet", file=path, name=name),
+        head,
+        rows,
+        (row for row in rows if row.line > head.line),
+    )
     if sheets:
-        table.notices.warn(
-            "table-sheets-unread", f"{path}: not read, for lack of the headers: {_listed(sheets)}."
-        )
+        table.notices.warn("table-sheets-unread", file=path, sheets=_shortened(sheets))
     return table
 
 
@@ -136,35 +135,33 @@ def _missing(head: _Head | None, columns: Sequence[Column]) -> list[Column]:
     return [column for column in columns if column.required and column.key not in found]
 
 
-def _complete(source: str, head: _Head | None, columns: Sequence[Column]) -> _Head:
+def _complete(source: Place, head: _Head | None, columns: Sequence[Column]) -> _Head:
     missing = _missing(head, columns)
     if head is None or missing or not head.headers:
-        found = (
-            f"line {head.line} has {_listed(filter(None, head.cells))}" if head else "it has no header row"
+        needed = [column.names[0] for column in missing or columns[:3]]
+        found = Message("table:no-header")
+        if head:
+            found = Message("table:header", line=head.line, names=_shortened(filter(None, head.cells)))
+        raise HeaderError.of(
+            "table-header.lacking" if missing else "table-header.unknown",
+            source=source,
+            found=found,
+            needed=needed,
         )
-        needed = _listed(column.names[0] for column in missing or columns[:3]) + (
-            "" if missing else " or the like"
-        )
-        raise HeaderError(f"{source}: {found}. It needs columns headed {needed}.", "table-header")
     for key in {header.key for header in head.headers}:
         twins = [header.text for header in head.headers if header.key == key]
         if len(twins) > 1:
-            raise HeaderError(
-                f"{source}, line {head.line}: the columns {_listed(twins)} mean the same. Keep one.",
-                "table-header",
-            )
+            raise HeaderError.of("table-header.twins", source=source, line=head.line, names=_shortened(twins))
     return head
 
 
-def _gather(source: str, head: _Head, top: list[Row], rows: Iterable[Row | Block]) -> Table:
+def _gather(source: Place, head: _Head, top: list[Row], rows: Iterable[Row | Block]) -> Table:
     notices, width = Notices(), len(head.cells)
     for row in top:
         if row.line < head.line and _is_data(row) and sum(map(bool, row.cells)) >= len(head.headers):
-            raise InputError(
-                f"{source}, line {row.line} holds numbers above the header. Move or delete it.", "table-row"
-            )
+            raise InputError.of("table-row.above-header", source=source, line=row.line)
     if not head.is_written:
-        notices.assume("table-columns-assumed", f"{source} has no header: taken as {', '.join(head.cells)}.")
+        notices.assume("table-columns-assumed", source=source, names=head.cells)
     sieve = _Sieve(source, head)
     pieces: dict[str, list[str]] = {header.key: [] for header in head.headers}
     lines: list[Ints] = []
@@ -173,10 +170,9 @@ def _gather(source: str, head: _Head, top: list[Row], rows: Iterable[Row | Block
         for header in head.headers:
             pieces[header.key].append(CELL_END.join(block.cells[header.position :: width]))
     if not lines:
-        raise EmptyTableError(f"{source} has no rows under its header.", "table-empty")
+        raise EmptyTableError.of("table-empty.no-rows", source=source)
     if sieve.comments:
-        count, first = len(sieve.comments), sieve.comments[0]
-        notices.warn("table-comments", f"{source}: {count} comment line(s) not read, from line {first}.")
+        notices.warn("table-comments", source=source, count=len(sieve.comments), line=sieve.comments[0])
     used = {header.position for header in head.headers}
     return Table(
         source,
@@ -195,7 +191,7 @@ def _gather(source: str, head: _Head, top: list[Row], rows: Iterable[Row | Block
 class _Sieve:
     """Sets aside the rows that hold no data, and brings the others to the header's width."""
 
-    def __init__(self, source: str, head: _Head) -> None:
+    def __init__(self, source: Place, head: _Head) -> None:
         self.source, self.head = source, head
         self.comments: list[int] = []
         self.units: dict[int, str] = {}
@@ -245,17 +241,19 @@ class _Sieve:
         width, delimiter = len(self.head.cells), self.head.delimiter
         is_long = delimiter != "" and any(cell.strip() for cell in row.cells[width:])
         if is_long or (delimiter == " " and len(row.cells) < width):
-            hints = {
-                ",": "If it has decimal commas, save the table with semicolons between the cells.",
-                " ": "Between blanks no cell can be empty or hold a blank: use semicolons.",
-            }
-            raise InputError(
-                f"{self.source}, line {row.line} has {len(row.cells)} cells for {width} columns. "
-                + hints.get(delimiter, "Correct the row, or give every column a header."),
-                "table-row",
+            raise InputError.of(
+                "table-row.commas"
+                if delimiter == ","
+                else "table-row.blanks"
+                if delimiter == " "
+                else "table-row.width",
+                source=self.source,
+                line=row.line,
+                cells=len(row.cells),
+                columns=width,
             )
         return row.cells[:width] + [""] * (width - len(row.cells))
 
 
-def _listed(names: Iterable[str]) -> str:
-    return ", ".join(f"'{name.strip()[:40]}'" for name in list(names)[:20])
+def _shortened(names: Iterable[str]) -> list[str]:
+    return [name.strip()[:40] for name in names][:20]

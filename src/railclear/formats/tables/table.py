@@ -7,21 +7,22 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from railclear.errors import InputError
+from railclear.files import Place
 from railclear.formats.tables.headers import Header, plain_name, unit_named
 from railclear.formats.tables.numbers import METRES, doubtful_mark, parse_marked_chainage, parse_number, tidy
 from railclear.geometry.arrays import Floats, Ints
+from railclear.messages import Message
 from railclear.model.notices import Notices
 
 CELL_END = "\0"
 _LARGEST = 1e100  # so that no change of unit overflows
 _DASHES = ("", "-", "--", "—")
 _SUFFIX = re.compile(r"(.*[\d.])\s*([a-z/]+)", re.IGNORECASE)
-_MARK_NAMES = {",": "comma", ".": "point"}
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    source: str
+    source: Place
     """The file, and the sheet if it is a workbook."""
     headers: dict[str, Header]
     cells: dict[str, str]
@@ -42,8 +43,13 @@ class Table:
     def __contains__(self, key: str) -> bool:
         return key in self.headers
 
-    def place(self, row: int) -> str:
-        return f"{self.source}, {'line' if self.delimiter else 'row'} {self.lines[row]}"
+    def place(self, row: int) -> Message:
+        return Message(
+            "table:line" if self.delimiter else "table:row", source=self.source, number=self.lines[row]
+        )
+
+    def cell(self, row: int, key: str) -> Message:
+        return Message("table:cell", place=self.place(row), column=self.headers[key].text)
 
     def texts(self, key: str) -> list[str]:
         """The cells without padding; all empty if the column is absent."""
@@ -94,15 +100,17 @@ class Table:
         if key not in self:
             return 1.0
         written = self.unit(key)
-        unit, column = written or stated or default, f"{self.source}: column '{self.headers[key].text}'"
+        unit, column = written or stated or default, self.headers[key].text
         if written and stated and written != stated:
-            raise InputError(
-                f"{column} is in {written}, but {stated} was stated. Correct one.", "unit-conflict"
+            raise InputError.of(
+                "unit-conflict.column", source=self.source, column=column, unit=written, stated=stated
             )
         if unit not in METRES:
-            problem = f"has the unknown unit '{unit}'" if unit else "has no unit"
-            raise InputError(
-                f"{column} {problem}. Write [mm], [m] or the like in its header.", "unit-unknown"
+            raise InputError.of(
+                "unit-unknown.column" if unit else "unit-unknown.absent",
+                source=self.source,
+                column=column,
+                unit=unit,
             )
         return METRES[unit]
 
@@ -117,9 +125,8 @@ class Table:
         for cell in dict.fromkeys(cells):
             try:
                 values[cell] = self._value(tidy(cell), unit, scale, blank, special)
-            except ValueError as problem:
-                place = f"{self.place(cells.index(cell))}, column '{self.headers[key].text}'"
-                raise InputError(f"{place}: {problem}", "table-cell") from None
+            except InputError as error:
+                raise error.within(self.cell(cells.index(cell), key)) from None
         return np.array([values[cell] for cell in cells])
 
     def _plain_values(self, column: str) -> Floats | None:
@@ -144,10 +151,7 @@ class Table:
         if mark := doubtful_mark(text):
             is_decimal = self._is_decimal(mark)
             if is_decimal is None:
-                raise ValueError(
-                    f"the {_MARK_NAMES[mark]} in '{text}' may mark decimals or thousands. "
-                    "Save the table with one decimal mark and no thousands marks."
-                )
+                raise InputError.of("table-cell.comma" if mark == "," else "table-cell.point", text=text)
             text = text if is_decimal else text.replace(mark, "")
         number = parse_number(text)
         if number is not None and abs(number) < _LARGEST:
@@ -157,8 +161,7 @@ class Table:
             return value
         if text in _DASHES and blank:
             return np.nan
-        problem = f"'{text[:40]}' is not a number" if text else "the cell is empty"
-        raise ValueError(f"{problem}. Correct it, or delete the row if it holds no data.")
+        raise InputError.of("table-cell.no-number" if text else "table-cell.blank", text=text[:40])
 
     def _is_decimal(self, mark: str) -> bool | None:
         """What the mark means in a number like 1,234, judged by the rest of the table. None if open."""

@@ -44,9 +44,7 @@ def decodings(path: Path, data: bytes) -> Iterator[str]:
     for encoding in _encodings(data):
         text = data.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a")
         if "\0" in text:
-            raise InputError(
-                f"{path} is not a table, or is damaged. Save it as CSV or XLSX.", "table-unreadable"
-            )
+            raise InputError.of("table-unreadable.binary", file=path)
         yield text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
@@ -122,10 +120,7 @@ def _rows(path: Path, lines: list[str], first_line: int, delimiter: str) -> Iter
             yield Row(number, cells)
             number = first_line + reader.line_num
     except csv.Error:
-        raise InputError(
-            f"{path}, line {number}: a quotation mark is not closed where its cell ends. Close or remove it.",
-            "table-row",
-        ) from None
+        raise InputError.of("table-row.quote", file=path, line=number) from None
 
 
 def _refuse_swallowed_rows(cells: list[str], delimiter: str) -> None:

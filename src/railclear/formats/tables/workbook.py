@@ -29,22 +29,16 @@ def read_sheets(path: Path, data: bytes) -> dict[str, list[Row]]:
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged part causes
-        raise InputError(
-            f"{path} is damaged or is not an XLSX workbook ({error}). Save it again as XLSX or CSV.",
-            "table-unreadable",
-        ) from None
+        raise InputError.of("table-unreadable.workbook", file=path, cause=error) from None
 
 
 def _check_archive(path: Path, data: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_MB * 1e6:
-            raise _too_large(path, f"{MOST_UNPACKED_MB} MB unpacked")
+            raise InputError.of("table-too-large.bytes", file=path, most_mb=MOST_UNPACKED_MB)
         for name in archive.namelist():
             if name.startswith("xl/worksheets/") and _UNCALCULATED.search(archive.read(name)):
-                raise InputError(
-                    f"{path} holds formulas without results. Open it in a spreadsheet program and save it.",
-                    "table-unreadable",
-                )
+                raise InputError.of("table-unreadable.formulas", file=path)
 
 
 def _sheets(path: Path, book: Any) -> dict[str, list[Row]]:
@@ -55,7 +49,7 @@ def _sheets(path: Path, book: Any) -> dict[str, list[Row]]:
         for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
             count += len(values) + 1
             if count > MOST_CELLS:
-                raise _too_large(path, f"{MOST_CELLS:,} cells")
+                raise InputError.of("table-too-large.cells", file=path, most=MOST_CELLS)
             cells = [_text(value) for value in values]
             if any(cells):
                 sheets.setdefault(sheet.title, []).append(Row(number, cells))
@@ -66,9 +60,3 @@ def _text(value: object) -> str:
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     return "" if value is None else str(value).replace("\0", "")
-
-
-def _too_large(path: Path, limit: str) -> InputError:
-    return InputError(
-        f"{path} is over the limit of {limit} for a workbook. Save it as CSV.", "table-too-large"
-    )
