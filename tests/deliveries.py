@@ -7,6 +7,7 @@ import ezdxf
 import numpy as np
 import shapely
 
+from railclear.check.placing import Refused, report_refusals
 from railclear.model.notices import Notices
 from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.load import load_sections
@@ -215,11 +216,13 @@ FORMS = {
 
 
 def load(paths, tracks=(), line=None, **options):
-    """The sections and the notices."""
+    """The sections that are placed, and the notices, with the errors that a check gives for the others."""
     notices = Notices()
     paths = paths if isinstance(paths, list) else [paths]
     delivery = load_sections(paths, SurveyOptions(**options), tracks, line or Line.constant(), notices)
-    return delivery.sections, notices
+    refused = [Refused(each, each.doubts[0]) for each in delivery.sections if not each.placements]
+    report_refusals(refused, notices)
+    return [each for each in delivery.sections if each.placements], notices
 
 
 def about_track(section, track=0):

@@ -98,7 +98,7 @@ def test_the_user_is_asked_where_it_does_not(tmp_path):
     path = labelled(tmp_path, "12,340")
     sections, notices = load(path, line=line_from(0, 13_000))
     assert not sections
-    assert "--chainage-unit" in notices.errors[0].message
+    assert notices.errors[0].setting == "chainage_unit"
     assert load(path, line=line_from(0, 13_000), chainage_unit="km")[0][0].chainage_m == 12340
     (section,), notices = load(path)
     assert (section.chainage_m, codes(notices.warnings)) == (None, ["chainage-unit-unknown"])

@@ -32,7 +32,7 @@ def test_a_wrong_header_never_enlarges_a_tunnel(units, header, tmp_path):
         assert codes(notices.assumptions) == ([] if header else ["units-assumed"])
     else:
         assert codes(notices.errors) == ["units-implausible"]
-        assert f"Give --units {units}" in notices.errors[0].message
+        assert f"Give units='{units}'" in notices.errors[0].message
         assert about_track(load(path, units=units)[0][0]).bounds[2] == pytest.approx(2900)
 
 
@@ -52,7 +52,7 @@ def test_curves_are_flattened_in_the_true_units(tmp_path):
 def test_a_platform_without_units_does_not_pass_for_a_tunnel_ten_times_its_size(tmp_path):
     document, model = new(units=0)
     model.add_lwpolyline([(1600, 0), (1600, 550), (4000, 550)])
-    assert "--units cm or mm" in load(saved(document, tmp_path / "a.dxf"))[1].errors[0].message
+    assert "units='cm' or units='mm'" in load(saved(document, tmp_path / "a.dxf"))[1].errors[0].message
 
 
 def test_a_lone_signal_is_small_but_no_mistake(tmp_path):

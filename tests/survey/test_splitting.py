@@ -236,7 +236,7 @@ def test_twin_tubes_can_be_declared_one_section(tmp_path):
     put(model, [arch(), np.add(arch(), (9000, 0))])
     label(model, "km 1.200", (0, -1000))
     path = saved(document, tmp_path / "a.dxf")
-    assert "--split none" in load(path)[1].errors[0].message
+    assert "split='none'" in load(path)[1].errors[0].message
     assert [section.chainage_m for section in load(path, split="none")[0]] == [1200]
 
 

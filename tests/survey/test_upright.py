@@ -61,7 +61,7 @@ def test_without_chainages_the_direction_is_a_listed_assumption(tmp_path):
 def test_nothing_to_place_them_by(tmp_path):
     sections, notices = load(upright(tmp_path, tunnel(), rails=None))
     assert not sections
-    assert "--rails-layer" in notices.errors[0].message
+    assert (notices.errors[0].denies, notices.errors[0].setting) == ("place", "rails_layer")
 
 
 @pytest.mark.parametrize("step_m", [0.5, 1.0, 1.5, 10.0])

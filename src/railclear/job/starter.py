@@ -32,13 +32,13 @@ def starter_job(inspected: Inspected, track: TrackOptions, survey: Path, folder:
         lines.append(
             f"# units = ...  # {' or '.join(inspected.document.likely_units) or 'mm, cm, m, ft or in'}"
         )
-    if any(notice.code == "chainage-unit-unknown" for notice in inspected.document.warnings):
+    if any(notice.setting == "chainage_unit" for notice in inspected.document.warnings):
         lines.append("# chainage_unit = ...  # m or km")
     if not options.ways_given:
         lines.append("# Unless the track centre at rail level is at 0, 0: rails_layer, axis_layer or origin.")
-    if doubtful := inspected.doubtful_layers:
+    if unsure := inspected.unsure_layers:
         lines.append("# These layers are checked as structure. If they are none:")
-        lines.append(f"# ignore_layers = {_toml([*options.ignore_layers, *doubtful])}")
+        lines.append(f"# ignore_layers = {_toml([*options.ignore_layers, *unsure])}")
     if inspected.tracks > 1:
         lines += ["", "# The tracks from left to right."]
     given = track.model_dump(exclude_none=True)

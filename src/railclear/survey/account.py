@@ -5,7 +5,7 @@ from collections import Counter
 
 from railclear.formats.dxf.drawing import Drawing
 from railclear.geometry.arrays import Bools
-from railclear.model.notices import Notices
+from railclear.model.notices import Doubt, Notices
 from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.layers import matches
 
@@ -43,24 +43,20 @@ def left_out_of(drawing: Drawing, is_structure: Bools, frames: Counter[int]) -> 
     return counts
 
 
-def unread_of(drawing: Drawing, is_structure: Bools) -> list[str]:
+def unread_of(drawing: Drawing, is_structure: Bools) -> list[Doubt]:
     """These could lie anywhere, so they hold for every section of the file."""
-    return [
-        f"the file is damaged, and entities may be lost: {fault}" for fault in drawing.damage
-    ] + [
-        f"{count} × {kind} on layer '{drawing.layers[layer]}' cannot be read; convert it to lines, or "
-        "leave the layer out with --ignore-layers"
+    return [Doubt.of("input", "drawing-damaged", damage=each) for each in drawing.damage] + [
+        Doubt.of("input", "entities-unread", count=count, kind=kind, layer=drawing.layers[layer])
         for (layer, kind), count in drawing.unread.items()
         if is_structure[layer]
     ]
 
 
-def too_wide(drawing: Drawing, is_structure: Bools, unit_mm: float) -> dict[str, str]:
+def too_wide(drawing: Drawing, is_structure: Bools, unit_mm: float) -> dict[str, Doubt]:
     """By layer. A width beyond a pen's draws a body, such as a pipe, whose face is not the centre line."""
     widths_mm = {drawing.layers[n]: width * unit_mm for n, width in drawing.widths.items() if is_structure[n]}
     return {
-        name: f"polylines on layer '{name}' are up to {width_mm:.0f} mm wide, and only their centre lines are "
-        "read; draw their outlines, or leave the layer out with --ignore-layers"
+        name: Doubt.of("input", "polylines-wide", layer=name, width_mm=round(width_mm, 1))
         for name, width_mm in widths_mm.items()
         if not width_mm <= _WIDEST_PEN_MM + 1e-6
     }
@@ -72,7 +68,7 @@ def is_named_like_annotation(layer: str) -> bool:
     return bool(about_gauge or _ANNOTATION_NAME.search(layer))
 
 
-def doubtful_among(present: list[int], drawing: Drawing, options: SurveyOptions, own_name: str) -> list[int]:
+def unsure_among(present: list[int], drawing: Drawing, options: SurveyOptions, own_name: str) -> list[int]:
     """Those layers of one section that may show something else than what was surveyed."""
     names = drawing.layers
     open_to_doubt = [n for n in present if not matches(names[n], options.layers) and names[n] != own_name]
@@ -88,28 +84,21 @@ def doubtful_among(present: list[int], drawing: Drawing, options: SurveyOptions,
 
 
 def remark_on_layers(
-    drawing: Drawing, in_sections: set[str], doubtful: set[str], unit_mm: float, notices: Notices
+    drawing: Drawing, in_sections: set[str], unsure: set[str], unit_mm: float, notices: Notices
 ) -> None:
     checked = {layer for layer, name in enumerate(drawing.layers) if name in in_sections}
-    in_doubt = {layer for layer in checked if drawing.layers[layer] in doubtful}
+    in_doubt = {layer for layer in checked if drawing.layers[layer] in unsure}
 
-    def listed(layers: set[int]) -> str:
-        return ", ".join(f"'{drawing.layers[layer]}'" for layer in sorted(layers & checked)[:10])
+    def names(layers: set[int]) -> list[str]:
+        return [drawing.layers[layer] for layer in sorted(layers)]
 
-    for code, what, layers in (
-        ("hidden-layers-checked", "Frozen or switched-off layers", drawing.hidden_layers),
-        ("annotation-checked", "Layers named like annotation or a design", in_doubt - drawing.hidden_layers),
-    ):
-        if names := listed(layers):
-            advice = " They show no side to be surveyed unless --layers names them." * bool(layers & in_doubt)
-            notices.warn(
-                code,
-                f"{what} are checked as structure: {names}. If they are none, give --ignore-layers.{advice}",
-            )
+    if hidden := checked & drawing.hidden_layers:
+        notices.warn(
+            "hidden-layers-checked.unsure" if hidden & in_doubt else "hidden-layers-checked",
+            layers=names(hidden),
+        )
+    if named := in_doubt - hidden:
+        notices.warn("annotation-checked", layers=names(named))
     if wide := checked & set(drawing.widths):
         half_mm = max(drawing.widths[layer] for layer in wide) * unit_mm / 2
-        notices.assume(
-            "polyline-width",
-            f"Polylines with a width count by their centre line, on {listed(wide)}. If the width is more than "
-            f"a pen's, their faces are up to {half_mm:.3g} mm nearer: allow for that with --uncertainty.",
-        )
+        notices.assume("polyline-width", layers=names(wide), half_width_mm=half_mm)

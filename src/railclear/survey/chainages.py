@@ -5,8 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from railclear.errors import InputError
-from railclear.model.notices import Notices
+from railclear.model.notices import Doubt, Notices
 from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.boxes import parted
 from railclear.survey.labels import Label, Trust, parse_label
@@ -30,24 +29,20 @@ def settle_chainages(
     chosen = {
         c: label for c, label in chosen.items() if label.trust == Trust.MARKED or uses[label.value] == 1
     }
-    unit = options.chainage_unit or _unit([n for n in chosen.values() if not n.is_metres], line, notices)
+    unit = options.chainage_unit or _unit({c: n for c, n in chosen.items() if not n.is_metres}, line, notices)
     for cutout, label in chosen.items():
         cutout.name = cutout.name or label.text
         if label.is_metres or unit:
             cutout.chainage_m = round(label.value * _METRES["m" if label.is_metres else unit or "m"], 6)
     bare = [c for c, label in chosen.items() if label.trust < Trust.MARKED and c.chainage_m is not None]
     if bare:
-        example = f"'{chosen[bare[0]].text}' as {bare[0].chainage_m:.10g} m"
-        notices.assume("chainage-assumed", f"Bare numbers are taken as chainages, such as {example}.")
+        notices.assume("chainage-assumed.bare", text=chosen[bare[0]].text, chainage_m=bare[0].chainage_m)
     if not chosen and len(open_) > 1:
         _from_depth(open_, line, notices)
     for cutout in open_ if not line.is_constant and not options.chainage_unit else ():
         faint = [label.text for source in cutout.labels for label in source if label.trust == Trust.FAINT]
         if faint and cutout.chainage_m is None:
-            message = (
-                f"it has no sure chainage. If '{faint[0]}' gives it, say so with --chainage-unit m or km."
-            )
-            cutout.fault = cutout.fault or ("chainage-missing", message)
+            cutout.stop(Doubt.of("line", "chainage-missing.faint", text=faint[0]))
 
 
 def _best_label(cutout: Cutout, options: SurveyOptions, line: Line, notices: Notices) -> Label | None:
@@ -64,19 +59,13 @@ def _best_label(cutout: Cutout, options: SurveyOptions, line: Line, notices: Not
         elif single and single[0].value in [rival.value for rival in rivals]:
             return single[0]
         if rivals and (trust == Trust.MARKED or not line.is_constant):
-            texts = ", ".join(f"'{rival.text}'" for rival in rivals[:4])
-            message = (
-                f"{texts} could each be its chainage. Give --label-layers, or --chainage for one section."
-            )
+            texts = [rival.text for rival in rivals[:4]]
             if line.is_constant:
-                notices.warn("chainage-ambiguous", f"In one section, {message}")
+                notices.warn("chainage-ambiguous.unused", texts=texts)
                 if options.split != "none" and _has_room_for_several(cutout):
-                    cutout.unread.append(
-                        f"it has the chainages {texts}, and may be several sections of which one is checked; "
-                        "mark the track in each, or give --split none"
-                    )
+                    cutout.doubts.append(Doubt.of("input", "sections-unsplit.chainages", texts=texts))
             else:
-                cutout.fault = cutout.fault or ("chainage-ambiguous", message)
+                cutout.stop(Doubt.of("line", "chainage-ambiguous.labels", texts=texts))
             return None
     return None
 
@@ -93,26 +82,29 @@ def _units_on(line: Line, label: Label) -> list[str]:
     return [unit for unit in units if line.distances_of(label.value * _METRES[unit])]
 
 
-def _unit(labels: list[Label], line: Line, notices: Notices) -> str | None:
+def _unit(labels: dict[Cutout, Label], line: Line, notices: Notices) -> str | None:
     """Metres or kilometres, by the track data. Without track data a chainage is only a label, and can wait."""
     if not labels:
         return None
-    question = f"chainage '{labels[0].text}' could be metres or kilometres"
+    text = next(iter(labels.values())).text
     if line.is_constant:
-        notices.warn(
-            "chainage-unit-unknown", f"The {question}, and is left open. Give --chainage-unit m or km."
-        )
+        notices.warn("chainage-unit-unknown.unused", text=text)
         return None
-    fitting = [_units_on(line, label) for label in labels]
+    fitting = [_units_on(line, label) for label in labels.values()]
     for test in (all, any):
         units = [unit for unit in _METRES if test(unit in own for own in fitting)]
         if len(units) == 1:
-            notices.assume("chainage-unit-assumed", f"The {question}; {line.source} fits {units[0]}.")
+            notices.assume("chainage-unit-assumed.label", text=text, source=line.source, unit=units[0])
             return units[0]
-    raise InputError(
-        f"{question}, and {line.source} fits {'both' if units else 'neither'}. Give --chainage-unit m or km.",
-        "chainage-unit-unknown",
+    doubt = Doubt.of(
+        "line",
+        "chainage-unit-unknown.both" if units else "chainage-unit-unknown.neither",
+        text=text,
+        source=line.source,
     )
+    for cutout in labels:
+        cutout.stop(doubt)
+    return None
 
 
 def _from_depth(cutouts: list[Cutout], line: Line, notices: Notices) -> None:
@@ -121,14 +113,12 @@ def _from_depth(cutouts: list[Cutout], line: Line, notices: Notices) -> None:
     if len(set(depths)) < len(cutouts):
         return
     unit_mm = float(abs(cutouts[0].sheet.view.axes[2]).max())
-    readings = {1000.0: "the drawing's units", unit_mm: "metres"}
+    readings = dict.fromkeys([1000.0, unit_mm])
     if line.is_constant:
         divisors = [1000.0 if max(depths) - min(depths) >= 200 * (len(depths) - 1) else unit_mm]
     else:
         divisors = [each for each in readings if all(line.distances_of(depth / each) for depth in depths)]
     if len(divisors) == 1:
-        notices.assume(
-            "chainage-assumed", f"The depth of each section, in {readings[divisors[0]]}, is its chainage."
-        )
+        notices.assume("chainage-assumed.depth-m" if divisors == [unit_mm] else "chainage-assumed.depth")
         for cutout, depth in zip(cutouts, depths, strict=True):
             cutout.chainage_m = round(depth / divisors[0], 3)

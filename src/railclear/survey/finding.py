@@ -9,9 +9,11 @@ import numpy as np
 from railclear.errors import InputError
 from railclear.formats.dxf.drawing import LARGEST_COORDINATE, Drawing, Strokes
 from railclear.geometry.arrays import Bools, Ints
+from railclear.messages import Message
 from railclear.model.notices import Notices
 from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.boxes import members_by, parted
+from railclear.survey.errors import PlaceError
 from railclear.survey.flat import find_marks, flat_cutouts
 from railclear.survey.groups import by_depth
 from railclear.survey.labels import Label
@@ -45,6 +47,10 @@ class Found:
     frames: Counter[int] = field(default_factory=Counter)
     """By layer, the strokes left out as frames."""
     notices: Notices = field(default_factory=Notices)
+    scale: str = "inferred"
+    """How the units are known, short of rails: 'stated', 'declared' or 'inferred'."""
+    strays: int = 0
+    """Points left out as stray."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,12 +74,13 @@ class Selection:
             layers = np.append(on_layers(drawing, [marker.pattern]), False)
             on_marker[marker] = layers[strokes.layers] | layers[block_layers[strokes.references]]
             if not on_marker[marker].any():
-                raise InputError(
-                    f"nothing is drawn on the {marker.kind} layer '{marker.pattern}'. {_layers_of(drawing)}",
-                    "layer-missing",
+                raise PlaceError.of(
+                    "layer-missing.rails" if marker.kind == "rails" else "layer-missing.axis",
+                    layer=marker.pattern,
+                    drawn=_layers_of(drawing),
                 )
         if not is_structure[strokes.layers].any():
-            raise InputError(_why_empty(drawing), "survey-empty")
+            raise _empty(drawing)
         kept = np.flatnonzero(np.any([is_structure[strokes.layers], *on_marker.values()], axis=0))
         strokes = strokes if len(kept) == len(strokes) else strokes.take(kept)
         return cls(
@@ -108,9 +115,7 @@ class Selection:
         found.cutouts, frames = flat_cutouts(sheet, texts, options, marked_tracks)
         found.frames.update(sheet.strokes.layers[frames].tolist())
         if np.ptp(sheet.strokes.vertices[:, 2]) > _FLAT_MM and len(found.cutouts) == 1:
-            found.notices.assume(
-                "depth-ignored", "Its entities lie at different depths, and are taken as one section."
-            )
+            found.notices.assume("depth-ignored")
         return self._with_marks(found)
 
     def in_parts(self, units: str, parts: Ints, names: list[str], labels: list[list[Label]]) -> Found:
@@ -126,7 +131,7 @@ class Selection:
     def _with_marks(self, found: Found) -> Found:
         for marker in self.on_marker:
             if not any(mark.marker == marker for cutout in found.cutouts for mark in cutout.marks):
-                raise InputError(no_mark(marker), "track-unplaced")
+                raise PlaceError(no_mark(marker))
         return found
 
     def _from_the_side(self, units: str) -> Sheet:
@@ -140,16 +145,8 @@ class Selection:
             ):
                 return sheet
         if rails := [marker for marker in self.on_marker if marker.kind == "rails"]:
-            raise InputError(
-                f"{no_mark(rails[0])} If the rails run along the track as 3D lines, give the file also as "
-                "--track-data, and their layer as --alignment and --ignore-layers in place of --rails-layer.",
-                "track-unplaced",
-            )
-        raise InputError(
-            "its geometry is 3D, and nothing says where the track lies. Give --rails-layer, or an alignment "
-            "that passes through it as --track-data. To take x and y as they stand, give --split none.",
-            "track-unplaced",
-        )
+            raise PlaceError.of("track-unplaced.rails-3d", no_rails=no_mark(rails[0]))
+        raise PlaceError.of("track-unplaced.3d")
 
 
 def on_layers(drawing: Drawing, patterns: Sequence[str]) -> Bools:
@@ -160,14 +157,13 @@ def structure_layers(drawing: Drawing, options: SurveyOptions) -> Bools:
     return on_layers(drawing, options.layers or ["*"]) & ~on_layers(drawing, options.ignore_layers)
 
 
-def _layers_of(drawing: Drawing) -> str:
-    names = [f"'{drawing.layers[layer]}'" for layer in np.unique(drawing.strokes.layers)]
-    return f"Its geometry is on {', '.join(names[:15])}{' and more' * (len(names) > 15)}." if names else ""
+def _layers_of(drawing: Drawing) -> Message:
+    names = [drawing.layers[layer] for layer in np.unique(drawing.strokes.layers)]
+    return Message("survey:geometry-on", layers=names) if names else Message("survey:no-geometry")
 
 
-def _why_empty(drawing: Drawing) -> str:
+def _empty(drawing: Drawing) -> InputError:
     if len(drawing.strokes):
-        return f"--layers and --ignore-layers leave no structure. {_layers_of(drawing)}"
-    others = sorted({str(what) for _, what in (*drawing.unread, *drawing.left_out)})
-    only = f", only: {', '.join(others[:8])}" if others else ""
-    return f"its model space has no lines or points{only}. Export the sections as lines in model space."
+        return InputError.of("survey-empty.layers", drawn=_layers_of(drawing))
+    others = dict.fromkeys(what for _, what in (*drawing.unread, *drawing.left_out))
+    return InputError.of("survey-empty.others" if others else "survey-empty.model-space", others=list(others))

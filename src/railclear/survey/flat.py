@@ -8,12 +8,13 @@ import shapely
 
 from railclear.formats.dxf.drawing import Text
 from railclear.geometry.arrays import Floats, Ints
+from railclear.model.notices import Doubt
 from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.axes import find_axes
 from railclear.survey.bands import around_tracks, islands
 from railclear.survey.borders import find_borders
 from railclear.survey.boxes import as_shapes, bounds_of, members_by, nearest, touching
-from railclear.survey.groups import Group, find_groups
+from railclear.survey.groups import Group, find_groups, has_chainage
 from railclear.survey.labels import Label, Trust, parse_label
 from railclear.survey.rails import find_rails
 from railclear.survey.repeats import HIGHEST_GROUND_MM, lie_side_by_side
@@ -55,10 +56,12 @@ def flat_cutouts(
         if borders:
             framing.append(np.concatenate([border.members for border in borders]))
             members = members[~np.isin(members, framing[-1])]
-        if not len(members) and not marks:
-            continue
         found = [Cutout(sheet, members, marks)]
-        if by_position:
+        if not len(members) and not marks:
+            if not _is_meant_as_section(sheet, group, groups):
+                continue
+            found = [Cutout(sheet, group.members, stopped_by=Doubt.of("input", "survey-empty.section"))]
+        elif by_position:
             labels = own if own.labels or len(groups) > 1 else free
             found = _by_position(found[0], borders, labels, options, marked_tracks, home)
         _give_frames(found, borders)
@@ -71,6 +74,17 @@ def flat_cutouts(
     if len(groups) == 1 or len(_apart(cutouts)) == len(cutouts):
         free.give_to(cutouts)
     return cutouts, np.unique(np.concatenate(framing))
+
+
+def _is_meant_as_section(sheet: Sheet, group: Group, groups: list[Group]) -> bool:
+    """Of a group with neither structure nor track. A frame may carry the chainage of the section inside it."""
+    if group.depth_mm is not None or has_chainage(group.name, []):
+        return True
+    if not has_chainage("", group.texts):
+        return False
+    low, high = sheet.box(group.members)
+    middles = (np.mean(sheet.box(other.members), axis=0) for other in groups if other is not group)
+    return not any(((low < middle) & (middle < high)).all() for middle in middles)
 
 
 class _Labels:
@@ -102,7 +116,7 @@ def _name(found: list[Cutout], group: Group, stated_origin: bool) -> None:
         if len(found) > 1:
             cutout.base_mm = None
         elif group.insertion_mm is not None and not stated_origin:
-            cutout.base_mm, cutout.base = group.insertion_mm, "the insertion point of its block"
+            cutout.base_mm, cutout.base = group.insertion_mm, "block"
         if len(found) == 1 and group.name:
             cutout.name = group.name
             cutout.labels.append([label] if (label := parse_label(group.name, is_name=True)) else [])
@@ -110,11 +124,7 @@ def _name(found: list[Cutout], group: Group, stated_origin: bool) -> None:
             shared = np.intersect1d(mark.members, group.shared)
             places = np.unique(cutout.sheet.strokes.low[shared, :2].round(1), axis=0)
             if mark.marker.kind == "rails" and len(shared) >= 2 * group.sharers and len(places) > 2:
-                cutout.fault = (
-                    "track-ambiguous",
-                    "the rails of several sections lie over each other, and nothing says which are its own. "
-                    "Put each pair in its section's layer, block or plane, or give --origin.",
-                )
+                cutout.stop(Doubt.of("place", "track-ambiguous.overlaid"))
 
 
 def _by_position(

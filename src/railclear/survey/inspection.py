@@ -9,8 +9,9 @@ import numpy as np
 
 from railclear.errors import InputError
 from railclear.formats.dxf.drawing import Drawing
+from railclear.messages import Message
 from railclear.model.document import Document, Record, notice_fields
-from railclear.model.notices import Notices
+from railclear.model.notices import Doubt, Notice, Notices
 from railclear.model.section import Section
 from railclear.model.settings.survey import SurveyOptions, TrackPlacing
 from railclear.progress import Progress, silent
@@ -20,7 +21,7 @@ from railclear.survey.layers import matches
 from railclear.survey.placing import ways_of
 from railclear.survey.sections import sections_of
 from railclear.survey.sheet import Cutout
-from railclear.survey.sources import Source, naming, open_source
+from railclear.survey.sources import Source, open_source
 from railclear.survey.units import CANDIDATES, Fit, try_units
 from railclear.track.line import Line
 
@@ -65,9 +66,10 @@ class Inspected:
     tracks: int = 1
     cutouts: list[Cutout] = field(default_factory=list)
     sections: dict[Cutout, Section] = field(default_factory=dict)
+    """Those whose tracks are placed."""
 
     @property
-    def doubtful_layers(self) -> list[str]:
+    def unsure_layers(self) -> list[str]:
         """Checked as structure, though hidden or named like annotation."""
         checked = (layer for layer in self.document.layers if layer.use == "structure")
         return [layer.name for layer in checked if layer.hidden or is_named_like_annotation(layer.name)]
@@ -77,9 +79,8 @@ def inspect_survey(
     path: Path, options: SurveyOptions, progress: Progress = silent, line: Line | None = None
 ) -> Inspected:
     """Only a file that cannot be read is an error. What would stop a check is a warning here."""
-    notices, checking, line = Notices(), Notices(), line or Line.constant()
-    with naming(path):
-        source = open_source(path, _request(options, line), progress)
+    notices, line = Notices(), line or Line.constant()
+    source = open_source(path, _request(options, line), progress)
     options = _with_marker(source, options, line, notices)
     likely = _likely_units(source, options, line)
     found, tracks, sections = None, 1, {}
@@ -90,22 +91,12 @@ def inspect_survey(
             tracks = max(1, int(np.median([len(cutout.marks) for cutout in found.cutouts])))
         if tracks > 1:
             found = source.find(_request(options, line, tracks))
-        sections = sections_of(source, found, _request(options, line, tracks), checking)
+        sections = sections_of(source, found, _request(options, line, tracks), notices)
     except InputError as error:
-        checking.fail(error.code, f"{path.name}: {error}")
-    for notice in checking.assumptions:
-        notices.assume(notice.code, notice.message)
-    for notice in (*checking.errors, *checking.warnings):
-        notices.warn(notice.code, notice.message)
+        _warn(notices, error.text.within(Message("place:file", file=path.name)))
     drawing, cutouts = source.drawing, found.cutouts if found else []
-    everywhere = unread_of(drawing, structure_layers(drawing, options))
-    for reason in everywhere:
-        notices.warn("input-unread", f"No section can be clear, as {reason}.")
-    for reason, count in Counter(
-        r for each in sections.values() for r in (d.message for d in each.doubts)
-    ).items():
-        if reason not in everywhere:
-            notices.warn("input-unread", f"{count} section(s) cannot be clear, as {reason}.")
+    _warn_of_doubts(list(sections.values()), unread_of(drawing, structure_layers(drawing, options)), notices)
+    sections = {cutout: section for cutout, section in sections.items() if section.placements}
     document = Inspection(
         file=str(path),
         header_units=source.header_units,
@@ -116,6 +107,27 @@ def inspect_survey(
         **notice_fields(notices),
     )
     return Inspected(document, drawing, options, tracks, cutouts, sections)
+
+
+def _warn(notices: Notices, text: Message) -> None:
+    notices.extend(Notices(warnings=[Notice(text)]))
+
+
+def _warn_of_doubts(sections: list[Section], everywhere: list[Doubt], notices: Notices) -> None:
+    stopped: dict[Doubt, list[str]] = defaultdict(list)
+    others: Counter[Doubt] = Counter()
+    for section in sections:
+        if not section.placements:
+            stopped[section.doubts[0]].append(section.name)
+        others.update(section.doubts[0 if section.placements else 1 :])
+    for doubt, names in stopped.items():
+        lead = Message("survey:sections", file=sections[0].source, names=names, count=len(names))
+        _warn(notices, doubt.text.within(lead))
+    for doubt in everywhere:
+        notices.warn("input-unread.everywhere", reason=doubt.text)
+    for doubt, count in others.items():
+        if doubt not in everywhere:
+            notices.warn("input-unread.sections", count=count, reason=doubt.text)
 
 
 def _request(options: SurveyOptions, line: Line, tracks: int = 1) -> Request:
@@ -147,7 +159,9 @@ def _with_marker(source: Source, options: SurveyOptions, line: Line, notices: No
         for layer in [*(stems if len(alike) > 1 else []), *alike][:_MOST_LAYERS_TRIED]:
             trial = options.model_copy(update={key: layer})
             if _likely_units(source, trial, line):
-                notices.assume("marker-assumed", f"Layer '{layer}' is taken as the {key.replace('_', ' ')}.")
+                notices.assume(
+                    "marker-assumed.rails" if pattern is RAIL_NAME else "marker-assumed.axis", layer=layer
+                )
                 return trial
     return options
 
@@ -160,7 +174,8 @@ def _find(source: Source, options: SurveyOptions, line: Line, likely: list[str],
             raise
         with suppress(InputError):
             found = source.find(_request(options.model_copy(update={"units": likely[0]}), line))
-            notices.warn(error.code, f"{source.path.name} is shown in {likely[0]}, because {error}")
+            lead = Message("survey:shown-in", file=source.path.name, units=likely[0])
+            _warn(notices, error.text.within(lead))
             return found
         raise
 

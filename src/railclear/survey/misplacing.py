@@ -3,7 +3,7 @@
 import numpy as np
 
 from railclear.geometry.arrays import Floats
-from railclear.model.notices import Notices
+from railclear.model.notices import Doubt, Notices
 from railclear.model.section import Survey
 from railclear.survey.account import RAIL_NAME
 from railclear.survey.finding import Request
@@ -19,7 +19,7 @@ _BETWEEN_RAILS_MM = 750.0
 
 def doubts_on_placing(
     cutout: Cutout, centres: Floats, survey: Survey, request: Request, may_be_a_sheet: bool, notices: Notices
-) -> list[str]:
+) -> list[Doubt]:
     """Why the section cannot be clear. Weaker signs are only warned of."""
     if not len(cutout.members):
         return []
@@ -27,40 +27,23 @@ def doubts_on_placing(
     low, high = sheet.strokes.low[cutout.members, :2], sheet.strokes.high[cutout.members, :2]
     is_far = ((low > centres.max(axis=0) + _FAR_MM) | (high < centres.min(axis=0) - _FAR_MM)).any(axis=1)
     if is_far.any() and not is_far.all():
-        notices.warn(
-            "far-geometry",
-            f"Some geometry lies over {_FAR_MM / 1000:g} m from any track. If that is another section, it is "
-            "not checked; railclear inspect shows what was found.",
-        )
+        notices.warn("far-geometry", distance_m=_FAR_MM / 1000)
     if sheet.on_marker:
         return []
-    if may_be_a_sheet and len(centres) == 1 and not cutout.unread and repeats_itself(cutout, centres[0]):
-        doubts.append(
-            "what stands by the track is drawn again farther off, so it may be several sections of which one "
-            "is checked; mark the track in each, or give --split none"
-        )
+    if may_be_a_sheet and len(centres) == 1 and not cutout.doubts and repeats_itself(cutout, centres[0]):
+        doubts.append(Doubt.of("input", "sections-unsplit.repeated"))
     is_assumed = not request.ways[0].origin and not cutout.is_level
     if is_assumed and _floor_mm(survey, centres[0]) < -_DEEPEST_FLOOR_MM:
-        doubts.append(
-            f"the floor lies over {_DEEPEST_FLOOR_MM / 1000:g} m beneath the origin, where the track is placed; "
-            "if that is the centre of the bore, give the track's place as --origin, and else --origin 0,0"
-        )
+        doubts.append(Doubt.of("place", "origin-above-floor", depth_m=_DEEPEST_FLOOR_MM / 1000))
     for name in survey.layers:
         if RAIL_NAME.search(name) and name in sheet.drawing.layers:
             on_it = cutout.members[sheet.strokes.layers[cutout.members] == sheet.drawing.layers.index(name)]
             rails = [mark.centre_mm for mark in find_rails(sheet, on_it, Marker("rails", name))]
             off_mm = np.linalg.norm(rails - centres[0], axis=1).min() if rails else 0.0
             if off_mm > _FAR_OFF_THE_RAILS_MM and is_assumed:
-                doubts.append(
-                    f"the rails on layer '{name}' lie {off_mm:.0f} mm from the origin, where the track is "
-                    f"placed; give --rails-layer '{name}', or --origin 0,0 if the origin is meant"
-                )
+                doubts.append(Doubt.of("place", "origin-off-rails", layer=name, distance_mm=round(off_mm)))
             elif off_mm > _OFF_THE_RAILS_MM:
-                notices.warn(
-                    "rails-not-used",
-                    f"Layer '{name}' has rails elsewhere than where the track is placed. If they are this "
-                    f"track's, give --rails-layer '{name}'.",
-                )
+                notices.warn("rails-not-used", layer=name)
     return doubts
 
 

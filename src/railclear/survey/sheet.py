@@ -7,6 +7,7 @@ import numpy as np
 
 from railclear.formats.dxf.drawing import Drawing, Strokes
 from railclear.geometry.arrays import Bools, Floats, Ints
+from railclear.model.notices import Doubt
 from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.labels import Label
 
@@ -136,19 +137,23 @@ class Cutout:
     """From each source of labels, the most trusted source first."""
     base_mm: Floats | None = field(default_factory=lambda: np.zeros(2))
     """Where a stated origin counts from. None where several sections share one coordinate system."""
-    base: str = ""
-    """For the report: what `base_mm` is, unless it is the origin of the drawing."""
+    base: Literal["origin", "block", "alignment"] = "origin"
+    """What `base_mm` is."""
     chainage_m: float | None = None
     distance_m: float | None = None
     depth_mm: float | None = None
     """Of a section in a stack."""
     is_level: bool = False
     """Whatever frame was stated, since it was cut from 3D."""
-    unread: list[str] = field(default_factory=list)
-    fault: tuple[str, str] | None = None
-    """Code and message, if the section cannot be checked."""
+    doubts: list[Doubt] = field(default_factory=list)
+    stopped_by: Doubt | None = None
+    """The doubt that keeps it from being measured at all."""
+
+    def stop(self, doubt: Doubt) -> None:
+        self.stopped_by = self.stopped_by or doubt
 
     def box(self) -> tuple[Floats, Floats]:
         centres = [mark.centre_mm for mark in self.marks]
-        corners = np.array([*(self.sheet.box(self.members) if len(self.members) else ()), *centres])
+        drawn = self.sheet.box(self.members) if len(self.members) else ()
+        corners = np.array([*drawn, *centres] or [(0.0, 0.0)])
         return corners.min(axis=0), corners.max(axis=0)

@@ -1,11 +1,9 @@
 """One survey file, DXF or table, opened so that its sections can be looked for."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from railclear.errors import InputError
 from railclear.formats.dxf.drawing import Drawing
 from railclear.formats.dxf.reader import DxfFile, read_dxf
 from railclear.formats.tables import TABLE_SUFFIXES
@@ -39,8 +37,7 @@ class Source:
         """Its sections, in the units that fit. Errors and notices do not name the file yet."""
         options, content = request.options, self.content
         if isinstance(content, SectionTable):
-            remedy = "Write {} in its header." if self.header_units else "Give --units {}."
-            return choose_units(self.finder(request), self.header_units or options.units, None, remedy)
+            return choose_units(self.finder(request), options.units, self.header_units, is_table=True)
         found = choose_units(self.finder(request), options.units, self.header_units)
         if not content.has_curves:
             return found
@@ -48,23 +45,14 @@ class Source:
         unit_mm = MILLIMETRES[found.units] * max(options.scale, options.vertical_scale or 0)
         fine = Selection.of(content.drawing(FLATNESS_MM / unit_mm), request).in_drawing(found.units)
         fine.notices.extend(found.notices)
+        fine.scale = found.scale
         return fine
 
 
 def open_source(path: Path, request: Request, progress: Progress) -> Source:
+    """Its errors name the file."""
     if path.suffix.lower() in TABLE_SUFFIXES:
         table = read_section_table(path, request.options, [marker.pattern for marker in request.markers])
         return Source(path, table.drawing, table.units, table, table.table.notices)
     file = read_dxf(path, progress)
     return Source(path, file.drawing(), file.header_units, file)
-
-
-@contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Put the file's name before the errors that lack it."""
-    try:
-        yield
-    except InputError as error:
-        if str(path) in str(error):
-            raise
-        raise InputError(f"{path}: {error}", error.code) from None

@@ -8,7 +8,7 @@ import numpy as np
 from railclear.errors import InputError
 from railclear.formats.dxf.drawing import Drawing, Strokes
 from railclear.formats.dxf.entities import Layers
-from railclear.formats.tables import CHAINAGE_NAMES, Column, Table, read_table
+from railclear.formats.tables import CHAINAGE_NAMES, Column, HeaderError, Table, read_table
 from railclear.geometry.arrays import Ints
 from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.labels import LONGEST_LINE_KM, Label, Trust, parse_label
@@ -83,11 +83,7 @@ def read_section_table(path: Path, options: SurveyOptions, markers: list[str]) -
     layers, layer_names = np.array([known.number(name) for name in spellings])[layers], known.names
     parts, names, labels = _sections(table, options)
     if "chainage" not in table and "section" not in table and table.unused:
-        table.notices.warn(
-            "table-one-section",
-            f"{table.source} is taken as one section. If its column '{table.unused[0]}' or another tells "
-            "sections apart, head it 'chainage' or 'section'.",
-        )
+        table.notices.warn("table-one-section", source=table.source, column=table.unused[0])
     order = np.lexsort((layers, parts))
     starts = np.ones(len(order), dtype=bool)
     if options.join_points:
@@ -104,13 +100,11 @@ def read_section_table(path: Path, options: SurveyOptions, markers: list[str]) -
 def _read(path: Path) -> Table:
     try:
         return read_table(path, _COLUMNS, _HEADERLESS)
-    except InputError as first:
-        if first.code != "table-header":
-            raise
+    except HeaderError as first:
         try:
             return read_table(path, _SECOND_READING)
-        except InputError as second:
-            raise (first if second.code == "table-header" else second) from None
+        except HeaderError:
+            raise first from None
 
 
 def _numbered(table: Table, key: str) -> tuple[list[str], Ints]:
@@ -126,7 +120,7 @@ def _sections(table: Table, options: SurveyOptions) -> tuple[Ints, list[str], li
     names, named = _numbered(table, "section")
     if "section" in table and "" in names:
         place = table.place(int(np.argmax(named == names.index(""))))
-        raise InputError(f"{place}: the section has no name. Fill it in on every row.", "table-cell")
+        raise InputError.of("table-cell.section-unnamed", place=place)
     if "chainage" not in table:
         labels = [[label] if (label := parse_label(name, is_name=True)) else [] for name in names]
         return named, names, labels

@@ -9,7 +9,9 @@ import numpy as np
 
 from railclear.errors import InputError
 from railclear.geometry.arrays import Floats
+from railclear.messages import Message
 from railclear.survey.boxes import empty_bands
+from railclear.survey.errors import ScaleError
 from railclear.survey.finding import Found
 from railclear.survey.sheet import Cutout
 
@@ -17,7 +19,6 @@ CANDIDATES = ("mm", "cm", "m", "ft")
 ORDINARY_HEIGHT_M = (4.0, 15.0)
 LEAST_SIZE_M, GREATEST_HEIGHT_M, GREATEST_WIDTH_M = 1.5, 39.0, 400.0
 _NEAR_TRACK_M = 12.0
-_OTHER_CAUSES = "A drawing scale needs --scale, and sheet furniture --ignore-layers."
 _SAMPLE = 25
 _STRAY_GAP = 3.0
 
@@ -38,8 +39,8 @@ class Trial:
     error: InputError | None = None
 
     @property
-    def size(self) -> str:
-        return "{:.4g} m wide and {:.4g} m high".format(*self.size_m)
+    def size(self) -> Message:
+        return Message("survey:size", width_m=self.size_m[0], height_m=self.size_m[1])
 
 
 def try_units(find: Callable[[str], Found], units: str) -> Trial:
@@ -49,7 +50,7 @@ def try_units(find: Callable[[str], Found], units: str) -> Trial:
         return Trial(Fit.IMPOSSIBLE, error=error)
     cutouts = [cutout for cutout in found.cutouts if len(cutout.members)]
     if not cutouts:
-        return Trial(Fit.IMPOSSIBLE, error=InputError("it has track marks but no structure.", "survey-empty"))
+        return Trial(Fit.IMPOSSIBLE, error=InputError.of("survey-empty.marks"))
     sample = cutouts[:: len(cutouts) // _SAMPLE + 1]
     width, height = np.median([_size_mm(cutout) for cutout in sample], axis=0) / 1000
     has_rails = any(mark.marker.kind == "rails" for cutout in sample for mark in cutout.marks)
@@ -65,43 +66,54 @@ def try_units(find: Callable[[str], Found], units: str) -> Trial:
 
 
 def choose_units(
-    find: Callable[[str], Found], stated: str | None, header: str | None, remedy: str = "Give --units {}."
+    find: Callable[[str], Found], stated: str | None, header: str | None, is_table: bool = False
 ) -> Found:
-    """The sections in the stated units, else the header's, else the only ones that fit."""
+    """The sections in the stated units, else the header's, else the only ones that fit.
+
+    A table's header is written on purpose, and so is as firm as a statement.
+    """
     trial = cache(lambda units: try_units(find, units))
-    units = stated or header
+    is_in_table = is_table and header is not None
+    units, is_firm = header if is_in_table else stated or header, is_in_table or stated is not None
     if units and (found := trial(units).found):
+        found.scale = "stated" if stated else "declared"
         # Inches and feet are the defaults of CAD templates, and differ too little from cm and m to show.
-        rivals = ("mm", "cm", "m") if not stated and units in ("in", "ft") else ()
+        rivals = ("mm", "cm", "m") if not is_firm and units in ("in", "ft") else ()
         is_rivalled = any(trial(other).fit == Fit.ORDINARY for other in rivals)
         if trial(units).fit in (Fit.ORDINARY, Fit.LOW) and not is_rivalled:
             return found
-        if stated and trial(units).fit == Fit.TALL:
-            found.notices.warn(
-                "size-unusual", f"In {units}, a section is {trial(units).size}. Check the units."
-            )
+        if is_firm and trial(units).fit == Fit.TALL:
+            found.notices.warn("size-unusual", units=units, size=trial(units).size)
             return found
     candidates = dict.fromkeys([*CANDIDATES, units or "m"])
-    fitting, doubtful, low = (
+    fitting, tall, low = (
         [u for u in candidates if trial(u).fit == fit] for fit in (Fit.ORDINARY, Fit.TALL, Fit.LOW)
     )
     # Any tunnel in metres is also a low one in feet. But a platform in mm must not pass for a tunnel in cm.
-    plausible = fitting + doubtful + [other for other in low if other != "ft" or not fitting]
+    plausible = fitting + tall + [other for other in low if other != "ft" or not fitting]
     if not units and len(plausible) == len(fitting) == 1 and (found := trial(fitting[0]).found):
-        size = trial(fitting[0]).size
-        found.notices.assume("units-assumed", f"It names no units; {fitting[0]} makes a section {size}.")
+        found.notices.assume("units-assumed.size", units=fitting[0], size=trial(fitting[0]).size)
         return found
     first = trial(units) if units else trial("m") if trial("mm").error else trial("mm")
     if first.error and not fitting and (units or all(trial(other).error for other in ("mm", "m"))):
         raise first.error
-    sizes = "; ".join(f"in {other} it is {trial(other).size}" for other in plausible if other != units)
-    advice = remedy.format(" or ".join(plausible)) if plausible else "No unit fits."
-    if units:
-        says = f"{units}, as stated" if stated else f"{units}, as its header says"
-        problem = f"in {says}, " + (f"a section is {first.size}" if first.found else "no track is found")
+    if not units:
+        problem = Message("survey:units-unnamed")
+    elif stated:
+        problem = Message(
+            "survey:stated-size" if first.found else "survey:stated-trackless", units=units, size=first.size
+        )
     else:
-        problem = "it names no units, and the size of a section does not settle them"
-    raise InputError(f"{problem}{'; ' * bool(sizes)}{sizes}. {advice} {_OTHER_CAUSES}", "units-implausible")
+        problem = Message(
+            "survey:header-size" if first.found else "survey:header-trackless", units=units, size=first.size
+        )
+    sizes = [Message("survey:size-in", units=u, size=trial(u).size) for u in plausible if u != units]
+    if not plausible:
+        raise ScaleError.of("units-implausible.none-fits", problem=problem)
+    if is_in_table:
+        raise ScaleError.of("units-implausible.table", findings=[problem, *sizes], units=plausible)
+    choices = [Message("survey:units-setting", units=each) for each in plausible]
+    raise ScaleError.of("units-implausible.size", findings=[problem, *sizes], choices=choices)
 
 
 def _size_mm(cutout: Cutout) -> Floats:

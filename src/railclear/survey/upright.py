@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from railclear.errors import InputError
 from railclear.formats.dxf.drawing import NO_BLOCK, Strokes, Text
 from railclear.geometry.arrays import Floats, Ints
-from railclear.model.notices import Notices
+from railclear.model.notices import Doubt, Notices
 from railclear.survey.boxes import bounds_of, members_by, parted
+from railclear.survey.errors import PlaceError
 from railclear.survey.flat import find_marks
 from railclear.survey.labels import Label, Trust, parse_label
 from railclear.survey.rails import STEEPEST_RAD, close_pairs, is_rail_spacing, rail_sized
@@ -73,16 +73,15 @@ def upright_cutouts(
         marks = find_marks(own, np.arange(len(own.strokes)))
         members = own.structure_among(np.arange(len(own.strokes)), marks)
         if not len(members) and not marks:
-            continue
-        cutout = Cutout(own, members, marks, labels=plane.labels, base="the alignment", is_level=True)
+            members = np.arange(len(own.strokes))  # to be shown in the row that says its rails are missing
+        cutout = Cutout(own, members, marks, labels=plane.labels, base="alignment", is_level=True)
         if plane.distance_m is not None:
             cutout.distance_m = plane.distance_m
             cutout.chainage_m = round(float(line.chainage_at(plane.distance_m)), 6)
             if not line.knots_m[0] - 1e-3 <= plane.distance_m <= line.knots_m[-1] + 1e-3:
-                cutout.fault = "chainage-outside", f"it lies beyond the end of {line.source}. Extend that."
-        cutout.unread += [
-            f"{count} entities on layer '{sheet.drawing.layers[layer]}' lie in no section's plane, and may be "
-            "a section without rails or something along the track"
+                cutout.stop(Doubt.of("line", "chainage-outside.plane", source=line.source))
+        cutout.doubts += [
+            Doubt.of("input", "entities-astray", count=count, layer=sheet.drawing.layers[layer])
             for layer, count in plane.astray.items()
         ]
         cutouts.append(cutout)
@@ -158,9 +157,7 @@ def _across_axis(sheet: Sheet, line: Line) -> list[_Plane]:
     axis = line.axis.locate(at_m)
     centres = 1000 * np.column_stack([axis.east_m, axis.north_m, axis.height_m])
     if np.isnan(centres).any():
-        raise InputError(
-            f"{line.source} has no heights to place the track by. Give --rails-layer.", "track-unplaced"
-        )
+        raise PlaceError.of("track-unplaced.no-heights", source=line.source)
     aheads = np.column_stack([np.cos(axis.heading_rad), np.sin(axis.heading_rad)])
     return [_Plane(centre, ahead, float(at)) for centre, ahead, at in zip(centres, aheads, at_m, strict=True)]
 
@@ -259,20 +256,14 @@ def _face_by_chainage(planes: list[_Plane], line: Line, looking_back: bool, noti
     centres = np.array([plane.centre[:2] for plane in planes])
     if len(set(values[known])) < 2:
         if not looking_back and _face_by_cant(planes, values, line):
-            notices.assume(
-                "direction-assumed",
-                "No alignment or chainages show which way the line runs. It is taken to run so that the "
-                "surveyed low rail is on the side that the track data gives.",
-            )
+            notices.assume("direction-assumed.cant")
             return
         values, known = np.arange(len(planes), dtype=float), np.arange(len(planes))
         values *= -1 if looking_back else 1
-        way = "in the order of the drawing" if len(planes) > 1 else "northwards (eastwards, if due east)"
-        notices.assume(
-            "direction-assumed",
-            f"No alignment or chainages show which way the line runs. Chainage is taken to "
-            f"{'fall' if looking_back else 'rise'} {way}; --looking-back swaps left and right.",
-        )
+        if len(planes) > 1:
+            notices.assume("direction-assumed.order-back" if looking_back else "direction-assumed.order")
+        else:
+            notices.assume("direction-assumed.north-back" if looking_back else "direction-assumed.north")
     if len(planes) == 1:
         east, north = planes[0].ahead
         is_forward = (north if abs(north) > 1e-6 else east) > 0
