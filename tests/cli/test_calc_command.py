@@ -7,8 +7,9 @@ from typing import Annotated
 import pytest
 from pydantic import Field
 
-from railclear.calculator import Sheet, calc, list_topics, topic
+from railclear.calculator import calc, list_topics
 from railclear.cli.main import run
+from railclear.gauge.design import Sheet, topic
 from railclear.rulebooks.norway import design as norway
 
 MAST = "no mast-distance --side inside --radius 500 --cant 100"

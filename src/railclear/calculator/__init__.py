@@ -1,22 +1,21 @@
-"""Design rules that show their working. `declaration.py` tells how to declare one."""
+"""Design rules that show their working. `gauge/design` tells how to declare one."""
 
 from pathlib import Path
 from typing import Any
 
-from railclear.calculator.declaration import Topic, topic
-from railclear.calculator.document import Calculation, TopicDescription, TopicList
 from railclear.calculator.inputs import Inputs, descriptions
 from railclear.calculator.output import save
-from railclear.calculator.rulebooks import BOOKS, find_topic, topics_of
-from railclear.calculator.sheet import Sheet
+from railclear.calculator.topics import books, find_book
 from railclear.errors import InputError
+from railclear.gauge.design.sheet import Sheet
+from railclear.model.calculation import Calculation, TopicDescription, TopicList
 from railclear.model.document import notice_fields
 
-__all__ = ["Calculation", "Sheet", "Topic", "calc", "list_topics", "topic"]
+__all__ = ["calc", "list_topics"]
 
 
 def calc(rulebook: str, topic: str, /, *, output: str | Path | None = None, **inputs: Any) -> Calculation:
-    """Work a design rule of the rulebook 'en', 'ch' or 'no'.
+    """Work a design rule of a rulebook, by the names that `railclear calc` lists.
 
     The inputs are `profile`, `side`, `chainage_m`, `measured`, the track's keys such as `radius_m`, the topic's own
     inputs and the profile's parameters, as far as the topic uses them. `output` is a file for its table or drawing.
@@ -24,8 +23,9 @@ def calc(rulebook: str, topic: str, /, *, output: str | Path | None = None, **in
     >>> calc("no", "mast-distance", side="inside", radius_m=500, cant_mm=100).result_mm
     2831.0
     """
-    rule = find_topic(rulebook, topic)
-    given = Inputs(rule, BOOKS[rulebook], f"calc {rulebook} {topic}", inputs)
+    book = find_book(rulebook)
+    rule = book.topic(topic)
+    given = Inputs(rule, book, inputs)
     sheet = Sheet()
     arguments = given.arguments(sheet.notices)
     rule.function(sheet=sheet, **arguments)
@@ -33,9 +33,7 @@ def calc(rulebook: str, topic: str, /, *, output: str | Path | None = None, **in
     answer, profile = sheet.answered, arguments.get("profile")
     if rule.measured and given.common.measured is not None:
         if answer is None or not isinstance(answer.value, float):
-            raise InputError(
-                f"With these inputs, {topic} has no answer to compare --measured with.", "no-answer"
-            )
+            raise InputError.of("no-answer", topic=topic)
         sheet.compare(answer.name, given.common.measured, rule.measured, answer.value, answer.unit)
     used = {
         key: value
@@ -58,7 +56,7 @@ def calc(rulebook: str, topic: str, /, *, output: str | Path | None = None, **in
     )
     if output is not None:
         files = [*(profile.paths if profile else ()), *filter(None, [given.track.track_data])]
-        save(calculation, output, files)
+        save(calculation, rule, output, files)
     return calculation
 
 
@@ -67,14 +65,14 @@ def list_topics(rulebook: str | None = None, topic: str | None = None) -> TopicL
     return TopicList(
         topics=[
             TopicDescription(
-                rulebook=book,
+                rulebook=book.design.short_name,
                 topic=each.name,
                 title=each.title,
                 clause=each.clause,
-                inputs=descriptions(each, BOOKS[book]),
+                inputs=descriptions(each, book),
                 outputs=each.outputs,
             )
-            for book in (BOOKS if rulebook is None else [rulebook])
-            for each in (topics_of(book).values() if topic is None else [find_topic(book, topic)])
+            for book in (books() if rulebook is None else [find_book(rulebook)])
+            for each in (book.topics.values() if topic is None else [book.topic(topic)])
         ]
     )

@@ -6,13 +6,14 @@ from typing import Any, Literal
 
 import numpy as np
 
-from railclear.calculator.declaration import Topic
-from railclear.calculator.document import InputDescription
-from railclear.calculator.rulebooks import Book
-from railclear.calculator.sheet import without
+from railclear.calculator.topics import Book
 from railclear.errors import InputError, SettingError
 from railclear.formats.toml_files import did_you_mean, validated
+from railclear.gauge.design import Topic
 from railclear.gauge.profile import Profile, find_profile, refuse_unknown_settings
+from railclear.messages import Message, say
+from railclear.messages.wording import spelt
+from railclear.model.calculation import InputDescription
 from railclear.model.document import Settings
 from railclear.model.gauge import SideName
 from railclear.model.notices import Notices
@@ -21,15 +22,15 @@ from railclear.track.line import Line
 from railclear.track.load import load_line
 from railclear.track.sites import Sites
 
-_QUANTITIES = {
-    "radius_m": "curve radius: positive turns right, inf is straight",
-    "cant_mm": "cant; positive raises the outer rail",
-    "low_rail": "left or right, for negative cant or cant on straight track",
-    "speed_kmh": "line speed",
-    "cant_deficiency_mm": "else it follows from the speed",
-    "vertical_radius_m": "radius of the vertical curve",
-    "track_gauge_mm": "distance between the running edges",
-}
+_QUANTITIES = (
+    "radius_m",
+    "cant_mm",
+    "low_rail",
+    "speed_kmh",
+    "cant_deficiency_mm",
+    "vertical_radius_m",
+    "track_gauge_mm",
+)
 _FILE_KEYS = [key for key in TrackOptions.model_fields if key not in _QUANTITIES]
 
 
@@ -40,49 +41,47 @@ class Common(Settings):
     measured: float | None = None
 
 
-def as_typed(key: str) -> str:
-    """How the command line gives an input: 'radius_m' is '--radius'."""
-    if key not in Common.model_fields and key not in TrackOptions.model_fields:
-        return f"--set {key}"
-    return "--" + key.removesuffix("_mm").removesuffix("_m").removesuffix("_kmh").replace("_", "-")
+def is_setting(key: str) -> bool:
+    """Any other input is a parameter of the topic or of its profile."""
+    return key in Common.model_fields or key in TrackOptions.model_fields
 
 
 def descriptions(topic: Topic, book: Book) -> list[InputDescription]:
     """Every input, except the options for reading track data and, if it uses all, the profile's parameters."""
     found: list[InputDescription] = []
 
-    def add(name: str, description: str | None, required: bool = False, default: Any = None) -> None:
-        found.append(
-            InputDescription(name=name, description=description or "", required=required, default=default)
-        )
+    def add(name: str, required: bool = False, default: Any = None, wording: str | None = None) -> None:
+        text = say("calc-input:" + (wording or name))
+        found.append(InputDescription(name=name, description=text, required=required, default=default))
 
     if "profile" in topic.supplied:
-        also = "; --set gives its parameters" if topic.parameters is None else ""
-        default = topic.default_profile
-        add("profile", f"a built-in name or a TOML file{also}", default is None, default)
+        wording = "profile.with-parameters" if topic.parameters is None else None
+        add("profile", topic.default_profile is None, topic.default_profile, wording)
     if "side" in topic.supplied:
-        add("side", "inside or outside of the curve, or left or right", _needs_side(topic))
+        add("side", _needs_side(topic))
     if {"sites", "line"} & topic.supplied:
-        for key, description in _QUANTITIES.items():
+        for key in _QUANTITIES:
             if key in topic.track or (key == "low_rail" and "cant_mm" in topic.track):
-                add(key, description, key in ("radius_m", "cant_mm"))
-        add("track_data", "the track along the line, instead of one radius and cant")
+                add(key, key in ("radius_m", "cant_mm"))
+        add("track_data")
     if "sites" in topic.supplied:
-        add("chainage_m", "the place in the track data")
-    for name, field in topic.inputs.model_fields.items():
-        add(name, field.description, field.is_required(), None if field.is_required() else field.default)
-    for name in topic.parameters or ():
-        field = book.parameters.model_fields[name]
-        add(name, field.description, False, field.default)
+        add("chainage_m")
+    parameters = {name: book.rulebook.parameters.model_fields[name] for name in topic.parameters or ()}
+    for name, field in (topic.inputs.model_fields | parameters).items():
+        text, default = spelt(field.description or ""), None if field.is_required() else field.default
+        found.append(
+            InputDescription(name=name, description=text, required=field.is_required(), default=default)
+        )
     if topic.measured:
-        add("measured", f"passes if it is at {'least' if topic.measured == 'least' else 'most'} the answer")
+        add("measured", wording=topic.measured)
     return found
 
 
 class Inputs:
     """What the user gave, checked against what the topic takes."""
 
-    def __init__(self, topic: Topic, book: Book, source: str, given: Mapping[str, Any]) -> None:
+    def __init__(self, topic: Topic, book: Book, given: Mapping[str, Any]) -> None:
+        source = f"calc {book.design.short_name} {topic.name}"
         self._topic, self._book, self._source = topic, book, source
         rest = {key: value for key, value in given.items() if value is not None}
         self._refuse_unknown(rest)
@@ -92,8 +91,11 @@ class Inputs:
 
         for name, field in topic.inputs.model_fields.items():
             if field.is_required() and name not in rest:
-                raise SettingError(
-                    f"{source} needs {as_typed(name)}: {field.description}.", "parameter-missing"
+                raise SettingError.of(
+                    "parameter-missing.calc-setting" if is_setting(name) else "parameter-missing.calc",
+                    source=source,
+                    name=name,
+                    meaning=spelt(field.description or ""),
                 )
         self.own: Settings = take(topic.inputs)
         self.common: Common = take(Common)
@@ -116,45 +118,37 @@ class Inputs:
         return arguments
 
     def _refuse_unknown(self, given: Mapping[str, Any]) -> None:
-        known = [each.name for each in descriptions(self._topic, self._book)]
-        known += _FILE_KEYS if "track_data" in known else []
+        parameters = self._book.rulebook.parameters.model_fields
+        listed = [each.name for each in descriptions(self._topic, self._book)]
         if "profile" in self._topic.supplied and self._topic.parameters is None:
-            known += self._book.parameters.model_fields
+            listed += parameters
+        known = [*listed, *(_FILE_KEYS if "track_data" in listed else ())]
         for key in given:
             name = key.rpartition(":")[2]
-            if key in known or (name in known and name in self._book.parameters.model_fields):
-                continue
-            is_flag = not as_typed(key).startswith("--set")
-            problem = (
-                f"does not use {as_typed(key)}"
-                if is_flag
-                else f"has no input '{key}'{did_you_mean(key, known)}"
-            )
-            raise SettingError(
-                f"{self._source} {problem}. 'railclear {self._source} --inputs' lists what it takes.",
-                "parameter-unknown",
-            )
+            if key not in known and not (name in known and name in parameters):
+                takes = [
+                    Message("calc:setting" if is_setting(each) else "calc:parameter", name=each)
+                    for each in listed
+                ]
+                raise SettingError.of(
+                    "parameter-unknown.calc-setting" if is_setting(key) else "parameter-unknown.calc",
+                    source=self._source,
+                    name=key,
+                    hint=did_you_mean(key, known),
+                    takes=takes,
+                )
 
     def _profile(self, notices: Notices) -> Profile:
         name = self.common.profile or self._topic.default_profile
         if name is None:
-            raise InputError(
-                f"{self._source} needs --profile. 'railclear profiles' lists them.", "profile-missing"
-            )
+            raise InputError.of("profile-missing.calc", source=self._source)
         if self.common.profile is None:
-            notices.assume("profile-assumed", f"No profile given: {name} is used.")
+            notices.assume("profile-assumed.calc", name=name)
         profile = find_profile(name)
-        if profile.partner is not None or profile.file.rulebook != self._book.package:
-            raise InputError(
-                f"{self._source} needs one profile of its own rulebook, which {profile.name} is not. "
-                "'railclear profiles' lists them.",
-                "profile-unsuitable",
-            )
+        if profile.partner is not None or profile.rulebook is not self._book.rulebook:
+            raise InputError.of("profile-unsuitable.calc", source=self._source, profile=profile.name)
         if profile.file.grade == "unverified":
-            notices.warn(
-                "profile-unverified",
-                f"The points of {profile.name} are unverified. Give --profile a file with the right ones.",
-            )
+            notices.warn("profile-unverified.calc", profile=profile.name)
         refuse_unknown_settings([profile], self.settings)
         return profile.with_parameters(self.settings)
 
@@ -162,23 +156,22 @@ class Inputs:
         uses, track = self._topic.track, self.track
         if track.radius_m is None and track.track_data is None:
             if "radius_m" in uses:
-                raise InputError(
-                    f"{self._source} needs --radius (inf for straight track) or --track-data.",
-                    "radius-missing",
-                )
+                raise InputError.of("radius-missing.calc", source=self._source)
             track = track.model_copy(update={"radius_m": np.inf})
         if "cant_mm" in uses and track.cant_mm is None and np.isfinite(track.radius_m or np.inf):
-            raise InputError(f"{self._source} needs the --cant of the curve (0 for none).", "cant-missing")
-        line = load_line(track, self._book.cant_base_mm, check="cant_mm" in uses)
-        notices.extend(line.notices if "cant_mm" in uses else without(line.notices, "cant-assumed"))
+            raise InputError.of("cant-missing.calc", source=self._source)
+        if "cant_mm" in uses:
+            line = load_line(track, self._book.design.cant_base_mm)
+        else:  # The answer does not rest on the cant, so one that is not given is neither asked for nor assumed.
+            line = load_line(track, self._book.design.cant_base_mm, cant_from_rails=True)
+            line = line.with_state(tilt_mm=np.nan_to_num(line.state.tilt_mm))
+        notices.extend(line.notices)
         return line
 
     def _sites(self, line: Line) -> Sites:
         chainage = self.common.chainage_m
         if line.is_constant != (chainage is None):
-            raise InputError(
-                "--track-data and --chainage need each other. Give both or neither.", "chainage-missing"
-            )
+            raise InputError.of("chainage-missing.calc")
         return Sites.on(line, 0.0 if chainage is None else line.distance_of(chainage))
 
     def _side(self, sites: Sites) -> SideName | None:
@@ -193,13 +186,9 @@ class Inputs:
             # Both sides of this track are alike, but a topic with a second track must not be told a guess.
             return "right" if _needs_side(self._topic) else None
         if hand == 0:
-            raise InputError(
-                "The track is straight at this chainage, and a curve nearby may widen one side. "
-                "Give --side left or right, looking towards rising chainage.",
-                "side-missing",
-            )
+            raise InputError.of("side-missing.calc-straight")
         if side is None:
-            raise InputError(f"{self._source} needs --side: inside, outside, left or right.", "side-missing")
+            raise InputError.of("side-missing.calc", source=self._source)
         return "right" if (hand > 0) == (side == "inside") else "left"
 
 

@@ -4,29 +4,28 @@ import csv
 from collections.abc import Iterable
 from pathlib import Path
 
-from railclear.calculator.document import Calculation, Table, Value
-from railclear.calculator.rulebooks import find_topic
 from railclear.errors import InputError
 from railclear.files import atomic_output, portable_name
+from railclear.gauge.design import Topic
+from railclear.model.calculation import Calculation, Table, Value
 
 
-def save(calculation: Calculation, path: str | Path, inputs: Iterable[Path] = ()) -> None:
+def save(calculation: Calculation, topic: Topic, path: str | Path, inputs: Iterable[Path] = ()) -> None:
     """Write it as the suffix says. Each table after the first gets a CSV file of its own."""
     path, protected = Path(path), list(inputs)
-    topic, suffix = find_topic(calculation.rulebook, calculation.topic), path.suffix.lower()
-    if suffix not in topic.outputs:
-        can = (
-            f"only {' or '.join(topic.outputs)} files"
-            if topic.outputs
-            else "no file. Leave out -o, or use --json"
+    if (suffix := path.suffix.lower()) not in topic.outputs:
+        raise InputError.of(
+            "output-unknown.topic" if topic.outputs else "output-unknown.no-file",
+            path=path,
+            topic=topic.name,
+            suffixes=topic.outputs,
         )
-        raise InputError(f"{path}: {topic.name} writes {can}.", "output-unknown")
     if suffix in topic.writers:
         with atomic_output(path, protected) as scratch:
             topic.writers[suffix](calculation, scratch)
         return
     if not calculation.tables:
-        raise InputError(f"{path}: with these inputs, {topic.name} makes no table.", "output-unknown")
+        raise InputError.of("output-unknown.calc-no-table", path=path, topic=topic.name)
     paths = [path, *(path.with_stem(f"{path.stem}-{portable_name(t.name)}") for t in calculation.tables[1:])]
     for each, table in zip(paths, calculation.tables, strict=True):
         with atomic_output(each, protected) as scratch:

@@ -12,7 +12,7 @@ from railclear.cli.profile_options import json_option, set_option
 from railclear.cli.track_options import track_options
 
 if TYPE_CHECKING:
-    from railclear.calculator.document import Calculation, Comparison, TopicDescription, TopicList, Value
+    from railclear.model.calculation import Calculation, Comparison, TopicDescription, TopicList, Value
 
 _DECIMALS = {"mm": 1, "m": 3}
 
@@ -53,7 +53,7 @@ def command(
 ) -> None:
     """Work a design rule, with its clauses.
 
-    RULEBOOK is en, ch or no. Without a TOPIC, the topics are listed. --set gives the topic's inputs and the
+    Alone, it lists each RULEBOOK with its TOPICs. --set gives the topic's inputs and the
     profile's parameters. The exit status is 1 if a measured value fails.
     """
     from railclear.calculator import calc, list_topics
@@ -105,7 +105,11 @@ def _print_topics(listing: "TopicList") -> None:
 
 
 def _print_inputs(topic: "TopicDescription") -> None:
-    from railclear.calculator.inputs import as_typed
+    from railclear.calculator.inputs import is_setting
+    from railclear.messages import say
+
+    def as_typed(name: str) -> str:
+        return say("calc:setting", name=name) if is_setting(name) else f"--set {name}"
 
     stdout().print(f"{topic.rulebook} {topic.topic}: {topic.title} ({topic.clause})", style="bold")
     rows = [

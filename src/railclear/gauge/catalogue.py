@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from railclear.gauge.profile import Profile, built_in_names, find_profile
 from railclear.model.document import Document, Record
+from railclear.model.kinds import KINDS, Kind
 from railclear.model.results import Grade
 
 
@@ -20,6 +21,8 @@ class ProfileEntry(Record):
     source: str
     grade: Grade
     required: list[str]
+    kinds: list[Kind]
+    """Those that it treats apart from the structure."""
     parameters: list[ParameterEntry]
 
 
@@ -40,6 +43,5 @@ def _entry(profile: Profile) -> ProfileEntry:
         for member in profile.members
         for name, field in member.rulebook.parameters.model_fields.items()
     ]
-    return ProfileEntry(
-        **profile.record().model_dump(exclude={"parameters", "definition"}), parameters=parameters
-    )
+    record = profile.record().model_dump(exclude={"parameters", "definition"})
+    return ProfileEntry(**record, kinds=sorted(profile.kinds, key=KINDS.index), parameters=parameters)

@@ -8,7 +8,7 @@ import shapely
 from railclear.errors import InputError, SettingError
 from railclear.gauge.mixed import envelope, partner_sites
 from railclear.gauge.plan import Part, Plan, ZonePlan
-from railclear.gauge.profile import AXIS_OFFSET, Profile
+from railclear.gauge.profile import Profile
 from railclear.gauge.running import radius_m
 from railclear.gauge.shapes import Shapes, ShapesByKind
 from railclear.geometry.arrays import Floats
@@ -33,10 +33,9 @@ class Gauges:
         self._required = {"limit", *(zone for member in profile.members for zone in member.file.required)}
         self._remembered: dict[bytes, Gauge] = {}
         if missing := self._required - {zone.name for zone in self.plan.zones}:
-            raise SettingError(
-                f"Profile {profile.name}: key 'required' names {', '.join(sorted(missing))}, but its zones are "
-                f"{', '.join(zone.name for zone in self.plan.zones)}.",
-                "key-invalid",
+            zones = [zone.name for zone in self.plan.zones]
+            raise SettingError.of(
+                "key-invalid.required", profile=profile.name, missing=sorted(missing), zones=zones
             )
 
     def __len__(self) -> int:
@@ -92,11 +91,7 @@ class Gauges:
         shapes = Shapes({part: rings[index] for part, rings in self.rings_mm.items()})
         zones = {zone.name: self._zone(zone, index, shapes) for zone in self.plan.zones}
         if not zones["limit"].shape.contains(shapely.Point(EYE_MM)):
-            raise SettingError(
-                f"Profile {self.profile.name}: the limit zone does not hold the point 2000 mm above the "
-                "track centre. Check that its points are half-width and height in mm.",
-                "key-invalid",
-            )
+            raise SettingError.of("key-invalid.eye-outside", profile=self.profile.name)
         return Gauge(self.profile.name, zones, float(self.cant_angle_rad[index]), self.rail_centres_mm)
 
     def _zone(self, zone: ZonePlan, index: int, shapes: Shapes) -> Zone:
@@ -119,27 +114,15 @@ class Gauges:
 
 def _plan(profile: Profile, sites: Sites, notices: Notices) -> Plan:
     if np.isnan(sites.here.tilt_mm).any():
-        raise InputError(
-            "The cant of this curve is unknown: no rails were found to measure it. Give --cant.",
-            "cant-missing",
-        )
+        raise InputError.of("cant-missing.gauge")
     for member in profile.members:
         if member.file.grade == "unverified":
-            notices.warn(
-                "profile-unverified",
-                f"The points of {member.file.name} are unverified ({member.file.source}). To supply the right "
-                f"ones, save 'railclear profiles {member.file.name} --toml' as a file, correct it, and give "
-                "its path as the profile.",
-            )
+            notices.warn("profile-unverified", profile=member.file.name, source=member.file.source)
     plan = profile.rulebook.plan(profile.outline, profile.parameters, sites, notices)
     if (partner := profile.partner) is None:
         return plan
     if profile.axis_offset_mm is None:
-        raise SettingError(
-            f"Mixed-gauge track needs the distance from the axis of {profile.file.name} to that of "
-            f"{partner.name}, positive to the right. Add --set {AXIS_OFFSET}=...",
-            "parameter-missing",
-        )
+        raise SettingError.of("parameter-missing.axis-offset", first=profile.file.name, second=partner.name)
     on_partner = partner_sites(sites, partner.cant_base_mm / profile.cant_base_mm)
     second = partner.rulebook.plan(partner.outline, partner.parameters, on_partner, notices)
     return envelope(

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from pydantic import AfterValidator, Field
 
+from railclear.errors import InputError
 from railclear.gauge.plan import Allowance, NamedArea, Part, Side, both_sides
 from railclear.geometry.arrays import Floats
 from railclear.model.document import Settings
@@ -19,23 +20,23 @@ _SMALLEST_OUTLINE_MM = 30.0
 
 def _valid_ring(points: Points) -> Points:
     if min(width for width, _ in points) < 0:
-        raise ValueError("half-widths must not be negative")
+        raise InputError.of("key-invalid.negative-width")
     if np.ptp(points, axis=0).max() < _SMALLEST_OUTLINE_MM:
-        raise ValueError("the points must be in mm; these look like metres")
+        raise InputError.of("key-invalid.points-in-metres")
     ring = shapely.Polygon(points)
     if not ring.is_valid:
-        raise ValueError(f"the points must be in order and not cross ({shapely.is_valid_reason(ring)})")
+        raise InputError.of("key-invalid.points-cross", cause=shapely.is_valid_reason(ring))
     return points
 
 
-def _valid_half(points: Points) -> Points:
+def valid_half(points: Points) -> Points:
     if points[-1][1] <= points[0][1]:
-        raise ValueError("list the points (half-width, height) from the bottom up")
+        raise InputError.of("key-invalid.points-order")
     _valid_ring([(0.0, points[0][1]), *points, (0.0, points[-1][1])])
     return points
 
 
-HalfOutline = Annotated[Points, Field(min_length=2), AfterValidator(_valid_half)]
+HalfOutline = Annotated[Points, Field(min_length=2), AfterValidator(valid_half)]
 """(half-width, height) in mm from the bottom up. It closes level to the axis."""
 Ring = Annotated[Points, Field(min_length=3), AfterValidator(_valid_ring)]
 

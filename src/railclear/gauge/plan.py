@@ -4,7 +4,7 @@ Polygons, explanations and point clouds all use these arrays, so there is only o
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -15,6 +15,10 @@ from railclear.geometry.frames import to_track
 from railclear.messages import Message
 from railclear.model.gauge import SIDES, SIGN, SideName
 from railclear.model.kinds import ALL_KINDS, Kind
+
+NOT_LIVE: frozenset[Kind] = ALL_KINDS - {"wire"}
+"""What a pantograph's space must be free of."""
+OPPOSITE: dict[SideName, SideName] = {"left": "right", "right": "left"}
 
 
 class Cases(NamedTuple):
@@ -34,6 +38,9 @@ class Allowance:
     inputs: Mapping[str, ArrayLike] = field(default_factory=dict)
     """What it was computed from, by name with unit. Each broadcasts like the values."""
 
+    def times(self, factor: ArrayLike) -> "Allowance":
+        return replace(self, values_mm=np.multiply(self.values_mm, factor))
+
 
 @dataclass(frozen=True, eq=False)
 class Side:
@@ -42,6 +49,9 @@ class Side:
     allowances: tuple[Allowance, ...] = ()
     labels: tuple[str, ...] = ()
     """The rulebook's names for the points, if it has any."""
+
+    def plus(self, *allowances: Allowance) -> "Side":
+        return replace(self, allowances=(*self.allowances, *allowances))
 
     def points_mm(self, count: int) -> Floats:
         """(n, v, 2): the reference points plus all allowances."""

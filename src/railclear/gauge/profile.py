@@ -1,6 +1,6 @@
 """Profiles: the built-in TOML files, and users' own."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -10,8 +10,10 @@ from pydantic import Field, field_validator
 from railclear.errors import InputError, SettingError
 from railclear.formats.toml_files import did_you_mean, merged, read_text, read_toml, validated
 from railclear.gauge.rulebook import Rulebook, load_rulebook, rulebook_names
+from railclear.messages import Message
 from railclear.model.document import Settings
 from railclear.model.kinds import Kind
+from railclear.model.notices import Notices
 from railclear.model.results import Grade, ProfileRecord
 
 _PACKAGE = Path(__file__).parents[1]
@@ -86,7 +88,7 @@ class Profile:
         own = {key.rpartition(":")[2]: settings[key] for key in sorted(settings, key=len) if self._takes(key)}
         offset = own.pop(AXIS_OFFSET, self.axis_offset_mm)
         merged = self.parameters.model_dump(exclude_unset=True) | own
-        source = f"Parameters of {self.file.name}"
+        source = Message("gauge:parameters-of", profile=self.file.name)
         return replace(
             self,
             parameters=validated(self.rulebook.parameters, merged, source),
@@ -148,11 +150,18 @@ def refuse_unknown_settings(profiles: list[Profile], settings: Mapping[str, Any]
     for key in settings:
         if not any(profile.knows(key) for profile in profiles):
             hint = did_you_mean(key, [name for profile in profiles for name in profile.parameter_names()])
-            raise SettingError(
-                f"'{key}' is no parameter of {' or '.join(profile.name for profile in profiles)}{hint}. "
-                f"'railclear profiles {profiles[0].file.name}' lists them.",
-                "parameter-unknown",
+            names, first = [profile.name for profile in profiles], profiles[0].file.name
+            raise SettingError.of(
+                "parameter-unknown.profile", name=key, profiles=names, hint=hint, first=first
             )
+
+
+def warn_of_idle_kinds(profiles: Iterable[Profile], assigned: Iterable[Kind], notices: Notices) -> None:
+    """A platform is apart under every rulebook, since only the limit zone judges it."""
+    apart = {"structure", "platform", *(kind for profile in profiles for kind in profile.kinds)}
+    for kind in assigned:
+        if kind not in apart:
+            notices.warn("kind-without-effect", kind=kind)
 
 
 def find_profile(name: str | Path) -> Profile:
@@ -183,17 +192,14 @@ def _locate(name: str, folder: Path) -> Path:
         return BUILT_IN / f"{name.lower()}.toml"
     if name.lower().endswith(".toml") or (folder / name).is_file():
         return folder / name
-    raise InputError(
-        f"There is no profile '{name}'{did_you_mean(name, built_in_names())}. "
-        f"Give the path of a TOML file, or one of: {', '.join(built_in_names())}.",
-        "profile-unknown",
-    )
+    known = built_in_names()
+    raise InputError.of("profile-unknown", name=name, hint=did_you_mean(name, known), known=known)
 
 
 def _resolved(path: Path, seen: tuple[Path, ...]) -> tuple[dict[str, Any], tuple[Path, ...]]:
     """The file's keys laid over those of the profile that it extends."""
     if path.resolve() in seen:
-        raise SettingError(f"{path}: key 'extends' leads back to this file. Remove the loop.", "key-invalid")
+        raise SettingError.of("key-invalid.extends-loop", path=path)
     data = read_toml(path)
     if "extends" not in data:
         return data, (path,)

@@ -1,21 +1,48 @@
 """What every rulebook asks about the track, by side. Functions of a `TrackState` suit `Sites.worst`."""
 
+from typing import Literal
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from railclear.errors import InputError
 from railclear.geometry.arrays import Floats
+from railclear.messages import Message
 from railclear.model.gauge import SIGN, SideName
 from railclear.model.notices import Notices
 from railclear.track.line import TrackState
 from railclear.track.sites import Sites
 
+Rule = Message | str
+"""What a range is that of: a phrase, or a bare citation."""
+Quantity = Literal["cant", "deficiency", "speed", "track gauge", "vertical radius"]
+
 _DEFICIENCY_ROUNDING_MM = 5.0
+_REFUSALS: dict[Quantity, tuple[str, str]] = {
+    "cant": ("cant-out-of-range", "mm"),
+    "deficiency": ("cant-deficiency-out-of-range", "mm"),
+    "speed": ("speed-out-of-range", "km/h"),
+    "track gauge": ("track-gauge-out-of-range", "mm"),
+    "vertical radius": ("vertical-radius-out-of-range", "m"),
+}
 
 
 def radius_m(curvature: ArrayLike) -> Floats:
     with np.errstate(divide="ignore"):
         return 1 / np.abs(np.asarray(curvature, dtype=np.float64))
+
+
+def curvature(state: TrackState) -> Floats:
+    return np.abs(state.curvature)
+
+
+def cant_mm(state: TrackState) -> Floats:
+    return np.abs(state.tilt_mm)
+
+
+def lacks(sites: Sites, field: str, reach_m: float) -> bool:
+    """Whether a field of the track's state is not given somewhere within reach of a site."""
+    return bool(sites.worst(lambda state: 1.0 * np.isnan(getattr(state, field)), reach_m).any())
 
 
 def curvature_towards(state: TrackState, side: SideName) -> Floats:
@@ -54,54 +81,52 @@ def warn_of_low_deficiency(sites: Sites, coefficient: float, notices: Notices) -
 
     short = sites.worst(shortfall)
     if short.max() > _DEFICIENCY_ROUNDING_MM:
-        notices.warn(
-            "deficiency-below-speed",
-            f"The stated cant deficiency is used, but the speed gives {short.max():.0f} mm more"
-            f"{place(sites, int(short.argmax()))}. If trains run at that speed, leave the deficiency out.",
-        )
+        where = place(sites, int(short.argmax()))
+        notices.warn("deficiency-below-speed", more_mm=round(short.max()), place=where)
 
 
 def note_near_ends(sites: Sites, reach_m: float, notices: Notices) -> None:
     """A curve widens the gauge from `reach_m` away, and the track data cannot show one beyond its ends."""
     if np.abs(sites.distance_m[:, np.newaxis] - sites.line.knots_m[[0, -1]]).min() < reach_m:
-        notices.assume(
-            "track-data-ends",
-            f"No tighter curve is taken to start within {reach_m:g} m beyond the ends of {sites.line.source}.",
-        )
+        notices.assume("track-data-ends", reach_m=reach_m, source=sites.line.source)
 
 
-def place(sites: Sites, index: int) -> str:
-    """' at chainage ...' for a message, or nothing on a line of one radius."""
+def place(sites: Sites, index: int) -> Message | None:
+    """Where a site lies, for a message. Nothing on a line of one radius."""
     if sites.line.is_constant:
-        return ""
-    return (
-        f" at or near chainage {sites.line.chainage_at(sites.distance_m[index]):.3f} m of {sites.line.source}"
-    )
+        return None
+    chainage_m = round(float(sites.line.chainage_at(sites.distance_m[index])), 3)
+    return Message("gauge:near-chainage", chainage_m=chainage_m, source=sites.line.source)
 
 
-def refuse_tight_radius(sites: Sites, least_m: float, rule: str, reach_m: float = 0.0) -> None:
-    radius = radius_m(sites.worst(lambda state: np.abs(state.curvature), reach_m))
-    tightest = int(np.argmin(radius))
-    if not radius[tightest] >= least_m * (1 - 1e-12):
-        raise InputError(
-            f"The radius of {radius[tightest]:g} m{place(sites, tightest)} is outside the range of {rule}, "
-            f"which ends at {least_m:g} m. Check the radius (in m), or use a profile that covers it.",
-            "radius-out-of-range",
+def refuse_tight_radius(sites: Sites, least_m: float, rule: Rule, reach_m: float = 0.0) -> None:
+    radius = radius_m(sites.worst(curvature, reach_m))
+    at = int(np.argmin(radius))
+    if not radius[at] >= least_m * (1 - 1e-12):
+        found = _shown(radius[at])
+        raise InputError.of(
+            "radius-out-of-range", radius_m=found, place=place(sites, at), rule=rule, least_m=least_m
         )
 
 
 def refuse_outside(
-    sites: Sites, values: Floats, limits: tuple[float, float], quantity: str, unit: str, rule: str
+    sites: Sites, quantity: Quantity, values: Floats, limits: tuple[float, float], rule: Rule
 ) -> None:
     """Refuse the first value beyond the limits. NaN, which means 'not given', is let through."""
-    outside = np.flatnonzero((values < limits[0] - 1e-9) | (values > limits[1] + 1e-9))
-    if len(outside):
-        span = f"{limits[0]:g} to {limits[1]:g} {unit}"
-        if limits[0] == limits[1] or limits[1] == np.inf:
-            span = f"{limits[0]:g} {unit} {'only' if limits[0] == limits[1] else 'and more'}"
-        check = "the speed, radius and cant" if quantity == "cant deficiency" else "the value and its unit"
-        raise InputError(
-            f"The {quantity} of {values[outside[0]]:g} {unit}{place(sites, outside[0])} is outside the range "
-            f"of {rule}, {span}. Check {check}.",
-            f"{quantity.replace(' ', '-')}-out-of-range",
+    (low, high), (key, unit) = limits, _REFUSALS[quantity]
+    if len(outside := np.flatnonzero((values < low - 1e-9) | (values > high + 1e-9))):
+        span = Message(
+            "gauge:only" if low == high else "gauge:from" if high == np.inf else "gauge:between",
+            low=low,
+            high=high,
+            unit=unit,
         )
+        at = outside[0]
+        raise InputError.of(
+            key, value=_shown(values[at]), unit=unit, place=place(sites, at), rule=rule, span=span
+        )
+
+
+def _shown(value: float) -> float:
+    """With the digits that a message shows, so that refusals which read alike are one."""
+    return float(f"{value:g}")

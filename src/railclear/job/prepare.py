@@ -6,7 +6,7 @@ from pathlib import Path
 from railclear.check.register import read_register
 from railclear.check.setup import Range, Regime, Setup, Track
 from railclear.errors import InputError, SettingError
-from railclear.gauge.profile import Profile, find_profile, refuse_unknown_settings
+from railclear.gauge.profile import Profile, find_profile, refuse_unknown_settings, warn_of_idle_kinds
 from railclear.job.inputs import survey_files
 from railclear.job.spec import Job, RangeTable, TrackTable
 from railclear.model.notices import Notices
@@ -80,6 +80,9 @@ def _setup(job: Job, notices: Notices) -> Setup:
     setup = Setup(Regime(tuple(tracks), criteria), ranges, register)
     for parameters in [*(each.parameters for each in job.tracks), *(each.parameters for each in job.ranges)]:
         refuse_unknown_settings(setup.profiles, parameters)
+    warn_of_idle_kinds(
+        setup.profiles, [kind for each in (job.check, *job.ranges) for kind in each.kinds], notices
+    )
     return setup
 
 

@@ -3,7 +3,8 @@
 {@radius_m}            a setting: `--radius` in the terminal, `radius_m` in Python
 {@units:m}             with a value, which may be a parameter: {@open:{sides:commas}}
 {$voltage_kv:15}       a parameter of a profile or a design rule: `--set voltage_kv=15`
-{name:setting}         the parameter `name` holds a setting's key; likewise {name:parameter}
+{name:setting}         the parameter `name` holds a setting's key; likewise {name:parameter}.
+                       With `|wanted` it is shown as still to be given: `--set voltage_kv=...`
 {layers:quoted|or}     a list. Its items are `quoted` or have a number format, and are joined by ", " unless by
                        `or`, `and`, `semicolons`, `commas` (without space) or `spaces`; `first=3` counts the rest
 
@@ -49,6 +50,11 @@ def speaking(voice: Voice) -> Iterator[None]:
 
 def words_of(key: str, params: Mapping[str, Any], aliases: Mapping[str, str]) -> str:
     return _Filler(aliases).vformat(template_of(key, params.get("count", 1)), (), params)
+
+
+def spelt(text: str) -> str:
+    """A description that names settings as a template does, in the voice that is speaking."""
+    return _Filler({}).vformat(text, (), {})
 
 
 def fields_of(template: str) -> Iterator[tuple[str, str]]:
@@ -106,7 +112,7 @@ class _Filler(Formatter):
     def _item(self, value: Any, styles: list[str]) -> str:
         for style in styles:
             if style in ("setting", "parameter"):
-                value = self._name(_Named(value, style == "parameter"), "")
+                value = self._name(_Named(value, style == "parameter"), "..." if "wanted" in styles else "")
             elif style == "quoted":
                 value = f"'{value}'"
             elif isinstance(value, int | float):

@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railclear.gauge import running
-from railclear.gauge.plan import Allowance, Cases, per_site
+from railclear.gauge.plan import OPPOSITE, Allowance, Cases, per_site
+from railclear.gauge.standard_gauge import PLAUSIBLE_VERTICAL_RADIUS_M, refuse_implausible
 from railclear.geometry.arrays import Floats
-from railclear.model.gauge import SIDES, SIGN, SideName
+from railclear.messages import Message
+from railclear.model.gauge import SIGN, SideName
 from railclear.model.notices import Notices
 from railclear.rulebooks.en15273 import formulas
 from railclear.rulebooks.en15273.formulas import Body, OverthrowRule, Tolerances
@@ -16,10 +18,7 @@ from railclear.rulebooks.en15273.settings import Parameters
 from railclear.track.line import TrackState
 from railclear.track.sites import Sites
 
-RULE = "the EN 15273 kinematic rules"
-_PLAUSIBLE_CANT_MM = (0.0, 200.0)
-_PLAUSIBLE_TRACK_GAUGE_MM = (1400.0, 1500.0)
-_LEAST_VERTICAL_RADIUS_M = 200.0
+RULE = Message("en:rules")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +46,6 @@ def deficiency_mm(state: TrackState) -> Floats:
 
 def conditions(parameters: Parameters, sites: Sites, side: SideName) -> Conditions:
     reach = parameters.vehicle_length_m
-    other = SIDES[SIDES.index(side) - 1]
     slowest = -sites.worst(lambda state: -np.nan_to_num(state.low_speed_kmh), reach)
     track_gauge = sites.worst(
         lambda state: np.nan_to_num(state.track_gauge_mm, nan=formulas.WIDEST_TRACK_GAUGE_MM), reach
@@ -55,7 +53,7 @@ def conditions(parameters: Parameters, sites: Sites, side: SideName) -> Conditio
     outward = sites.worst(lambda state: deficiency_mm(state) * (SIGN[side] * state.curvature <= 0), reach)
     return Conditions(
         per_site(sites.worst(lambda state: running.curvature_towards(state, side), reach)),
-        per_site(sites.worst(lambda state: running.curvature_towards(state, other), reach)),
+        per_site(sites.worst(lambda state: running.curvature_towards(state, OPPOSITE[side]), reach)),
         per_site(sites.worst(lambda state: running.cant_towards(state, side), reach)),
         per_site(outward),
         per_site(track_gauge),
@@ -66,46 +64,33 @@ def conditions(parameters: Parameters, sites: Sites, side: SideName) -> Conditio
     )
 
 
-def review(parameters: Parameters, sites: Sites, notices: Notices) -> None:
+def review(parameters: Parameters, sites: Sites, notices: Notices, heights_matter: bool = True) -> None:
     """Refuse what the rules do not cover, and list what they assume."""
     reach = parameters.vehicle_length_m
-    cant = sites.worst(lambda state: np.abs(state.tilt_mm), reach)
+    cant = sites.worst(running.cant_mm, reach)
     running.refuse_tight_radius(sites, formulas.LEAST_RADIUS_M, RULE, reach)
-    running.refuse_outside(sites, cant, _PLAUSIBLE_CANT_MM, "cant", "mm", RULE)
-    running.refuse_outside(
-        sites, sites.here.track_gauge_mm, _PLAUSIBLE_TRACK_GAUGE_MM, "track gauge", "mm", RULE
-    )
+    refuse_implausible(sites, cant, RULE)
     vertical_radius = running.radius_m(sites.here.vertical_curvature)
-    running.refuse_outside(
-        sites, vertical_radius, (_LEAST_VERTICAL_RADIUS_M, np.inf), "vertical radius", "m", RULE
-    )
+    running.refuse_outside(sites, "vertical radius", vertical_radius, PLAUSIBLE_VERTICAL_RADIUS_M, RULE)
 
     if sites.worst(running.deficiency_is_assumed, reach).any():
-        notices.assume("speed-assumed", "No speed given: the cant deficiency in curves is taken as 150 mm.")
-    if parameters.track_form == "ballast" and sites.worst(lambda s: 1.0 * np.isnan(s.speed_kmh), reach).any():
-        notices.assume(
-            "speed-assumed", "No speed given: the cross-level error is that for 80 km/h or less, 20 mm."
-        )
-    if sites.worst(lambda state: 1.0 * np.isnan(state.track_gauge_mm), reach).any():
-        notices.assume("track-gauge-assumed", "No track gauge given: the widest, 1470 mm, is used.")
-    if sites.worst(lambda state: 1.0 * np.isnan(state.vertical_curvature), reach).any():
-        notices.assume("vertical-radius-assumed", "No vertical radius given: it is taken as 2000 m or more.")
+        notices.assume("speed-assumed.en-deficiency")
+    if parameters.track_form == "ballast" and running.lacks(sites, "speed_kmh", reach):
+        notices.assume("speed-assumed.en-cross-level")
+    if running.lacks(sites, "track_gauge_mm", reach):
+        notices.assume("track-gauge-assumed.en")
+    if heights_matter and running.lacks(sites, "vertical_curvature", reach):
+        notices.assume("vertical-radius-assumed.en")
     if not {"track_form", "track_quality"} & parameters.model_fields_set:
-        notices.assume(
-            "track-form-assumed", "Ballasted track of ordinary upkeep, the widest case of annex 1."
-        )
+        notices.assume("track-form-assumed.en")
     running.warn_of_low_deficiency(sites, formulas.DEFICIENCY_COEFFICIENT, notices)
     running.note_near_ends(sites, reach, notices)
     if not sites.line.is_constant:
-        notices.assume("worst-geometry", f"Each side takes the worst track geometry within {reach:g} m.")
+        notices.assume("worst-geometry.en", reach_m=reach)
     if cant.max() > formulas.GREATEST_CANT_MM + 1e-6:
-        notices.warn("cant-high", "The cant exceeds 160 mm, the greatest that TSPI PGV.10.301 permits.")
+        notices.warn("cant-high.en")
     if sites.worst(deficiency_mm, reach).max() > formulas.GREATEST_DEFICIENCY_MM + 1e-6:
-        notices.warn(
-            "deficiency-high",
-            "The cant deficiency exceeds 150 mm, the greatest that TSPI PGV.10.301 permits. "
-            "The gauge allows for it, but check speed, radius and cant.",
-        )
+        notices.warn("deficiency-high.en")
 
 
 def curve_allowances(rule: OverthrowRule, height_mm: ArrayLike, track: Conditions) -> tuple[Allowance, ...]:

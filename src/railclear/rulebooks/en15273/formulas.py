@@ -5,10 +5,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from railclear.gauge.standard_gauge import STANDARD_GAUGE_MM
 from railclear.geometry.arrays import Floats
 
 CANT_BASE_MM = 1500.0
-NOMINAL_TRACK_GAUGE_MM = 1435.0
 WIDEST_TRACK_GAUGE_MM = 1470.0
 GREATEST_CANT_MM = 160.0
 GREATEST_DEFICIENCY_MM = 150.0
@@ -82,7 +82,7 @@ def overthrow_mm(rule: OverthrowRule, curvature: ArrayLike, height_mm: ArrayLike
 
 def track_gauge_allowance_mm(track_gauge_mm: ArrayLike) -> Floats:
     """The track gauge's share of eq. 5.1. A narrow track earns no deduction."""
-    return np.maximum(np.subtract(track_gauge_mm, NOMINAL_TRACK_GAUGE_MM), 0.0) / 2
+    return np.maximum(np.subtract(track_gauge_mm, STANDARD_GAUGE_MM), 0.0) / 2
 
 
 def lean_mm(body: Body, height_mm: ArrayLike, unbalanced_mm: ArrayLike) -> Floats:

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from railclear.errors import SettingError
-from railclear.gauge.flangeway import flangeways
-from railclear.gauge.plan import Allowance, Cases, Part, Side, ZonePlan, both_sides, per_site
+from railclear.gauge import running
+from railclear.gauge.plan import OPPOSITE, Allowance, Cases, Part, Side, ZonePlan, both_sides, per_site
+from railclear.gauge.standard_gauge import flangeways
 from railclear.geometry.arrays import Bools, Floats
 from railclear.model.gauge import SideName
 from railclear.model.kinds import ALL_KINDS
@@ -24,7 +24,7 @@ LOWERED_TO_MM = 1170.0
 def limit_zone(outline: Outline, parameters: Parameters, track: Mapping[SideName, Conditions]) -> ZonePlan:
     sides = both_sides(lambda side: limit_side(outline, parameters, track[side]))
     at_platform = both_sides(
-        lambda side: _platform_side(parameters, sides[side], track[side], track[_other(side)].cant_mm)
+        lambda side: _platform_side(parameters, sides[side], track[side], track[OPPOSITE[side]].cant_mm)
     )
     return ZonePlan(
         "limit",
@@ -38,9 +38,8 @@ def limit_zone(outline: Outline, parameters: Parameters, track: Mapping[SideName
 def limit_side(outline: Outline, parameters: Parameters, track: Conditions) -> Side:
     """Eq. 5.5 and 5.6 at each reference point's own height; then the heights move (5.3 and eq. 6.2)."""
     if parameters.lower_part not in outline.lower:
-        raise SettingError(
-            f"lower_part '{parameters.lower_part}' is unknown. Choose from {', '.join(outline.lower)}.",
-            "parameter-invalid",
+        raise SettingError.of(
+            "parameter-invalid.en-lower-part", name=parameters.lower_part, known=outline.lower
         )
     lower = outline.lower[parameters.lower_part]
     upper = _with_points_at(np.array(outline.upper.points), _bends_mm(parameters))
@@ -71,7 +70,7 @@ def limit_side(outline: Outline, parameters: Parameters, track: Conditions) -> S
     return Side(
         reference,
         (
-            *(replace(each, values_mm=facing * np.asarray(each.values_mm)) for each in widths),
+            *(each.times(facing) for each in widths),
             Allowance("lift and vertical curve", "5.3", 60.0 * (heights >= RAISED_FROM_MM), "height"),
             _vertical_curve(heights, track),
         ),
@@ -80,13 +79,9 @@ def limit_side(outline: Outline, parameters: Parameters, track: Conditions) -> S
 
 def flangeway_zone(parameters: Parameters, sites: Sites) -> ZonePlan:
     """Annex 7 gives the widths, EBO annex 1 the depth."""
-    curved = per_site(sites.worst(lambda state: np.abs(state.curvature))) > 0
-    widths: dict[str, ArrayLike] = {
-        "check-rail": 41.0,
-        "level-crossing": 45.0,
-        "plain": np.where(curved, 80.0, 70.0),
-    }
-    return flangeways(sites, widths[parameters.flangeway or "plain"], "annex 7")
+    curved = per_site(sites.worst(running.curvature)) > 0
+    width = {"check-rail": 41.0, "level-crossing": 45.0}.get(parameters.flangeway or "", 70.0 + 10 * curved)
+    return flangeways(sites, width, "annex 7")
 
 
 def _platform_side(parameters: Parameters, limit: Side, track: Conditions, cant_away_mm: Floats) -> Side:
@@ -125,13 +120,9 @@ def _platform_side(parameters: Parameters, limit: Side, track: Conditions, cant_
                 inputs={"cant_mm": cant_away_mm},
             ),
             lift,
-            replace(vertical_curve, values_mm=corners * np.asarray(vertical_curve.values_mm)),
+            vertical_curve.times(corners),
         ),
     )
-
-
-def _other(side: SideName) -> SideName:
-    return "left" if side == "right" else "right"
 
 
 def _bends_mm(parameters: Parameters) -> list[float]:

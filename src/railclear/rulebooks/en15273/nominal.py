@@ -1,7 +1,6 @@
 """The nominal gauge: an operator's outline with its areas, or an operator's additions to the limit gauge."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -40,13 +39,13 @@ def _from_points(
 ) -> list[Part]:
     track_class = parameters.track_class or next(iter(outline.nominal))
     if track_class not in outline.nominal:
-        raise SettingError(
-            f"track_class '{track_class}' is unknown. This profile has nominal outlines for: "
-            f"{', '.join(outline.nominal) or 'none'}.",
-            "parameter-invalid",
+        raise SettingError.of(
+            "parameter-invalid.en-class" if outline.nominal else "parameter-invalid.en-no-classes",
+            name=track_class,
+            known=outline.nominal,
         )
     if parameters.track_class is None and len(outline.nominal) > 1:
-        notices.assume("track-class-assumed", f"No track_class given: the outline '{track_class}' is used.")
+        notices.assume("track-class-assumed.en", track_class=track_class)
 
     def widening(side: SideName, reference_mm: Floats) -> tuple[Allowance, ...]:
         if outline.nominal_widening is None:
@@ -84,8 +83,5 @@ def _added(limit: Side, parameters: Parameters) -> Side:
     heights = limit.reference_mm[:, 1]
     side = (parameters.nominal_side_mm or 0.0) * off_axis(limit.reference_mm)
     top = (parameters.nominal_top_mm or 0.0) * (heights > LOWERED_TO_MM)
-    additions = (
-        Allowance("operator's addition", "user", side),
-        Allowance("operator's addition above", "user", top, "height"),
-    )
-    return replace(limit, allowances=(*limit.allowances, *additions))
+    above = Allowance("operator's addition above", "user", top, "height")
+    return limit.plus(Allowance("operator's addition", "user", side), above)

@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railclear.errors import SettingError
-from railclear.gauge.plan import Allowance, Part, Side, ZonePlan, both_sides
+from railclear.gauge.plan import NOT_LIVE, Allowance, Part, Side, ZonePlan, both_sides
 from railclear.geometry.arrays import Floats
 from railclear.model.gauge import SideName
-from railclear.model.kinds import ALL_KINDS
 from railclear.model.notices import Notices
 from railclear.rulebooks.en15273.conditions import Conditions, curve_allowances, sway_inputs, sway_mm
 from railclear.rulebooks.en15273.formulas import PANTOGRAPH
@@ -39,13 +38,13 @@ def pantograph_zones(
     parameters: Parameters, track: Mapping[SideName, Conditions], notices: Notices
 ) -> list[ZonePlan]:
     if parameters.wire_height_mm is None and parameters.voltage_kv is None:
-        notices.assume("pantograph-not-checked", "Pantograph not checked: set wire_height_mm or voltage_kv.")
+        notices.assume("pantograph-not-checked")
         return []
     system = _system(parameters, notices)
 
     def zone(name: str, electrical: bool) -> ZonePlan:
         sides = both_sides(lambda side: _side(parameters, system, track[side], electrical))
-        return ZonePlan(name, (Part(name, sides, kinds=ALL_KINDS - {"wire"}),), required=True)
+        return ZonePlan(name, (Part(name, sides, kinds=NOT_LIVE),), required=True)
 
     return [zone("pantograph", electrical=False), zone("pantograph-electrical", electrical=True)]
 
@@ -53,28 +52,19 @@ def pantograph_zones(
 def _system(parameters: Parameters, notices: Notices) -> _System:
     voltage = parameters.voltage_kv or 3.0
     if parameters.voltage_kv is None:
-        notices.assume(
-            "voltage-assumed", "No voltage_kv given: 3 kV, the system of TSPI PGV.10.301, is used."
-        )
+        notices.assume("voltage-assumed.en")
     missing = [name for name in ("wire_height_mm", "uplift_mm") if getattr(parameters, name) is None]
     if voltage != 3 and missing:
-        raise SettingError(
-            f"TSPI PGV.10.301 gives the wire's height and uplift for 3 kV only. For {voltage:g} kV, "
-            f"add {' '.join(f'--set {name}=...' for name in missing)}",
-            "parameter-missing",
-        )
+        raise SettingError.of("parameter-missing.en-wire", voltage_kv=voltage, names=missing)
     wire = parameters.wire_height_mm or _NORMAL_3KV_WIRE_MM
     if parameters.wire_height_mm is None:
-        notices.assume("wire-height-assumed", "No wire_height_mm given: the normal 5350 mm of 9.1.3 is used.")
+        notices.assume("wire-height-assumed.en")
     if not 4950 <= wire <= 6200:
-        notices.warn("wire-height-unusual", "The wire height is outside the 4950 to 6200 mm of 9.1.3.")
+        notices.warn("wire-height-unusual.en")
     if "pantograph_head_mm" not in parameters.model_fields_set:
-        notices.assume("head-assumed", "No pantograph_head_mm given: the widest, 1950 mm, is used.")
+        notices.assume("head-assumed.en")
     if voltage == 15 and None in (parameters.static_distance_mm, parameters.dynamic_distance_mm):
-        notices.assume(
-            "electrical-distance-assumed",
-            "For 15 kV the electrical distances default to 150 and 100 mm, more than table 9.1 prints.",
-        )
+        notices.assume("electrical-distance-assumed.en")
     static, dynamic = _ELECTRICAL_DISTANCES_MM[voltage]
 
     def stated(value: float | None, default: float) -> float:

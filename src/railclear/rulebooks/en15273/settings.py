@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from railclear.errors import InputError
 from railclear.gauge.outlines import AreaOutline, HalfOutline
 from railclear.model.document import Settings
 
@@ -18,7 +19,7 @@ class UpperPart(Settings):
     def _rises_from_lower_part(self) -> Self:
         heights = [height for _, height in self.points]
         if heights[0] != LOWER_PART_TOP_MM or heights != sorted(heights):
-            raise ValueError("points must start at the height 400 and never go down")
+            raise InputError.of("key-invalid.en-upper")
         return self
 
 
@@ -29,7 +30,7 @@ class LowerPart(Settings):
     @model_validator(mode="after")
     def _ends_at_upper_part(self) -> Self:
         if self.points[-1][1] != LOWER_PART_TOP_MM:
-            raise ValueError("points must end at the height 400")
+            raise InputError.of("key-invalid.en-lower")
         return self
 
 
@@ -48,7 +49,7 @@ class NominalWidening(Settings):
     @model_validator(mode="after")
     def _covers_every_radius(self) -> Self:
         if max(self.rows)[1:] != (0, 0) or not 0 < min(self.rows)[0] <= 150:
-            raise ValueError("rows must run from a radius with no widening down to 150 m or less")
+            raise InputError.of("key-invalid.en-widening")
         return self
 
 
@@ -106,7 +107,7 @@ class Parameters(Settings):
     @model_validator(mode="after")
     def _known_system(self) -> Self:
         if self.voltage_kv not in (None, 3, 15, 25):
-            raise ValueError("voltage_kv must be 3, 15 or 25")
+            raise InputError.of("key-invalid.en-voltage")
         if self.pantograph_head_mm not in (1450, 1600, 1950):
-            raise ValueError("pantograph_head_mm must be 1450, 1600 or 1950")
+            raise InputError.of("key-invalid.en-head")
         return self

@@ -4,11 +4,13 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from railclear.errors import InputError
 from railclear.gauge.outlines import AreaOutline, admitted_kinds, off_axis, outline_parts
 from railclear.gauge.plan import Allowance, Plan, ZonePlan, per_site
 from railclear.gauge.rulebook import Rulebook
 from railclear.gauge.running import note_near_ends, refuse_outside, refuse_tight_radius
 from railclear.geometry.arrays import Floats
+from railclear.messages import Message
 from railclear.model.document import Settings
 from railclear.model.gauge import SIGN, SideName
 from railclear.model.notices import Notices
@@ -26,7 +28,7 @@ class Outline(Settings):
     @model_validator(mode="after")
     def _has_limit(self) -> Self:
         if "limit" not in self.zones or self.zones["limit"].areas:
-            raise ValueError("zones.limit is required, and may have no areas")
+            raise InputError.of("key-invalid.fixed-limit")
         return self
 
 
@@ -35,10 +37,10 @@ class Parameters(Settings):
 
 
 def plan(outline: Outline, parameters: Parameters, sites: Sites, notices: Notices) -> Plan:
-    refuse_tight_radius(sites, outline.least_radius_m, "this profile", outline.vehicle_length_m)
+    rule = Message("gauge:this-profile")
+    refuse_tight_radius(sites, outline.least_radius_m, rule, outline.vehicle_length_m)
     note_near_ends(sites, outline.vehicle_length_m, notices)
-    cant_limit = outline.cant_base_mm / 5
-    refuse_outside(sites, abs(sites.here.tilt_mm), (0, cant_limit), "cant", "mm", "this profile")
+    refuse_outside(sites, "cant", abs(sites.here.tilt_mm), (0, outline.cant_base_mm / 5), rule)
 
     def widening(side: SideName, reference_mm: Floats) -> tuple[Allowance, ...]:
         value = sites.worst(

@@ -3,9 +3,9 @@
 import numpy as np
 
 from railclear.gauge import running
-from railclear.gauge.flangeway import flangeways
 from railclear.gauge.plan import Plan
 from railclear.gauge.rulebook import DesignRules, Rulebook
+from railclear.gauge.standard_gauge import flangeways, refuse_implausible
 from railclear.model.notices import Notices
 from railclear.rulebooks.norway import formulas
 from railclear.rulebooks.norway.limit import limit_zone
@@ -17,12 +17,7 @@ from railclear.track.sites import Sites
 
 
 def review(sites: Sites) -> None:
-    """JD 520 sets no limits to these, so they only catch a wrong unit or the wrong kind of track."""
-    for values, limits, quantity, unit in (
-        (sites.worst(lambda state: np.abs(state.tilt_mm)), formulas.PLAUSIBLE_CANT_MM, "cant", "mm"),
-        (sites.here.track_gauge_mm, formulas.PLAUSIBLE_TRACK_GAUGE_MM, "track gauge", "mm"),
-    ):
-        running.refuse_outside(sites, values, limits, quantity, unit, "the Norwegian profiles")
+    refuse_implausible(sites, sites.worst(running.cant_mm), formulas.RULE)
 
 
 def plan(outline: Outline, parameters: Parameters, sites: Sites, notices: Notices) -> Plan:

@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 
 from railclear.gauge.running import radius_m
 from railclear.geometry.arrays import Floats
+from railclear.messages import Message
 
+RULE = Message("no:rules")
 CANT_BASE_MM = 1500.0
-PLAUSIBLE_CANT_MM = (0.0, 200.0)
-PLAUSIBLE_TRACK_GAUGE_MM = (1400.0, 1500.0)
 WAGON_LENGTH_M = 24.0
 LEAST_RADIUS_M = 180.0
 LEAST_NEW_LINE_RADIUS_M = 300.0

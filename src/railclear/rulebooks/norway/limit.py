@@ -1,15 +1,13 @@
 """The minimum cross-section (2.1 to 2.4)."""
 
-from dataclasses import replace
-
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
 
 from railclear.errors import SettingError
 from railclear.gauge import running
 from railclear.gauge.outlines import Points, off_axis
 from railclear.gauge.plan import Allowance, Part, Side, ZonePlan, both_sides, per_site
+from railclear.gauge.standard_gauge import PLAUSIBLE_VERTICAL_RADIUS_M
 from railclear.geometry.arrays import Floats
 from railclear.model.gauge import EYE_MM, SideName
 from railclear.model.notices import Notices
@@ -17,8 +15,6 @@ from railclear.rulebooks.norway import formulas, throw
 from railclear.rulebooks.norway.settings import Outline, Parameters, ReducedThrow
 from railclear.rulebooks.norway.underside import raised_underside
 from railclear.track.sites import Sites
-
-_PLAUSIBLE_VERTICAL_RADIUS_M = (200.0, np.inf)
 
 
 def limit_zone(outline: Outline, parameters: Parameters, sites: Sites, notices: Notices) -> ZonePlan:
@@ -28,14 +24,12 @@ def limit_zone(outline: Outline, parameters: Parameters, sites: Sites, notices: 
     def part(name: str, points: Points, reduced_from: int | None = None) -> Part:
         reference = np.array(points, dtype=np.float64)
         height = _vertical_throw(reference[:, 1], vertical_curvature)
-        return Part(
-            name,
-            both_sides(
-                lambda side: Side(
-                    reference, (*widening(outline, parameters, sites, side, reference, reduced_from), height)
-                )
-            ),
-        )
+
+        def side(towards: SideName) -> Side:
+            widths = widening(outline, parameters, sites, towards, reference, reduced_from)
+            return Side(reference, (*widths, height))
+
+        return Part(name, both_sides(side))
 
     points = outline.points(parameters.track_class)
     if parameters.reduced_throw:
@@ -55,7 +49,7 @@ def limit_zone(outline: Outline, parameters: Parameters, sites: Sites, notices: 
 
 def note_track_class(parameters: Parameters, notices: Notices) -> None:
     if "track_class" not in parameters.model_fields_set:
-        notices.assume("track-class-assumed", "No track_class given: the outline for the open line is used.")
+        notices.assume("track-class-assumed.no")
 
 
 def widening(
@@ -70,19 +64,15 @@ def widening(
     in_station = parameters.track_class != "open-line"
     rule = throw.NEW_LINE if outline.line == "new" and not in_station else throw.THROW
     full = throw.throw_allowances(rule, sites, side)
-    allowances = [only_at(each, off_axis(reference_mm)) for each in full]
+    allowances = [each.times(off_axis(reference_mm)) for each in full]
     if outline.line == "new" and in_station:
         # 2.3.1 names the heights of the 2200 mm side, so the other points keep the full throw.
         on_side = reference_mm[:, 0] == reference_mm[:, 0].max()
-        allowances.append(only_at(throw.relief(throw.STATION, full, sites, side), on_side))
+        allowances.append(throw.relief(throw.STATION, full, sites, side).times(on_side))
     if reduced_from is not None:
         above = off_axis(reference_mm) * (np.arange(len(reference_mm)) >= reduced_from)
-        allowances.append(only_at(throw.relief(throw.REDUCED, full, sites, side), above))
+        allowances.append(throw.relief(throw.REDUCED, full, sites, side).times(above))
     return allowances
-
-
-def only_at(allowance: Allowance, points: ArrayLike) -> Allowance:
-    return replace(allowance, values_mm=np.multiply(allowance.values_mm, points))
 
 
 def _encloses(outer: Points, inner: Points) -> bool:
@@ -92,33 +82,19 @@ def _encloses(outer: Points, inner: Points) -> bool:
 
 def _dispensation(outline: Outline, notices: Notices) -> ReducedThrow:
     if outline.reduced_throw is None:
-        raise SettingError(
-            "reduced_throw is for A-96 only (JD 520, 2.3.1.1). Leave it out, or give it as "
-            "--set no-a-96:reduced_throw=true.",
-            "parameter-invalid",
-        )
-    notices.warn(
-        "approval-needed",
-        f"The reduced throw above {outline.reduced_throw.above_mm:g} mm needs a dispensation, and holds "
-        "for the short wagons of JD 520, 2.3.1.1 only.",
-    )
+        raise SettingError.of("parameter-invalid.no-reduced-throw")
+    notices.warn("approval-needed.no-reduced-throw", above_mm=outline.reduced_throw.above_mm)
     return outline.reduced_throw
 
 
 def _vertical_curvature(sites: Sites, notices: Notices) -> Floats:
     """The greatest within a wagon's length."""
     reach = formulas.WAGON_LENGTH_M
-    if sites.worst(lambda state: 1.0 * np.isnan(state.vertical_curvature), reach).any():
-        notices.assume("vertical-radius-assumed", "No vertical radius given: it is taken as over 1500 m.")
+    if running.lacks(sites, "vertical_curvature", reach):
+        notices.assume("vertical-radius-assumed.no")
     curvature = sites.worst(lambda state: np.nan_to_num(state.vertical_curvature), reach)
-    running.refuse_outside(
-        sites,
-        running.radius_m(curvature),
-        _PLAUSIBLE_VERTICAL_RADIUS_M,
-        "vertical radius",
-        "m",
-        "the Norwegian profiles",
-    )
+    radius = running.radius_m(curvature)
+    running.refuse_outside(sites, "vertical radius", radius, PLAUSIBLE_VERTICAL_RADIUS_M, formulas.RULE)
     return curvature
 
 

@@ -2,9 +2,11 @@
 
 from typing import Annotated, Literal, Self, get_args
 
-from pydantic import Field, TypeAdapter, ValidationError, model_validator
+from pydantic import Field, model_validator
 
-from railclear.gauge.outlines import HalfOutline, Points
+from railclear.errors import InputError
+from railclear.gauge.outlines import Points, valid_half
+from railclear.messages import Message
 from railclear.model.document import Settings
 from railclear.model.results import Grade
 from railclear.rulebooks.norway.formulas import Catenary
@@ -25,7 +27,7 @@ class AtWire(Settings):
 
     @model_validator(mode="after")
     def _rises(self) -> Self:
-        _refuse_falling(self.points, "points")
+        _refuse_falling(self.points)
         return self
 
 
@@ -52,20 +54,16 @@ class Outline(Settings):
         tops = [self.top, *([self.keeps_top] if self.keeps_top else [])]
         for track_class in get_args(TrackClass):
             if track_class not in self.sides:
-                raise ValueError(f"sides.{track_class} is missing")
-            name = f"base, sides.{track_class} and top"
-            for points in (self.points(track_class, top) for top in tops):
-                _refuse_falling(points, name)
-                try:
-                    TypeAdapter(HalfOutline).validate_python(points)
-                except ValidationError as error:
-                    raise ValueError(
-                        f"{name}: {error.errors()[0]['msg'].removeprefix('Value error, ')}"
-                    ) from None
-            if self.reduced_throw and self.reduced_throw.above_mm not in [
-                y for _, y in self.points(track_class)
-            ]:
-                raise ValueError(f"reduced_throw.above_mm must be the height of a point of {name}")
+                raise InputError.of("key-invalid.no-sides", track_class=track_class)
+            try:
+                for points in (self.points(track_class, top) for top in tops):
+                    _refuse_falling(points)
+                    valid_half(points)
+                heights = [height for _, height in self.points(track_class)]
+                if self.reduced_throw and self.reduced_throw.above_mm not in heights:
+                    raise InputError.of("key-invalid.no-reduced-throw")
+            except InputError as error:
+                raise error.within(Message("no:joined-points", track_class=track_class)) from None
         return self
 
 
@@ -95,7 +93,7 @@ class Parameters(Settings):
     )
 
 
-def _refuse_falling(points: Points, name: str) -> None:
+def _refuse_falling(points: Points) -> None:
     heights = [height for _, height in points]
     if heights != sorted(heights):
-        raise ValueError(f"{name} must run from the bottom up and never go down")
+        raise InputError.of("key-invalid.no-falling")

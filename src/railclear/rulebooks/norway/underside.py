@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from railclear.gauge.flangeway import RUNNING_EDGE_MM, running_edge_allowance, track_gauge_mm
 from railclear.gauge.outlines import Points
 from railclear.gauge.plan import Allowance, Part, Side
+from railclear.gauge.standard_gauge import RUNNING_EDGE_MM, running_edge_allowance, track_gauge_mm
 from railclear.geometry.arrays import Bools, Floats
 from railclear.model.gauge import SIDES
 from railclear.model.kinds import ALL_KINDS, Kind
@@ -20,7 +20,7 @@ _BELOW_OUTLINE_MM = -10.0
 
 def flangeway_width_mm(parameters: Parameters, sites: Sites, notices: Notices) -> Floats:
     if np.isnan(sites.here.track_gauge_mm).any():
-        notices.assume("track-gauge-assumed", "No track gauge given: the lower limits are those for 1435 mm.")
+        notices.assume("track-gauge-assumed.no")
     return formulas.flangeway_mm(track_gauge_mm(sites), parameters.flangeway == "timber-crossing")
 
 

@@ -14,17 +14,13 @@ from railclear.rulebooks.swiss.pantograph import electrification
 from railclear.rulebooks.swiss.settings import Outline, Parameters
 from railclear.track.sites import Sites
 
-_WARNING_SIGN = Message.verbatim(
-    "warning-sign-due",
-    "Something enters the window space. It needs the yellow and black warning sign, unless it is a tunnel "
-    "portal (R RTE 20512, 5.5.8). Temporary works more than 100 mm inside need a warning device (6.14.4).",
-)
+_WARNING_SIGN = Message("warning-sign-due")
 
 
 def plan(outline: Outline, parameters: Parameters, sites: Sites, notices: Notices) -> Plan:
     track = conditions(outline, parameters, sites, notices)
     if "lift_reserve_mm" not in parameters.model_fields_set:
-        notices.assume("lift-reserve-not-checked", "No reserve for lifting the track: set lift_reserve_mm.")
+        notices.assume("lift-reserve-not-checked.ch")
     walkways.list_missing_walkways(parameters, notices)
     mechanical, electrical, overhead = electrification(track, notices)
     footings = {side: walkways.footing(track, side, notices) for side in SIDES}
@@ -65,7 +61,7 @@ def _cogwheel_zones(parameters: Parameters) -> list[ZonePlan]:
     if parameters.cogwheel_half_width_mm is None and parameters.cogwheel_underside_mm is None:
         return []
     half_width, underside = parameters.required(
-        "The space for cogwheels", "cogwheel_half_width_mm", "cogwheel_underside_mm"
+        Message("ch:cogwheel-space"), "cogwheel_half_width_mm", "cogwheel_underside_mm"
     )
     side = Side(np.array([(half_width, underside), (half_width, formulas.LOWER_AREA_TOP_MM)]))
     part = Part("space for cogwheels", both_sides(lambda _: side))

@@ -11,6 +11,7 @@ from railclear.gauge import running
 from railclear.gauge.plan import per_site
 from railclear.geometry.arrays import Bools, Floats
 from railclear.geometry.frames import cant_angle
+from railclear.messages import Message
 from railclear.model.gauge import SIDES, SIGN, SideName
 from railclear.model.notices import Notices
 from railclear.rulebooks.swiss import formulas
@@ -20,6 +21,7 @@ from railclear.track.line import TrackState
 from railclear.track.ramps import ramped_widening
 from railclear.track.sites import Sites
 
+_WIDENING_TABLE = Message("gauge:table", book=RULE, table="6-10")
 _TRACK_GAUGE_MM = (990.0, 1030.0)
 _DEFICIENCY_WITHOUT_APPROVAL_MM = 86.0
 _EXCESS_WITHOUT_APPROVAL_MM = 70.0
@@ -76,9 +78,11 @@ def deficiency_mm(outline: Outline, parameters: Parameters, state: TrackState) -
     return running.deficiency_mm(state, formulas.DEFICIENCY_COEFFICIENT, ordinary)
 
 
-def conditions(outline: Outline, parameters: Parameters, sites: Sites, notices: Notices) -> Conditions:
+def conditions(
+    outline: Outline, parameters: Parameters, sites: Sites, notices: Notices, speed_matters: bool = True
+) -> Conditions:
     """Refuses what the rules do not cover, and lists what the limit line assumes or needs approved."""
-    cant = sites.worst(lambda state: np.abs(state.tilt_mm), VEHICLE_REACH_M)
+    cant = sites.worst(running.cant_mm, VEHICLE_REACH_M)
     deficiency = sites.worst(partial(deficiency_mm, outline, parameters), VEHICLE_REACH_M)
     _refuse_beyond_range(outline, parameters, sites, cant, deficiency)
     speed = sites.worst(lambda state: state.speed_kmh)
@@ -92,7 +96,7 @@ def conditions(outline: Outline, parameters: Parameters, sites: Sites, notices: 
         {side: curve(sites, side) for side in SIDES},
         *map(per_site, (running.radius_m(sites.here.curvature), cant, deficiency, speed, vertical)),
     )
-    _list_assumptions(track, sites, notices)
+    _list_assumptions(track, sites, notices, speed_matters)
     _list_approvals(track, sites, notices)
     return track
 
@@ -109,18 +113,11 @@ def _chosen_table(traffic: Traffic, parameters: Parameters) -> Table:
     key = "special" if parameters.value == "depot" else parameters.value
     table: Table | None = getattr(traffic, key)
     if table is None:
-        raise SettingError(
-            f"This profile has no table '{key}'. Add it to the profile, or use value=standard.",
-            "parameter-invalid",
-        )
+        raise SettingError.of("parameter-invalid.ch-no-table", table=key)
     standard = traffic.standard
     lower = table.points[-1].height_mm < standard.points[-1].height_mm
     if lower or table.widest_mm < standard.widest_mm - _SPECIAL_SHORTFALL_MM:
-        raise SettingError(
-            f"Even in its first column, this profile's table '{key}' is smaller than its standard table, so it "
-            "seems to be inherited from another gauge. Enter the railway's own, or use value=standard.",
-            "key-invalid",
-        )
+        raise SettingError.of("key-invalid.ch-inherited", table=key)
     return table
 
 
@@ -131,34 +128,27 @@ def _refuse_beyond_range(
         outline.transporters is None
         and {"transporter", "transporter_height_mm"} & parameters.model_fields_set
     ):
-        raise SettingError(
-            "This profile does not cover wagons on transporters. Use ch-ebv-b, or write the parameter as "
-            "ch-ebv-b:NAME if the run has both profiles.",
-            "parameter-invalid",
-        )
+        raise SettingError.of("parameter-invalid.ch-transporters")
     if parameters.transporter == "bogies":
-        raise InputError(
-            f"For transporter bogies, table 6-10 of {RULE} refers to the standard-gauge widening of "
-            "R RTE 20012, which is not built in. Check such traffic by that rulebook.",
-            "rulebook-missing",
-        )
+        raise InputError.of("rulebook-missing.ch-bogies")
     speeds = sites.worst(lambda state: np.nan_to_num(state.speed_kmh))
     vertical = running.radius_m(_vertical_curvature(sites))
     gauge = sites.worst(lambda state: np.nan_to_num(state.track_gauge_mm, nan=1000.0))
-    running.refuse_outside(sites, speeds, (0, formulas.GREATEST_SPEED_KMH), "speed", "km/h", RULE)
-    running.refuse_outside(sites, gauge, _TRACK_GAUGE_MM, "track gauge", "mm", RULE)
+    refuse = partial(running.refuse_outside, sites)
+    refuse("speed", speeds, (0, formulas.GREATEST_SPEED_KMH), RULE)
+    refuse("track gauge", gauge, _TRACK_GAUGE_MM, RULE)
     for traffic in filter(None, (outline.transporters, outline.vehicles)):
         chosen = _chosen_table(traffic, parameters)
         widest = (traffic.special or chosen) if parameters.value == "standard" else chosen
-        most_cant = min(traffic.standard.cant_mm[0], chosen.cant_mm[0])
-        running.refuse_tight_radius(sites, traffic.least_radius_m, f"{RULE}, table 6-10", VEHICLE_REACH_M)
-        running.refuse_outside(sites, cant, (0, most_cant), "cant", "mm", RULE)
-        running.refuse_outside(sites, deficiency, (0, widest.deficiency_mm[0]), "cant deficiency", "mm", RULE)
-        running.refuse_outside(
-            sites, vertical, (traffic.least_vertical_radius_m, np.inf), "vertical radius", "m", RULE
-        )
+        running.refuse_tight_radius(sites, traffic.least_radius_m, _WIDENING_TABLE, VEHICLE_REACH_M)
+        refuse("cant", cant, (0, min(traffic.standard.cant_mm[0], chosen.cant_mm[0])), RULE)
+        refuse("deficiency", deficiency, (0, widest.deficiency_mm[0]), RULE)
+        refuse("vertical radius", vertical, (traffic.least_vertical_radius_m, np.inf), RULE)
     if parameters.value == "depot":
-        _refuse_unless_shunting(sites, deficiency, f"{RULE}, 6.15.1")
+        rule = f"{RULE}, 6.15.1"
+        refuse("speed", speeds, (0, formulas.SHUNTING_SPEED_KMH), rule)
+        refuse("cant", sites.worst(running.cant_mm), (0, 0), rule)
+        refuse("deficiency", deficiency, (0, formulas.SHUNTING_DEFICIENCY_MM), rule)
 
 
 def _vertical_curvature(sites: Sites) -> Floats:
@@ -166,52 +156,23 @@ def _vertical_curvature(sites: Sites) -> Floats:
     return sites.worst(lambda state: np.nan_to_num(state.vertical_curvature), VEHICLE_REACH_M)
 
 
-def _refuse_unless_shunting(sites: Sites, deficiency: Floats, rule: str) -> None:
-    speeds = sites.worst(lambda state: np.nan_to_num(state.speed_kmh))
-    running.refuse_outside(sites, speeds, (0, formulas.SHUNTING_SPEED_KMH), "speed", "km/h", rule)
-    running.refuse_outside(
-        sites, sites.worst(lambda state: np.abs(state.tilt_mm)), (0, 0), "cant", "mm", rule
-    )
-    running.refuse_outside(
-        sites, deficiency, (0, formulas.SHUNTING_DEFICIENCY_MM), "cant deficiency", "mm", rule
-    )
-
-
-def _list_assumptions(track: Conditions, sites: Sites, notices: Notices) -> None:
+def _list_assumptions(track: Conditions, sites: Sites, notices: Notices, speed_matters: bool) -> None:
     traffic = track.outline.governing
     running.warn_of_low_deficiency(sites, formulas.DEFICIENCY_COEFFICIENT, notices)
     running.note_near_ends(sites, VEHICLE_REACH_M, notices)
     if track.parameters.value == "depot":
-        notices.assume(
-            "depot-gauge-assumed",
-            "Depot track: at most 30 km/h, and the special value for a cant deficiency of 50 mm. "
-            "The further reductions of figure 6-29 are not taken.",
-        )
-    elif sites.worst(running.deficiency_is_assumed, VEHICLE_REACH_M).any():
-        notices.assume(
-            "speed-assumed",
-            f"No speed given: the cant deficiency in curves is taken as {traffic.standard.deficiency_mm[0]:g} mm.",
-        )
+        notices.assume("depot-gauge-assumed.ch")
+    elif speed_matters and sites.worst(running.deficiency_is_assumed, VEHICLE_REACH_M).any():
+        notices.assume("speed-assumed.ch-deficiency", deficiency_mm=traffic.standard.deficiency_mm[0])
     if track.outline.transporters is None:
         return
-    if sites.worst(lambda state: 1.0 * np.isnan(state.vertical_curvature), VEHICLE_REACH_M).any():
-        notices.assume(
-            "vertical-radius-assumed",
-            "No vertical radius given: the heights are the printed ones, for an even grade. In a vertical "
-            "curve they move by up to 50 mm (table 6-9), so give --vertical-radius where a section is tight.",
-        )
+    if running.lacks(sites, "vertical_curvature", VEHICLE_REACH_M):
+        notices.assume("vertical-radius-assumed.ch")
     if "transporter_height_mm" not in track.parameters.model_fields_set:
-        notices.assume(
-            "transporter-height-assumed", "No transporter_height_mm given: the greatest, 535 mm, is used."
-        )
+        notices.assume("transporter-height-assumed.ch")
 
 
 def _list_approvals(track: Conditions, sites: Sites, notices: Notices) -> None:
-    def approval(subject: str, clause: str) -> None:
-        notices.warn(
-            "approval-needed", f"{subject} needs the approval of the Federal Office of Transport ({clause})."
-        )
-
     def known_deficiency(state: TrackState) -> Floats:
         assumed = running.deficiency_is_assumed(state)
         return deficiency_mm(track.outline, track.parameters, state) * (1 - assumed)
@@ -221,14 +182,12 @@ def _list_approvals(track: Conditions, sites: Sites, notices: Notices) -> None:
         return np.nan_to_num(np.sign(state.tilt_mm) * (state.tilt_mm - balanced))
 
     if track.parameters.value in ("special", "exact"):
-        approval("The special value, which holds for this cant and speed only,", "5.8")
+        notices.warn("approval-needed.ch-special-value")
     elif len(track.tables(track.outline.governing)) > 1:
         notices.warn(
-            "special-value-compulsory",
-            f"Where the cant deficiency exceeds {track.outline.governing.standard.deficiency_mm[0]:g} mm the "
-            "special value is compulsory (5.8), so it is added to the standard value there.",
+            "special-value-compulsory.ch", deficiency_mm=track.outline.governing.standard.deficiency_mm[0]
         )
     if sites.worst(known_deficiency).max() > _DEFICIENCY_WITHOUT_APPROVAL_MM + _ROUNDING_MM:
-        approval("A cant deficiency above 86 mm", "5.7")
+        notices.warn("approval-needed.ch-deficiency")
     if sites.worst(excess).max() > _EXCESS_WITHOUT_APPROVAL_MM + _ROUNDING_MM:
-        approval("A cant excess above 70 mm", "5.7")
+        notices.warn("approval-needed.ch-excess")

@@ -37,7 +37,7 @@ class TableLine:
         widening = self.track.curves[name].widening_mm(self.traffic.widening.e, self.traffic.widening.e)
         upper = curve_widening(self.track, self.traffic, name)
         values = np.where(self._marked("e_ai"), upper.values_mm, widening)
-        return replace(bare, allowances=(*bare.allowances, replace(upper, values_mm=values)))
+        return bare.plus(replace(upper, values_mm=values))
 
     def unwidened(self, door: bool = False) -> Side:
         track, table = self.track, self.table
@@ -125,7 +125,7 @@ def window_parts(track: Conditions, kinds: frozenset[Kind]) -> list[Part]:
     window = Allowance("window space", "5.5.1", formulas.WINDOW_MM)
 
     def part(line: TableLine) -> Part:
-        return line.part("window space", lambda side: _with(line.side(side), window), kinds)
+        return line.part("window space", lambda side: line.side(side).plus(window), kinds)
 
     return [part(line) for line in window_lines(track)]
 
@@ -155,11 +155,7 @@ def _outline_parts(
         sides = both_sides(lambda side: line.side(side, door))
         return (
             line.part(name, lambda side: sides[side], kinds - {"track-fixed"}),
-            line.part(name, lambda side: _with(sides[side], relief), frozenset({"track-fixed"})),
+            line.part(name, lambda side: sides[side].plus(relief), frozenset({"track-fixed"})),
         )
 
     return [part for line in table_lines(track, traffic) for part in parts(line)]
-
-
-def _with(side: Side, allowance: Allowance) -> Side:
-    return replace(side, allowances=(*side.allowances, allowance))

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from railclear.errors import InputError
-from railclear.gauge.plan import Allowance, Part, Side, both_sides
+from railclear.gauge.plan import NOT_LIVE, Allowance, Part, Side, both_sides
 from railclear.geometry.arrays import Floats
+from railclear.messages import Message
 from railclear.model.gauge import SideName
-from railclear.model.kinds import ALL_KINDS, Kind
 from railclear.model.notices import Notices
 from railclear.rulebooks.swiss import formulas
 from railclear.rulebooks.swiss.conditions import Conditions
 from railclear.rulebooks.swiss.settings import Parameters
 
-_NOT_LIVE: frozenset[Kind] = ALL_KINDS - {"wire"}
 _STANDARD_WIRE_TOPS_MM = (5500.0, 5700.0)
 _WIDENS_ABOVE_MM = 4700.0
 _WIDENING_WITH_HEIGHT = 0.081
@@ -50,13 +49,9 @@ class Wire:
 def contact_wire(parameters: Parameters, *also: str) -> Wire:
     """`also` names further parameters to ask for in the same message."""
     names = ("wire_height_mm", "uplift_mm", "voltage_kv", *also)
-    wire = Wire(*parameters.required("The space for pantograph and overhead line", *names)[:3])
+    wire = Wire(*parameters.required(Message("ch:wire-space"), *names)[:3])
     if wire.top_mm > _STANDARD_WIRE_TOPS_MM[-1]:
-        raise InputError(
-            f"wire_height_mm and uplift_mm add up to {wire.top_mm:g} mm. The pantograph space of {formulas.RULE} "
-            "ends at 5700 mm (A1.5); a higher wire needs the railway's own calculation.",
-            "wire-height-out-of-range",
-        )
+        raise InputError.of("wire-height-out-of-range.ch", top_mm=wire.top_mm)
     return wire
 
 
@@ -65,20 +60,13 @@ def electrification(track: Conditions, notices: Notices) -> tuple[list[Part], li
     parameters = track.parameters
     overhead = (parameters.overhead_height_mm, parameters.overhead_half_width_mm) != (None, None)
     if parameters.wire_height_mm is None and parameters.voltage_kv is None and not overhead:
-        notices.assume("pantograph-not-checked", "Pantograph not checked: set wire_height_mm or voltage_kv.")
+        notices.assume("pantograph-not-checked")
         return [], [], []
     wire = contact_wire(parameters, "pantograph_head_mm")
     if parameters.value == "standard":
-        notices.assume(
-            "pantograph-width-assumed",
-            "The standard pantograph space is taken from the first column of table 6-7, for a raised wire at "
-            f"{_width_height_mm(parameters, wire):g} mm (5.5.9).",
-        )
+        notices.assume("pantograph-width-assumed.ch", height_mm=_width_height_mm(parameters, wire))
     if not overhead:
-        notices.assume(
-            "overhead-line-not-checked",
-            "Overhead-line space not checked: set overhead_height_mm and overhead_half_width_mm.",
-        )
+        notices.assume("overhead-line-not-checked.ch")
     return (
         [pantograph_part(track, wire, electrical=False)],
         [pantograph_part(track, wire, electrical=True)],
@@ -89,7 +77,7 @@ def electrification(track: Conditions, notices: Notices) -> tuple[list[Part], li
 def pantograph_part(track: Conditions, wire: Wire, electrical: bool) -> Part:
     side = _pantograph_side(track, wire, electrical)
     name = "pantograph space" if electrical else "pantograph space, mechanical"
-    return Part(name, both_sides(lambda _: side), kinds=_NOT_LIVE)
+    return Part(name, both_sides(lambda _: side), kinds=NOT_LIVE)
 
 
 def _width_height_mm(parameters: Parameters, wire: Wire) -> float:
@@ -136,7 +124,7 @@ def _pantograph_side(track: Conditions, wire: Wire, electrical: bool) -> Side:
             wire.distance(mitre * at("O") + slant * (1 - at("O"))),
             wire.distance(at("O") + mitre * at("P'"), above=True),
         ]
-    (head,) = parameters.required("The pantograph space", "pantograph_head_mm")
+    (head,) = parameters.required(Message("ch:pantograph-space"), "pantograph_head_mm")
     return Side(np.array([(head / 2, h) for h in heights.values()]), tuple(allowances), tuple(heights))
 
 
@@ -144,7 +132,7 @@ def _overhead_line(track: Conditions, wire: Wire) -> Part:
     """It turns upright about the point of the track's axis at the wire's nominal height."""
     parameters = track.parameters
     height, half_width = parameters.required(
-        "The overhead-line space", "overhead_height_mm", "overhead_half_width_mm"
+        Message("ch:overhead-space"), "overhead_height_mm", "overhead_half_width_mm"
     )
     # The corners of a polygon whose edges touch the rounding from outside.
     half_step = np.pi / 4 / _CORNER_EDGES
@@ -167,5 +155,5 @@ def _overhead_line(track: Conditions, wire: Wire) -> Part:
         return Side(reference, shared if parameters.overhead_tilts else shared + turned)
 
     return Part(
-        "overhead-line space", both_sides(side), upright=not parameters.overhead_tilts, kinds=_NOT_LIVE
+        "overhead-line space", both_sides(side), upright=not parameters.overhead_tilts, kinds=NOT_LIVE
     )

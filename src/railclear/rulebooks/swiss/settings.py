@@ -6,18 +6,11 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from railclear.errors import SettingError
+from railclear.errors import InputError, SettingError
 from railclear.geometry.arrays import Floats
+from railclear.messages import Message
 from railclear.model.document import Settings
-from railclear.rulebooks.swiss.formulas import (
-    DOOR_MM,
-    HEADROOM_MM,
-    HIGHEST_STANDING_MM,
-    HIGHEST_TRANSPORTER_MM,
-    LOWEST_TRANSPORTER_MM,
-    RULE,
-    WINDOW_HEIGHTS_MM,
-)
+from railclear.rulebooks.swiss import formulas
 
 Correction = Literal["e", "e_ai", "hr", "f", "-f", "H", "H50", "door"]
 
@@ -32,7 +25,7 @@ class Point(Settings):
     @model_validator(mode="after")
     def _widens_in_curves(self) -> Self:
         if ("e" in self.corrections) == ("e_ai" in self.corrections):
-            raise ValueError("corrections must hold either 'e' or 'e_ai'")
+            raise InputError.of("key-invalid.ch-corrections")
         return self
 
 
@@ -45,9 +38,9 @@ class Columns(Settings):
     @model_validator(mode="after")
     def _falling(self) -> Self:
         if len(self.cant_mm) != len(self.deficiency_mm):
-            raise ValueError("cant_mm and deficiency_mm must have the same number of columns")
+            raise InputError.of("key-invalid.ch-column-count")
         if (np.diff([self.cant_mm, self.deficiency_mm]) >= 0).any():
-            raise ValueError("list the columns from the greatest cant and deficiency down")
+            raise InputError.of("key-invalid.ch-column-order")
         return self
 
     def look_up(self, row: Sequence[float], cant_mm: Floats, deficiency_mm: Floats) -> Floats:
@@ -66,16 +59,18 @@ class Table(Columns):
     @property
     def widest_mm(self) -> float:
         """The limit line's greatest half-width in the first column."""
-        return max(point.half_width_mm[0] - DOOR_MM * ("door" in point.corrections) for point in self.points)
+        return max(
+            point.half_width_mm[0] - formulas.DOOR_MM * ("door" in point.corrections) for point in self.points
+        )
 
     @model_validator(mode="after")
     def _is_outline(self) -> Self:
         heights = [point.height_mm for point in self.points]
-        if heights != sorted(heights) or heights[-1] < HIGHEST_STANDING_MM + HEADROOM_MM:
-            raise ValueError("list the points in mm from the bottom up, to a height of 2420 or more")
+        if heights != sorted(heights) or heights[-1] < formulas.HIGHEST_STANDING_MM + formulas.HEADROOM_MM:
+            raise InputError.of("key-invalid.ch-points")
         for point in self.points:
             if len(point.half_width_mm) not in (1, len(self.cant_mm)):
-                raise ValueError(f"point {point.name} needs one half-width, or one for each column")
+                raise InputError.of("key-invalid.ch-half-widths", point=point.name)
         return self
 
 
@@ -87,7 +82,7 @@ class Widening(Settings):
     @model_validator(mode="after")
     def _upper_part_governs(self) -> Self:
         if self.e > min(self.inside, self.outside):
-            raise ValueError("inside and outside must not be less than e")
+            raise InputError.of("key-invalid.ch-widening")
         return self
 
 
@@ -118,7 +113,7 @@ class PantographTable(Columns):
     @model_validator(mode="after")
     def _one_a_column(self) -> Self:
         if len(self.sway_mm) != len(self.cant_mm):
-            raise ValueError("sway_mm needs one value for each column")
+            raise InputError.of("key-invalid.ch-sway")
         return self
 
 
@@ -135,8 +130,8 @@ class Outline(Settings):
     @model_validator(mode="after")
     def _has_window(self) -> Self:
         for table in self.vehicles.tables:
-            if not set(WINDOW_HEIGHTS_MM) <= {point.height_mm for point in table.points}:
-                raise ValueError("each table of vehicles needs points at 1680 and 3050, for the window space")
+            if not set(formulas.WINDOW_HEIGHTS_MM) <= {point.height_mm for point in table.points}:
+                raise InputError.of("key-invalid.ch-window")
         return self
 
 
@@ -150,14 +145,14 @@ class Parameters(Settings):
     standing_height_mm: float | None = Field(
         None,
         ge=-1000,
-        le=HIGHEST_STANDING_MM,
+        le=formulas.HIGHEST_STANDING_MM,
         description="floor of walkway and escape path above the running plane; default: any from 0 to 420",
     )
     left_standing_height_mm: float | None = Field(
-        None, ge=-1000, le=HIGHEST_STANDING_MM, description="the same, for the left side only"
+        None, ge=-1000, le=formulas.HIGHEST_STANDING_MM, description="the same, for the left side only"
     )
     right_standing_height_mm: float | None = Field(
-        None, ge=-1000, le=HIGHEST_STANDING_MM, description="the same, for the right side only"
+        None, ge=-1000, le=formulas.HIGHEST_STANDING_MM, description="the same, for the right side only"
     )
     narrow_walkway_foot: bool = Field(
         False, description="take 100 mm off the lowest metre of the walkway (table 5-3)"
@@ -166,9 +161,9 @@ class Parameters(Settings):
         0, ge=0, le=500, description="reserve for lifting the track: 100 on ballast, 20 to 60 on slab (5.6.6)"
     )
     transporter_height_mm: float = Field(
-        HIGHEST_TRANSPORTER_MM,
-        ge=LOWEST_TRANSPORTER_MM,
-        le=HIGHEST_TRANSPORTER_MM,
+        formulas.HIGHEST_TRANSPORTER_MM,
+        ge=formulas.LOWEST_TRANSPORTER_MM,
+        le=formulas.HIGHEST_TRANSPORTER_MM,
         description="EBV B: height H of the standard-gauge rails on the transporter",
     )
     transporter: Literal["pair", "single", "bogies"] = Field(
@@ -201,12 +196,8 @@ class Parameters(Settings):
         None, ge=-200, lt=50, description="rack railways: its underside above the running plane"
     )
 
-    def required(self, purpose: str, *names: str) -> list[float]:
+    def required(self, purpose: Message, *names: str) -> list[float]:
         """The values of parameters that the rulebook leaves to the railway."""
         if missing := [name for name in names if getattr(self, name) is None]:
-            raise SettingError(
-                f"{purpose} needs the railway's own figures, which {RULE} does not give. "
-                f"Add {' '.join(f'--set {name}=...' for name in missing)}",
-                "parameter-missing",
-            )
+            raise SettingError.of("parameter-missing.ch-own-figures", purpose=purpose, names=missing)
         return [getattr(self, name) for name in names]

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from railclear.gauge.plan import Allowance, Part, Side
 from railclear.geometry.arrays import Floats
@@ -17,6 +16,8 @@ from railclear.rulebooks.swiss.conditions import Conditions
 from railclear.rulebooks.swiss.lines import PERMANENT, TableLine, curve_widening, table_lines
 from railclear.rulebooks.swiss.settings import Parameters
 
+ESCAPE_PATH = Allowance("escape path", "5.5.6", formulas.ESCAPE_PATH_MM)
+SIMPLE_WALKWAY = Allowance("simple walkway", "5.5.5", formulas.SIMPLE_WALKWAY_MM)
 KEEP_ESCAPE_PATH: frozenset[Kind] = PERMANENT - {"step-over"}
 _FIXED_OBSTACLES: frozenset[Kind] = KEEP_ESCAPE_PATH - {"short", "isolated"}
 _FOOT_HEIGHT_MM = 1000.0
@@ -54,8 +55,8 @@ class Footing:
         # Table A4-2 takes the running plane without e and table 6-2 with it, so the top takes the higher.
         without_e = np.maximum(np.tan(self.angle_rad), 0) * np.asarray(self.widening.values_mm)
         return [
-            _scaled(self.contact, beside),
-            _scaled(self.widening, beside),
+            self.contact.times(beside),
+            self.widening.times(beside),
             Allowance(
                 "running plane", self.contact.clause, self.running_plane_mm + top * without_e, "height"
             ),
@@ -71,11 +72,7 @@ def standing_heights_mm(parameters: Parameters, side: SideName, notices: Notices
     given = parameters.standing_height_mm if own is None else own
     if given is not None:
         return max(given, 0.0), max(given, 0.0)
-    notices.assume(
-        "standing-height-assumed",
-        "No standing_height_mm given: walkway and escape path cover every height from 0 to 420 mm, "
-        "so a raised floor encroaches.",
-    )
+    notices.assume("standing-height-assumed.ch")
     return 0.0, formulas.HIGHEST_STANDING_MM
 
 
@@ -115,18 +112,10 @@ def below_headroom(line: TableLine) -> TableLine:
     return replace(line, points=line.points[: sum(point.height_mm < ceiling for point in line.points) + 1])
 
 
-def escape_path_width() -> Allowance:
-    return Allowance("escape path", "5.5.6", formulas.ESCAPE_PATH_MM)
-
-
-def simple_walkway_width() -> Allowance:
-    return Allowance("simple walkway", "5.5.5", formulas.SIMPLE_WALKWAY_MM)
-
-
 def walkway_width(track: Conditions, notices: Notices) -> Allowance:
     unknown = np.isnan(track.speed_kmh)
     if unknown.any():
-        notices.assume("speed-assumed", "No speed given: the walkway is the widest of table 6-13, 1000 mm.")
+        notices.assume("speed-assumed.ch-walkway")
     speed = np.where(unknown, formulas.GREATEST_SPEED_KMH, track.speed_kmh)
     return Allowance("walkway", "table 6-13", formulas.walkway_width_mm(speed), inputs={"speed_kmh": speed})
 
@@ -145,7 +134,7 @@ def escape_path(track: Conditions, side: SideName, stand: Footing) -> Part:
     reference[0, 1] = _HIDDEN_CORNER_MM
     allowances = (
         *stand.allowances(beside, top),
-        _scaled(escape_path_width(), [0, 0, 0, 1, 1, 0]),
+        ESCAPE_PATH.times([0, 0, 0, 1, 1, 0]),
         Allowance("lowest corner of the limit line", "5.6.4", corner[..., 0] * at_corner),
         Allowance("rise to that corner", "5.6.4", rise * at_corner, "height"),
     )
@@ -179,29 +168,17 @@ def walkways(track: Conditions, side: SideName, stand: Footing, notices: Notices
         ]
 
     def part(width: Allowance, kinds: frozenset[Kind]) -> Part:
-        ring = Side(np.zeros((len(labels), 2)), (*shared, _scaled(width, outer)), labels)
+        ring = Side(np.zeros((len(labels), 2)), (*shared, width.times(outer)), labels)
         return Part(width.name, {side: ring}, upright=True, kinds=kinds)
 
     return (
         part(walkway_width(track, notices), _FIXED_OBSTACLES),
-        part(simple_walkway_width(), frozenset({"isolated"})),
+        part(SIMPLE_WALKWAY, frozenset({"isolated"})),
     )
 
 
 def list_missing_walkways(parameters: Parameters, notices: Notices) -> None:
     if parameters.walkway in SIDES:
-        notices.assume(
-            "walkway-one-side",
-            f"The walkway is on the {parameters.walkway} only. 6.6 allows that where space is short, if it is "
-            "plain to see and does not change sides.",
-        )
+        notices.assume("walkway-one-side.left" if parameters.walkway == "left" else "walkway-one-side.right")
     elif parameters.walkway == "none":
-        notices.warn(
-            "approval-needed",
-            "Doing without a walkway is for existing tunnels and galleries with enough niches (6.6), and needs "
-            "the approval of the Federal Office of Transport (5.6.4).",
-        )
-
-
-def _scaled(allowance: Allowance, factor: ArrayLike) -> Allowance:
-    return replace(allowance, values_mm=np.multiply(allowance.values_mm, factor))
+        notices.warn("approval-needed.ch-no-walkway")

@@ -5,9 +5,9 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from railclear.calculator import Sheet, topic
 from railclear.errors import SettingError
 from railclear.gauge import running
+from railclear.gauge.design import Sheet, topic
 from railclear.gauge.profile import Profile
 from railclear.gauge.working import working
 from railclear.geometry.frames import cant_angle, to_level
@@ -37,17 +37,11 @@ def platform_offset(sheet: Sheet, profile: Profile, sites: Sites, side: SideName
     outline, parameters = reviewed(profile, sites, sheet.notices, heights_matter=True)
     height = parameters.platform_height_mm
     if "platform_height_mm" not in parameters.model_fields_set:
-        sheet.notices.assume(
-            "platform-height-assumed", f"No platform_height_mm given: {height:g} mm is used."
-        )
+        sheet.notices.assume("platform-height-assumed.en", height_mm=height)
     track = {each: conditions(parameters, sites, each) for each in SIDES}
     highest = LOWERED_TO_MM - track[side].vertical_curve_mm.item()
     if height > highest:
-        raise SettingError(
-            f"A platform {height:g} mm high meets the gauge's step at {highest:g} mm, where chapter 8 ends. "
-            "Check it with 'railclear check'.",
-            "parameter-invalid",
-        )
+        raise SettingError.of("parameter-invalid.en-platform-high", height_mm=height, highest_mm=highest)
     part = next(part for part in limit_zone(outline, parameters, track).parts if "platform" in part.kinds)
     heights = part.sides[side].points_mm(1)[0, :, 1]
     # Above 400 mm the gauge has a point at the platform's height. A lower edge lies between two points.
@@ -57,9 +51,7 @@ def platform_offset(sheet: Sheet, profile: Profile, sites: Sites, side: SideName
         "reference half-width", working(part, side, 0, above - 1, above, share), "chapter 8"
     )
     if height <= LOWER_PART_TOP_MM:
-        sheet.notices.assume(
-            "low-platform", "An edge at or below 400 mm is set against the lower part (chapter 6)."
-        )
+        sheet.notices.assume("low-platform.en")
     sheet.answer("least offset", offset, "chapter 8", platform_height_mm=height)
 
     tilt = sites.here.tilt_mm[0]
@@ -78,10 +70,7 @@ def platform_inspection(
     """Chainages at which a platform's offset is inspected."""
     start, end = sorted(line.distance_of(chainage) for chainage in (from_m, to_m))
     if not 1 <= end - start <= _LONGEST_PLATFORM_M:
-        raise SettingError(
-            f"from_m and to_m give a platform {end - start:g} m long. Give both chainages in metres.",
-            "parameter-invalid",
-        )
+        raise SettingError.of("parameter-invalid.en-platform-length", length_m=end - start)
     stations = [start]
     while stations[-1] < end:
         step = next(
@@ -106,4 +95,4 @@ def _is_straight(line: Line, start_m: float, length_m: float, end_m: float) -> b
     """A curve that only touches the stretch does not count."""
     half = min(length_m, end_m - start_m) / 2
     stretch = Sites.on(line, start_m + half)
-    return stretch.worst(lambda state: np.abs(state.curvature), half - _SAME_PLACE_M / 2)[0] == 0
+    return stretch.worst(running.curvature, half - _SAME_PLACE_M / 2)[0] == 0

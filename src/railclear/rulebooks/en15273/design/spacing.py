@@ -6,8 +6,9 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from railclear.calculator import Sheet, topic
 from railclear.errors import InputError
+from railclear.gauge import running
+from railclear.gauge.design import Sheet, topic
 from railclear.gauge.profile import Profile
 from railclear.model.gauge import SIDES
 from railclear.rulebooks.en15273 import formulas
@@ -33,7 +34,8 @@ def track_spacing(
     profile: Profile,
     sites: Sites,
     outer_cant_mm: Annotated[
-        float | None, Field(ge=0, le=200, description="cant of the outer track, if it differs from --cant")
+        float | None,
+        Field(ge=0, le=200, description="cant of the outer track, if it differs from {@cant_mm}"),
     ] = None,
     new_line: Annotated[bool, Field(description="false leaves out the minima of table 7.1")] = True,
 ) -> None:
@@ -72,21 +74,19 @@ def track_spacing(
             spacing, sheet.result("level minimum for new lines", minimum, "table 7.1", speed_kmh=speed)
         )
     elif new_line and np.isnan(speed):
-        sheet.notices.assume("speed-assumed", "No speed given: table 7.1, for over 160 km/h, is not applied.")
+        sheet.notices.assume("speed-assumed.en-spacing")
     sheet.answer("least spacing", spacing, "chapter 7")
 
 
 def _cants_mm(sheet: Sheet, sites: Sites, reach_m: float, outer_cant_mm: float | None) -> tuple[float, float]:
     """h1 and h2 of eq. 7.4. On straight track, the outer track is the one on the high side."""
     if outer_cant_mm is None:
-        cant = float(sites.worst(lambda state: np.abs(state.tilt_mm), reach_m)[0])
+        cant = float(sites.worst(running.cant_mm, reach_m)[0])
         if cant:
-            sheet.notices.assume("cant-assumed", "No outer_cant_mm given: both tracks have the same cant.")
+            sheet.notices.assume("cant-assumed.en")
         return cant, cant
     if 0 < outer_cant_mm < CANT_IN_METRES_BELOW:
-        raise InputError(
-            f"outer_cant_mm of {outer_cant_mm:g} looks like metres. Give it in mm.", "track-implausible"
-        )
+        raise InputError.of("track-implausible.en-outer-cant", outer_cant_mm=outer_cant_mm)
     adverse = sites.worst(
         lambda state: np.abs(state.tilt_mm) * np.where(state.curvature * state.tilt_mm < 0, 1, -1), reach_m
     )

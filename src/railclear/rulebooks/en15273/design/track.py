@@ -1,6 +1,5 @@
 """What the EN topics ask about the track."""
 
-from railclear.calculator.sheet import without
 from railclear.gauge.profile import Profile
 from railclear.model.notices import Notices
 from railclear.rulebooks.en15273.conditions import review
@@ -16,7 +15,5 @@ def reviewed(
 ) -> tuple[Outline, Parameters]:
     """The profile's tables, once the track is known to be within the rules' range."""
     assert isinstance(profile.outline, Outline) and isinstance(profile.parameters, Parameters)
-    found = Notices()
-    review(profile.parameters, sites, found)
-    notices.extend(found if heights_matter else without(found, "vertical-radius-assumed"))
+    review(profile.parameters, sites, notices, heights_matter)
     return profile.outline, profile.parameters

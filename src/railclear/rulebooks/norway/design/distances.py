@@ -5,8 +5,9 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from railclear.calculator import Sheet, topic
 from railclear.errors import InputError
+from railclear.gauge import running
+from railclear.gauge.design import Sheet, topic
 from railclear.gauge.plan import Part, Side
 from railclear.gauge.profile import Profile
 from railclear.gauge.working import working
@@ -74,12 +75,8 @@ def gate_opening(
     measured_height_mm: Annotated[float | None, Field(ge=0, description="a height to judge")] = None,
 ) -> None:
     """Width and height of a gate across a track without cant."""
-    if sites.worst(lambda state: np.abs(state.tilt_mm))[0] > 0:
-        raise InputError(
-            "The track data has cant at this chainage, for which JD 520, 3.2 has no rule. "
-            "Check the gate against the gauge with 'railclear check'.",
-            "cant-out-of-range",
-        )
+    if sites.worst(running.cant_mm)[0] > 0:
+        raise InputError.of("cant-out-of-range.no-gate")
     width = 0.0
     for side in SIDES:
         if full_cross_section:

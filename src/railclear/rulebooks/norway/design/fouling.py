@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from railclear.calculator import Sheet, topic
-from railclear.calculator.other_track import other_line
 from railclear.errors import InputError
+from railclear.gauge.design import Sheet, topic
+from railclear.gauge.design.other_track import other_line
 from railclear.geometry.frames import cant_angle, to_level
 from railclear.model.gauge import SideName
 from railclear.model.notices import Notices
@@ -41,7 +41,7 @@ def fouling_point(
     running_track: Annotated[bool, Field(description="false if neither track is one for trains")] = True,
     new_line: Annotated[bool, Field(description="new lines need at least 4000 mm")] = True,
 ) -> None:
-    """Level track spacing at the fouling point; --side is where the other track lies."""
+    """Level track spacing at the fouling point; {@side} is where the other track lies."""
     other, facing = _other_track(other_radius_m, other_cant_mm, other_side, sheet.notices)
     review(sites)
     clearance = 100.0 if running_track else -100.0
@@ -71,9 +71,7 @@ def fouling_point(
         loading_height_mm=loading_height_mm,
     )
     if any(angles):
-        sheet.notices.assume(
-            "levels-assumed", "The centres of the two tracks are taken to be at the same level."
-        )
+        sheet.notices.assume("levels-assumed")
     sheet.result("spacing by the profiles", spacing, "3.3")
     if new_line:
         spacing = max(spacing, sheet.step("minimum for new lines", 4000, "3.3"))
@@ -101,8 +99,5 @@ def _other_track(
     low_rail: SideName | None = None if not cant_mm else "right" if cant_mm > 0 else "left"
     line = other_line(formulas.CANT_BASE_MM, notices, abs(radius_m), cant_mm, low_rail)
     if side is None and (math.isfinite(radius_m) or cant_mm):
-        raise InputError(
-            "Say which side of the other track faces this one: --set other_side=inside or outside.",
-            "side-missing",
-        )
+        raise InputError.of("side-missing.no")
     return Sites.on(line), "left" if side == "outside" else "right"

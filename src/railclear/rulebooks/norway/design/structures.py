@@ -6,9 +6,10 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from railclear.calculator import Sheet, topic
 from railclear.errors import InputError, SettingError
 from railclear.gauge import running
+from railclear.gauge.design import Sheet, topic
+from railclear.messages import Message
 from railclear.rulebooks.norway import formulas
 from railclear.rulebooks.norway.formulas import Catenary
 from railclear.rulebooks.norway.overhead import note_wire_height, system_height_allowance
@@ -46,10 +47,7 @@ def profile_e_height(
     """Height of profile E above the running plane."""
     if wire_height_mm is None:
         wire_height_mm = formulas.WIRE_HEIGHTS_MM[catenary or "system-35"][1]
-        sheet.notices.assume(
-            "wire-height-assumed",
-            f"No wire_height_mm given: the greatest of table 5.5, for tunnels, is used: {wire_height_mm:g} mm.",
-        )
+        sheet.notices.assume("wire-height-assumed.no", wire_height_mm=wire_height_mm)
         height = sheet.step("wire height", wire_height_mm, "table 5.5", catenary=catenary)
     else:
         note_wire_height(wire_height_mm, catenary, sheet.notices)
@@ -70,17 +68,12 @@ def overbridge(
 ) -> None:
     """Height h1 and width a under a structure over the track."""
     if length_m > 20:
-        raise InputError(
-            f"A structure of {length_m:g} m needs the tunnel profile of JD 520, 4.2: tables 5.7 and 5.8 end at "
-            "20 m. See 'railclear calc no profile-e-height'.",
-            "length-out-of-range",
-        )
-    running.refuse_tight_radius(sites, formulas.LEAST_RADIUS_M, "JD 520 table 5.2", length_m)
-    radius = formulas.radius_of(sites.worst(lambda state: np.abs(state.curvature), length_m))[0]
+        raise InputError.of("length-out-of-range.no", length_m=length_m)
+    rule = Message("gauge:table", book="JD 520", table="5.2")
+    running.refuse_tight_radius(sites, formulas.LEAST_RADIUS_M, rule, length_m)
+    radius = formulas.radius_of(sites.worst(running.curvature, length_m))[0]
     if not sites.line.is_constant:
-        sheet.notices.assume(
-            "worst-geometry", f"The least radius within {length_m:g} m of the chainage decides."
-        )
+        sheet.notices.assume("worst-geometry.no", length_m=length_m)
     width, ordinary, system_25, short = next(row for end, row in _OVERBRIDGES_MM.items() if radius <= end)
     if catenary == "system-25":
         table, height = "table 5.7", system_25
@@ -122,11 +115,7 @@ def niches(
             if measured is not None:
                 sheet.compare(name, measured, "least", size, unit)
     elif measures != (None, None, None):
-        raise SettingError(
-            f"JD 520 gives only rough sizes for niche {niche.upper()}, so nothing can be judged. "
-            "Leave out the measured values.",
-            "parameter-invalid",
-        )
+        raise SettingError.of("parameter-invalid.no-niche", niche=niche.upper())
     else:
         sheet.result("approximate length", length, "4.2.1", "m", niche=niche)
     if niche == "b":
@@ -151,7 +140,7 @@ def tunnel_run_out(
 ) -> None:
     """A tunnel's width or height where the curvature changes."""
     if smaller_mm > larger_mm:
-        raise SettingError("smaller_mm exceeds larger_mm. Swap them.", "parameter-invalid")
+        raise SettingError.of("parameter-invalid.no-swapped")
     size = sheet.step("in the curve", larger_mm, "user")
     sheet.result("held for", _HELD_M, "4.2.2", "m")
     if taper_m is not None:
@@ -159,8 +148,5 @@ def tunnel_run_out(
         share = np.clip((distance_m - _HELD_M) / taper_m, 0, 1)
         size += sheet.step("taper", share * (smaller_mm - larger_mm), "4.2.2", distance_m=distance_m)
     elif distance_m > _HELD_M:
-        raise SettingError(
-            "Beyond 20 m the size tapers, over a length that JD 520 leaves open. Add --set taper_m=...",
-            "parameter-missing",
-        )
+        raise SettingError.of("parameter-missing.no-taper")
     sheet.answer("least size", size, "4.2.2")

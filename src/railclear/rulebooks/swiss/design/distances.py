@@ -6,12 +6,13 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from railclear.calculator import Sheet, topic
 from railclear.errors import SettingError
 from railclear.gauge import running
+from railclear.gauge.design import Sheet, topic
 from railclear.gauge.plan import Allowance
 from railclear.gauge.profile import Profile
 from railclear.geometry.frames import to_level
+from railclear.messages import Message
 from railclear.model.gauge import SideName
 from railclear.rulebooks.swiss import formulas, lines, walkways
 from railclear.rulebooks.swiss.conditions import Conditions
@@ -38,11 +39,9 @@ def obstacle_distance(
     """Level distance from the track centre to an obstacle."""
     track = track_of(profile, sites, sheet.notices)
     if obstacle == "short":
-        distance = _clear_of_window(
-            sheet, track, side, _beside(sheet, track, side, walkways.escape_path_width())
-        )
+        distance = _clear_of_window(sheet, track, side, _beside(sheet, track, side, walkways.ESCAPE_PATH))
     elif obstacle == "isolated":
-        distance = _beside(sheet, track, side, walkways.simple_walkway_width())
+        distance = _beside(sheet, track, side, walkways.SIMPLE_WALKWAY)
     else:
         distance = beyond_walkway(sheet, track, side)
     sheet.answer("least distance", distance, "6.6")
@@ -60,7 +59,7 @@ def mast_distance(
 ) -> None:
     """Level distance from the track centre to the face of a mast."""
     track = track_of(profile, sites, sheet.notices)
-    low = _beside(sheet, track, side, walkways.escape_path_width())
+    low = _beside(sheet, track, side, walkways.ESCAPE_PATH)
     sheet.result("foundation and low fittings", low, "6.10.2, 6.10.3")
     least = sheet.answer("least distance", _clear_of_window(sheet, track, side, low), "6.10.1")
     if mast_width_mm is not None:
@@ -105,7 +104,7 @@ def structure_distance(
             normal = least = max(least, sheet.step("distance against impact", 2800, clause))
         else:
             clause = "6.15.2"
-            running.refuse_outside(sites, track.cant_mm[:, 0], (0, 0), "cant", "mm", "the rule for sidings")
+            running.refuse_outside(sites, "cant", track.cant_mm[:, 0], (0, 0), Message("ch:sidings"))
             free = _in_siding(sheet, track, side, vehicle_half_width_mm, paved=structure == "paved-siding")
             normal = least = max(least, free)
     sheet.result("least distance", least, clause)
@@ -143,10 +142,7 @@ def _in_siding(
     sheet: Sheet, track: Conditions, side: SideName, half_width_mm: float | None, paved: bool
 ) -> float:
     if half_width_mm is None:
-        raise SettingError(
-            "6.15.2 measures from the vehicles and loads that use the siding. Add --set vehicle_half_width_mm=...",
-            "parameter-missing",
-        )
+        raise SettingError.of("parameter-missing.ch-siding")
     return (
         sheet.step("vehicle", half_width_mm, "user")
         + sheet.allowance(lines.curve_widening(track, track.outline.governing, side), " of the vehicle")

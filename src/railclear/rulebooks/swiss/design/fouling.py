@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 from pydantic import Field
 
-from railclear.calculator import Sheet, topic
 from railclear.errors import InputError, SettingError
-from railclear.gauge.plan import Allowance
+from railclear.gauge.design import Sheet, topic
+from railclear.gauge.plan import OPPOSITE, Allowance
 from railclear.gauge.profile import Profile
 from railclear.geometry.arrays import Floats
 from railclear.model.gauge import SIDES, SideName
@@ -20,7 +20,6 @@ from railclear.rulebooks.swiss import formulas, lines
 from railclear.rulebooks.swiss.conditions import Conditions
 from railclear.rulebooks.swiss.design.track import (
     GEOMETRY,
-    OPPOSITE,
     TRANSPORTER,
     OtherCant,
     OtherLowRail,
@@ -75,18 +74,14 @@ def fouling_point(
     other_profile: OtherProfile = None,
     shunting: Shunting = False,
 ) -> None:
-    """Track spacing S at the fouling point; --side is where the other track lies."""
+    """Track spacing S at the fouling point; {@side} is where the other track lies."""
     other = neighbour(sites, sheet.notices, other_radius_m, other_cant_mm, other_low_rail)
     first = track_at_any_speed(profile, sites, sheet.notices)
     second = track_at_any_speed(other_profile_of(profile, other_profile), Sites.on(other), sheet.notices)
     spacings = {each: _spacing(first, second, each, shunting) for each in ([side] if side else SIDES)}
     worse = max(spacings, key=lambda each: spacings[each].total_mm[0])
     if np.ptp([each.total_mm for each in spacings.values()]) > 1e-6:
-        sheet.notices.assume(
-            "side-assumed",
-            "No --side given (left or right on straight track): the other track is taken to lie on the "
-            f"{worse}, which needs more.",
-        )
+        sheet.notices.assume("side-assumed.ch-left" if worse == "left" else "side-assumed.ch-right")
     spacing = spacings[worse]
     sheet.answer("least spacing", spacing.show(sheet), spacing.clause)
 
@@ -106,12 +101,12 @@ def fouling_position(
     shunting: Shunting = False,
     backwards: Annotated[bool, Field(description="the tracks part towards falling chainage")] = False,
 ) -> None:
-    """Distance of the fouling point from the start of a turnout, which is at --chainage."""
+    """Distance of the fouling point from the start of a turnout, which is at {@chainage_m}."""
     branch = neighbour(sites, sheet.notices, other_radius_m, other_cant_mm, other_low_rail, other_track_data)
     sense = -1 if backwards else 1
     start, profiles = float(sites.distance_m[0]), (profile, other_profile_of(profile, other_profile))
     if not branch.is_constant and sites.line.is_constant:
-        raise InputError("other_track_data needs --track-data and --chainage too.", "chainage-missing")
+        raise InputError.of("chainage-missing.ch-branch")
     branch_start = 0.0 if branch.is_constant else branch.distance_of(float(sites.line.chainage_at(start)))
     along, main_axis = _axis(sites.line, start, sense)
     branch_along, branch_axis = _axis(branch, branch_start, sense)
@@ -124,7 +119,7 @@ def fouling_position(
     known = opposite < branch_along[-1] - _SEARCH_STEP_M
     along, apart, opposite = along[known], apart[known], opposite[known]
     if not len(along):
-        raise InputError("The track data ends at the turnout's start. Extend it.", "chainage-outside")
+        raise InputError.of("chainage-outside.ch-turnout")
     ahead, beside = (
         main_axis[len(along)] - main_axis[len(along) - 1],
         path.interpolate(opposite[-1]).coords[0],
@@ -143,11 +138,7 @@ def fouling_position(
     spare = apart - needed(along, Notices()).total_mm
     last = int(np.flatnonzero(spare < 0)[-1])
     if last == len(along) - 1:
-        raise InputError(
-            f"The tracks are not far enough apart within {along[-1]:.1f} m of the turnout's start, where the data "
-            "or the search ends. Check the radii and their signs, or extend the track data.",
-            "fouling-point-not-found",
-        )
+        raise InputError.of("fouling-point-not-found.ch-turnout", length_m=along[-1])
     low, high = along[last : last + 2]
     while high - low > 1e-4:
         middle = (low + high) / 2
@@ -174,9 +165,9 @@ def crossover(
     ] = None,
     shunting: Shunting = False,
 ) -> None:
-    """Fouling points in a straight crossover of two like turnouts of this --radius."""
+    """Fouling points in a straight crossover of two like turnouts of this {@radius_m}."""
     if not sites.line.is_constant or not sites.here.curvature[0]:
-        raise InputError("Give the --radius of the turnouts' branches.", "radius-missing")
+        raise InputError.of("radius-missing.ch-crossover")
     radius, angle = 1 / abs(sites.here.curvature[0]), math.atan(1 / turnout_ratio)
     branch, straight = (
         track_at_any_speed(profile, Sites.on(line), Notices())
@@ -187,22 +178,17 @@ def crossover(
     needed = sheet.result("spacing S by the rule", rule.show(sheet), rule.clause)
     if fouling_spacing_mm is not None:
         if fouling_spacing_mm < needed:
-            sheet.notices.warn(
-                "fouling-spacing-small",
-                f"fouling_spacing_mm is less than the {needed:.0f} mm of {rule.clause} with the full widening.",
-            )
+            sheet.notices.warn("fouling-spacing-small.ch", needed_mm=needed, clause=rule.clause)
         needed = sheet.step("spacing S", fouling_spacing_mm, "user")
     offset, rise = (spacing_mm - needed) / 1000, radius * (1 - math.cos(angle))
     if offset <= 0:
-        raise InputError(
-            f"The tracks are closer than the {needed:.0f} mm of S, so the whole crossover fouls. Check spacing_mm.",
-            "fouling-point-not-found",
-        )
+        raise InputError.of("fouling-point-not-found.ch-crossover", needed_mm=needed)
     if 2 * rise > spacing_mm / 1000:
-        raise SettingError(
-            f"Two turnouts 1:{turnout_ratio:g} of radius {radius:g} m need {2000 * rise:.0f} mm between the tracks. "
-            "Check turnout_ratio and spacing_mm.",
-            "parameter-invalid",
+        raise SettingError.of(
+            "parameter-invalid.ch-turnouts",
+            turnout_ratio=turnout_ratio,
+            radius_m=radius,
+            needed_mm=2000 * rise,
         )
     length = 2 * radius * math.tan(angle / 2) + spacing_mm / 1000 * turnout_ratio
     sheet.result("length of the crossover", length, "A8.4", "m", radius_m=radius, turnout_ratio=turnout_ratio)
@@ -234,10 +220,7 @@ def _spacing(first: Conditions, second: Conditions, side: SideName, shunting: bo
     )
     if shunting:
         if leans.any() or (np.isfinite(first.radius_m) & np.isfinite(second.radius_m)).any():
-            raise SettingError(
-                "6.8.3 holds only where neither track has cant and one is straight. Leave out shunting.",
-                "parameter-invalid",
-            )
+            raise SettingError.of("parameter-invalid.ch-shunting")
         return _Spacing(
             (*terms, Allowance("reduction for shunting tracks", clause, -_SHUNTING_REDUCTION_MM)), clause
         )

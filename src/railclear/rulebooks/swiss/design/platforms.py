@@ -6,11 +6,12 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from railclear.calculator import Calculation, Sheet, topic
 from railclear.errors import InputError, SettingError
+from railclear.gauge.design import Sheet, topic
 from railclear.gauge.plan import Allowance
 from railclear.gauge.profile import Profile
 from railclear.geometry.arrays import Floats
+from railclear.model.calculation import Calculation
 from railclear.model.gauge import SIDES, SIGN, SideName
 from railclear.model.notices import Notices
 from railclear.rulebooks.swiss import formulas, lines
@@ -41,16 +42,9 @@ class Edge(NamedTuple):
 def edge(track: Conditions, side: SideName, height_mm: float) -> Edge:
     """6.11.1 and table 6-22."""
     if track.outline.transporters is not None:
-        raise InputError(
-            "The platform edges of 6.11 hold for EBV A only. For EBV B, check the railway's own edge as a survey "
-            "of the kind 'platform'.",
-            "profile-unsuitable",
-        )
+        raise InputError.of("profile-unsuitable.ch-platform")
     if height_mm != NORMAL_HEIGHT_MM and not _LOW_HEIGHTS_MM[0] <= height_mm <= _LOW_HEIGHTS_MM[1]:
-        raise SettingError(
-            f"6.11 covers platforms of 350 mm and of 100 to 180 mm, not {height_mm:g} mm. Check height_mm.",
-            "parameter-invalid",
-        )
+        raise SettingError.of("parameter-invalid.ch-platform-height", height_mm=height_mm)
     traffic = track.outline.vehicles
     points = lines.table_lines(track, traffic)[0].unwidened().points_mm(1)[0]
     above = max(int(np.searchsorted(points[:, 1], height_mm)), 1)
@@ -108,9 +102,8 @@ def platform_edge(
     sheet.answer("least distance", least, "6.11", frame=frame)
     if measured_height_mm is not None:
         if 0 < measured_height_mm < 1 < greatest / 10:
-            raise SettingError(
-                f"measured_height_mm of {measured_height_mm:g} looks like metres. Give it in mm.",
-                "parameter-invalid",
+            raise SettingError.of(
+                "parameter-invalid.ch-measured-height", measured_height_mm=measured_height_mm
             )
         sheet.compare("greatest height", measured_height_mm, "greatest", greatest)
 
@@ -159,7 +152,7 @@ def platform_setting_out(
     height_mm: Height = NORMAL_HEIGHT_MM,
     transition_length_m: Annotated[
         float | None,
-        Field(ge=0, le=1000, description="with --radius: the transition, which starts at chainage 0"),
+        Field(ge=0, le=1000, description="with {@radius_m}: the transition, which starts at chainage 0"),
     ] = None,
     from_m: Annotated[
         float | None, Field(description="first chainage; default: where the line or ramp starts")
@@ -171,9 +164,7 @@ def platform_setting_out(
 ) -> None:
     """Setting-out table of both platform edges along a transition, in the level frame."""
     if line.is_constant == (transition_length_m is None):
-        raise SettingError(
-            "Give --radius with --set transition_length_m=..., or --track-data alone.", "parameter-missing"
-        )
+        raise SettingError.of("parameter-missing.ch-transition")
     bends = line.knots_m[[0, -1]]
     if transition_length_m is not None:
         line, inside, outside = (
@@ -188,9 +179,7 @@ def platform_setting_out(
     first = bends[0] if from_m is None else line.distance_of(from_m)
     last = bends[-1] if to_m is None else line.distance_of(to_m)
     if not 0 < last - first <= step_m * _MOST_ROWS:
-        raise SettingError(
-            f"from_m must lie before to_m, by at most {_MOST_ROWS} steps.", "parameter-invalid"
-        )
+        raise SettingError.of("parameter-invalid.ch-from-to", most=_MOST_ROWS)
     to_round = -float(line.chainage_at(first)) % step_m
     wanted = np.r_[first, last, bends, np.arange(first + to_round, last, step_m)]
     distances = np.unique(wanted[(wanted >= first) & (wanted <= last)].round(6))
@@ -231,7 +220,4 @@ def _axis(line: Line, distance_m: Floats) -> tuple[Floats, Floats]:
 
 def _list_low_platform(height_mm: float, notices: Notices) -> None:
     if height_mm != NORMAL_HEIGHT_MM:
-        notices.warn(
-            "approval-needed",
-            "A low platform gives no level access, and needs the approval of the Federal Office of Transport (6.11.3).",
-        )
+        notices.warn("approval-needed.ch-low-platform")

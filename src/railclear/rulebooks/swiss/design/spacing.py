@@ -6,8 +6,9 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from railclear.calculator import Sheet, topic
 from railclear.errors import InputError
+from railclear.gauge.design import Sheet, topic
+from railclear.gauge.plan import OPPOSITE
 from railclear.gauge.profile import Profile
 from railclear.geometry.arrays import Floats
 from railclear.geometry.frames import to_level
@@ -17,7 +18,6 @@ from railclear.rulebooks.swiss import formulas, lines, walkways
 from railclear.rulebooks.swiss.conditions import Conditions
 from railclear.rulebooks.swiss.design.track import (
     BESIDE_TRACK,
-    OPPOSITE,
     RUNNING,
     TRANSPORTER,
     OtherCant,
@@ -51,7 +51,7 @@ def track_spacing(
     other_cant_mm: OtherCant = None,
     other_low_rail: OtherLowRail = None,
 ) -> None:
-    """Level distance between track centres; --side is where the other track lies."""
+    """Level distance between track centres; {@side} is where the other track lies."""
     other = sites
     described = (other_radius_m, other_cant_mm, other_low_rail) != (None, None, None)
     if described:
@@ -65,10 +65,7 @@ def track_spacing(
     straight = sites.line.is_constant and not (sites.here.curvature.any() or sites.here.tilt_mm.any())
     alike = other_profile is None and other_speed_kmh is None
     if side is None and (described or not (alike or straight)):
-        raise InputError(
-            "The tracks differ, so give --side: where the other track lies (left or right on straight track).",
-            "side-missing",
-        )
+        raise InputError.of("side-missing.ch")
     side = side or "right"
     tracks = (
         (track_of(profile, sites, sheet.notices), side),
@@ -84,9 +81,7 @@ def track_spacing(
         touching = _touching_mm(*(_level_outline(*each) for each in tracks))
         spacing = max(spacing, sheet.result("limit lines touch at", touching, "6.7.2"))
         if any(track.curves[each].angle_rad.any() for track, each in tracks):
-            sheet.notices.assume(
-                "levels-assumed", "The centres of the two tracks are taken to be at the same level."
-            )
+            sheet.notices.assume("levels-assumed")
     sheet.answer("least spacing", spacing, "6.7.1" if with_walkway else "6.7.2")
 
 
@@ -101,7 +96,7 @@ def transition_overlap(
 ) -> None:
     """Spacing of a double track with no walkway, where a curve's transition starts."""
     if not line.is_constant:
-        raise InputError("Give the curve's --radius here, not --track-data.", "track-contradiction")
+        raise InputError.of("track-contradiction.ch-transition")
     # Only the widening counts, so what is assumed of heights and speed does not.
     track_at_any_speed(profile, Sites.on(line), Notices())
     track = track_at_any_speed(profile, Sites.on(into_curve(line, transition_length_m)), Notices())
@@ -153,9 +148,7 @@ def _towards_neighbour(sheet: Sheet, track: Conditions, side: SideName, suffix: 
 
 def _walkway(sheet: Sheet, speeds_kmh: list[float]) -> float:
     if np.isnan(speeds_kmh).any():
-        sheet.notices.assume(
-            "speed-assumed", "No speed given: the walkway is that for 120 km/h (table 6-14)."
-        )
+        sheet.notices.assume("speed-assumed.ch-spacing")
     slower, faster = sorted(np.nan_to_num(speeds_kmh, nan=formulas.GREATEST_SPEED_KMH))
     if faster <= 40:
         width = 500

@@ -5,8 +5,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from railclear.calculator import Sheet, topic
 from railclear.errors import SettingError
+from railclear.gauge.design import Sheet, topic
 from railclear.gauge.plan import Part
 from railclear.gauge.profile import Profile
 from railclear.geometry.frames import to_level
@@ -40,9 +40,7 @@ def overbridge(
         return max(float(to_level(part.rings_mm(angle), angle)[..., 1].max()) for part in parts)
 
     if "lift_reserve_mm" not in parameters.model_fields_set:
-        sheet.notices.assume(
-            "lift-reserve-not-checked", "No reserve for lifting the track: set lift_reserve_mm."
-        )
+        sheet.notices.assume("lift-reserve-not-checked.ch")
     least = sheet.step("top of the limit line", top_mm(lines.limit_parts(track)), "6.2, 6.3")
     distance = 0.0
     if electrified:
@@ -58,9 +56,7 @@ def overbridge(
             )
         least = max(least, height + sheet.step("lift reserve hr", parameters.lift_reserve_mm, "5.6.6"))
     elif set(_WIRE) & parameters.model_fields_set:
-        raise SettingError(
-            "electrified=false contradicts the wire's figures. Give one of them.", "parameter-invalid"
-        )
+        raise SettingError.of("parameter-invalid.ch-electrified")
     aim = sheet.step(
         "height aimed at", 5300 if track.outline.transporters is None else 5900 + distance, "6.9"
     )
@@ -93,17 +89,11 @@ def loading_ramp(
         contact = formulas.contact_mm(line.unwidened().points_mm(1), track.curves[side].angle_rad, height_mm)
         distance = sheet.step("limit line, special value", contact, line.table.clause, height_mm=height_mm)
         if shunting:
-            sheet.notices.assume(
-                "ramp-distance-assumed",
-                "The ramp keeps the special value's limit line free. Figure 6-23 may allow less: give its "
-                "distance as straight_distance_mm.",
-            )
+            sheet.notices.assume("ramp-distance-assumed.ch")
     elif shunting:
         distance = sheet.step("distance on straight track", straight_distance_mm, "user, figure 6-23")
     else:
-        raise SettingError(
-            "straight_distance_mm is for shunting tracks. Add --set shunting=true.", "parameter-invalid"
-        )
+        raise SettingError.of("parameter-invalid.ch-straight-distance")
     sheet.answer(
         "least distance", distance + sheet.allowance(lines.curve_widening(track, traffic, side)), "6.13"
     )

@@ -5,9 +5,9 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from railclear.calculator import Sheet, topic
 from railclear.errors import InputError
 from railclear.gauge import running
+from railclear.gauge.design import Sheet, topic
 from railclear.gauge.profile import Profile, find_profile
 from railclear.geometry.arrays import Floats
 from railclear.model.gauge import SideName
@@ -83,10 +83,11 @@ def temporary_works(
     if profile.outline != find_profile(table.profile).outline or (
         track.parameters.transporter_height_mm != formulas.HIGHEST_TRANSPORTER_MM
     ):
-        raise InputError(
-            f"{table.clause.capitalize()} holds for {table.profile} as built in. For {profile.name}, check the works "
-            "as a survey of the kind 'temporary'.",
-            "profile-unsuitable",
+        raise InputError.of(
+            "profile-unsuitable.ch-temporary",
+            table=table.clause.split()[-1],
+            built_in=table.profile,
+            profile=profile.name,
         )
     low, high, unwarned, warn_above = _look_up(sheet, table, track, sites, side)
     added = sheet.allowance(lines.curve_widening(track, track.outline.governing, side))
@@ -104,7 +105,7 @@ def temporary_works(
         "greatest height of low works", reference, table.clause, cant_mm=abs(sites.here.tilt_mm)
     )
     if height_mm is None:
-        sheet.notices.assume("height-assumed", "No height_mm given: the works may be of any height.")
+        sheet.notices.assume("height-assumed.ch")
     height = np.inf if height_mm is None else height_mm
     least = sheet.answer("least distance", low if height <= reference else high, "6.14.2", height_mm=height)
     if measured is not None:
@@ -133,9 +134,7 @@ def _look_up(sheet: Sheet, table: _Table, track: Conditions, sites: Sites, side:
         deficiency = track.deficiency_mm.item()
         heads = [deficiency]
         if sites.worst(running.deficiency_is_assumed, formulas.VEHICLE_REACH_M).any():
-            sheet.notices.assume(
-                "speed-assumed", "No speed given: the least favourable cant deficiency is used."
-            )
+            sheet.notices.assume("speed-assumed.ch-temporary")
             heads = [0.0, deficiency]
         # The values fall with the deficiency as if the cant grew alike. With less cant they would be too small.
         actual = min(max(-lean, 0.0), deficiency)
@@ -171,9 +170,7 @@ def _read(
 
 def _warning_distance(sheet: Sheet, speed_kmh: float) -> None:
     if np.isnan(speed_kmh):
-        sheet.notices.warn(
-            "speed-missing", "Give --speed for the distance of the warning device from the works."
-        )
+        sheet.notices.warn("speed-missing.ch-warning-device")
         return
     for name, seconds in (("at least", 2), ("at most", 3)):
         distance = speed_kmh * seconds / 3.6

@@ -7,11 +7,11 @@ from typing import Annotated, Any, Literal, cast
 import numpy as np
 from pydantic import Field
 
-from railclear.calculator.other_track import other_line
-from railclear.calculator.sheet import without
 from railclear.errors import InputError
+from railclear.gauge.design.other_track import other_line
 from railclear.gauge.profile import Profile, find_profile
 from railclear.geometry.arrays import Floats
+from railclear.messages import Message
 from railclear.model.gauge import SideName
 from railclear.model.notices import Notices
 from railclear.model.settings.track import Radius
@@ -25,7 +25,6 @@ GEOMETRY = ("radius_m", "cant_mm", "vertical_radius_m")
 RUNNING = (*GEOMETRY, "speed_kmh", "cant_deficiency_mm")
 TRANSPORTER = ("transporter", "transporter_height_mm")
 BESIDE_TRACK = ("value", "standing_height_mm", "lift_reserve_mm", *TRANSPORTER)
-OPPOSITE: dict[SideName, SideName] = {"left": "right", "right": "left"}
 
 OtherProfile = Annotated[str | None, Field(description="the other track's profile; default: the same")]
 OtherRadius = Annotated[
@@ -42,18 +41,17 @@ Constrained = Annotated[
 _FAR_M = 1000.0
 
 
-def track_of(profile: Profile, sites: Sites, notices: Notices, **changes: Any) -> Conditions:
+def track_of(
+    profile: Profile, sites: Sites, notices: Notices, speed_matters: bool = True, **changes: Any
+) -> Conditions:
     """`changes` replace parameters of the profile."""
     parameters = cast(Parameters, profile.parameters).model_copy(update=changes)
-    return conditions(cast(Outline, profile.outline), parameters, sites, notices)
+    return conditions(cast(Outline, profile.outline), parameters, sites, notices, speed_matters)
 
 
 def track_at_any_speed(profile: Profile, sites: Sites, notices: Notices) -> Conditions:
     """For the rules that depend on neither speed nor deficiency."""
-    found = Notices()
-    track = track_of(profile, sites, found, value="standard")
-    notices.extend(without(found, "speed-assumed"))
-    return track
+    return track_of(profile, sites, notices, speed_matters=False, value="standard")
 
 
 def other_profile_of(profile: Profile, name: str | None) -> Profile:
@@ -62,7 +60,7 @@ def other_profile_of(profile: Profile, name: str | None) -> Profile:
         return profile
     other = find_profile(name)
     if other.partner is not None or not isinstance(other.outline, Outline):
-        raise InputError(f"other_profile must be a Swiss profile, which {name} is not.", "profile-unsuitable")
+        raise InputError.of("profile-unsuitable.ch-other", name=name)
     given = profile.parameters.model_dump(exclude_unset=True)
     carries = other.outline.transporters is not None
     return other.with_parameters({key: v for key, v in given.items() if carries or key not in TRANSPORTER})
@@ -86,7 +84,7 @@ def into_curve(curve: Line, transition_length_m: float) -> Line:
     knots = np.array([-_FAR_M, 0.0, transition_length_m, transition_length_m + _FAR_M])
     full, share = curve.at(knots), np.array([0.0, 0.0, 1.0, 1.0])
     state = replace(full, curvature=full.curvature * share, tilt_mm=full.tilt_mm * share)
-    return Line(knots, state, source="the transition")
+    return Line(knots, state, source=Message("ch:transition"))
 
 
 def plan_view(line: Line, distance_m: Floats) -> tuple[Floats, Floats]:

@@ -1,16 +1,24 @@
-"""The flangeways of standard-gauge track, as a zone of their own."""
+"""What holds for standard-gauge track under any rulebook: plausible values, and the flangeways as a zone."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from railclear.gauge.plan import Allowance, Part, Side, ZonePlan, per_site
+from railclear.gauge.running import Rule, refuse_outside
 from railclear.geometry.arrays import Floats
 from railclear.model.gauge import SIDES
 from railclear.track.sites import Sites
 
 STANDARD_GAUGE_MM = 1435.0
 RUNNING_EDGE_MM = STANDARD_GAUGE_MM / 2
+PLAUSIBLE_VERTICAL_RADIUS_M = (200.0, np.inf)
 _DEPTH_MM = 38.0  # EBO annex 1
+
+
+def refuse_implausible(sites: Sites, cant_mm: Floats, rule: Rule) -> None:
+    """These limits are no rulebook's. They only catch a wrong unit or the wrong kind of track."""
+    refuse_outside(sites, "cant", cant_mm, (0.0, 200.0), rule)
+    refuse_outside(sites, "track gauge", sites.here.track_gauge_mm, (1400.0, 1500.0), rule)
 
 
 def track_gauge_mm(sites: Sites) -> Floats:

@@ -15,13 +15,13 @@
 The function's name gives the topic's, and the first line of its docstring the title. These are supplied by name:
 
 sheet    always
-profile  from `--profile`, which is of the topic's rulebook, with its parameters set
-sites    one site, from the TRACK flags and `--chainage`
-line     the whole line from the TRACK flags, for a topic that runs along it
-side     with `sites`: left or right, from `--side inside|outside|left|right`. Default None makes it optional
+profile  of the topic's rulebook, with its parameters set
+sites    one site, from the track's settings and `chainage_m`
+line     the whole line from the track's settings, for a topic that runs along it
+side     with `sites`: left or right, from inside, outside, left or right. Default None makes it optional
 
-Every other parameter is an input, given with `--set`, and needs a description. One that is named like a flag's key
-(`speed_kmh`, `chainage_m`, or `side` without `sites`) is given with that flag.
+Every other parameter is an input, and needs a description. One that is named like a setting (`speed_kmh`,
+`chainage_m`, or `side` without `sites`) is given as that setting. Titles and descriptions name one as `{@radius_m}`.
 """
 
 import inspect
@@ -33,8 +33,12 @@ from typing import Any
 
 from pydantic import create_model
 
-from railclear.calculator.document import Bound, Calculation
+from railclear.gauge.design.sheet import Sheet
+from railclear.messages.wording import spelt
+from railclear.model.calculation import Bound, Calculation
 from railclear.model.document import Settings
+
+__all__ = ["Sheet", "Topic", "topic"]
 
 Writer = Callable[[Calculation, Path], None]
 """Writes a calculation to a scratch path, which then replaces the output."""
@@ -63,7 +67,7 @@ class Topic:
 
     @property
     def title(self) -> str:
-        return (inspect.getdoc(self.function) or "").partition("\n")[0].rstrip(".")
+        return spelt((inspect.getdoc(self.function) or "").partition("\n")[0].rstrip("."))
 
     @property
     def outputs(self) -> list[str]:
@@ -88,17 +92,6 @@ class Topic:
         return create_model("Inputs", __base__=Settings, **fields)
 
 
-def topic(
-    clause: str,
-    *,
-    measured: Bound | None = None,
-    track: tuple[str, ...] = (),
-    parameters: tuple[str, ...] | None = None,
-    default_profile: str | None = None,
-    tabulates: bool = False,
-    writers: Mapping[str, Writer] | None = None,
-) -> Callable[[Callable[..., None]], Topic]:
-    """Make a function into a `Topic`, for the `TOPICS` of its rulebook's package."""
-    return lambda function: Topic(
-        function, clause, measured, track, parameters, default_profile, tabulates, writers or {}
-    )
+def topic(clause: str, **fields: Any) -> Callable[[Callable[..., None]], Topic]:
+    """Make a function into a `Topic` with these fields, for the `TOPICS` of its rulebook."""
+    return lambda function: Topic(function, clause, **fields)

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from railclear.calculator.document import Bound, Comparison, Step, Table, Value
 from railclear.gauge.plan import Allowance
+from railclear.model.calculation import Bound, Comparison, Step, Table, Value
 from railclear.model.notices import Notices
 from railclear.model.results import Working
 
@@ -34,8 +34,7 @@ class Sheet:
         number = float(np.asarray(value).item())
         if not math.isfinite(number):
             raise ValueError(f"the step '{name}' is not a finite number")
-        plain = {key: _plain(each) for key, each in inputs.items()}
-        self.steps.append(Step(name=name, value=number + 0.0, unit=unit, clause=clause, inputs=plain))
+        self._note(name, number + 0.0, unit, clause, inputs)
         return number
 
     def result(self, name: str, value: ArrayLike, clause: str, /, unit: str = "mm", **inputs: Any) -> float:
@@ -52,8 +51,7 @@ class Sheet:
 
     def finding(self, name: str, value: bool | str, clause: str, /, **inputs: Any) -> None:
         """A result that is no number, such as whether a warning device is needed."""
-        plain = {key: _plain(each) for key, each in inputs.items()}
-        self.steps.append(Step(name=name, value=_plain(value), unit="", clause=clause, inputs=plain))
+        self._note(name, value, "", clause, inputs)
         self.results[_key(name, "")] = self.steps[-1].value
 
     def allowance(self, allowance: Allowance, suffix: str = "") -> float:
@@ -79,31 +77,12 @@ class Sheet:
         """For measured values besides `measured`, which the topic takes as inputs of its own."""
         margin = measured - required if bound == "least" else required - measured
         margin = 0.0 if abs(margin) < _ROUNDING_NOISE else margin
-        self.comparisons.append(
-            Comparison(
-                name=name,
-                bound=bound,
-                required=required,
-                measured=measured,
-                margin=margin,
-                unit=unit,
-                passed=margin >= 0,
-            )
-        )
+        figures = {"required": required, "measured": measured, "margin": margin}
+        self.comparisons.append(Comparison(name=name, bound=bound, unit=unit, passed=margin >= 0, **figures))
 
-
-def without(notices: Notices, code: str) -> Notices:
-    """Less an assumption on which a topic's answer does not rest."""
-    kept = Notices()
-    for add, found in (
-        (kept.assume, notices.assumptions),
-        (kept.warn, notices.warnings),
-        (kept.fail, notices.errors),
-    ):
-        for notice in found:
-            if notice.code != code:
-                add(notice.code, notice.message, notice.section)
-    return kept
+    def _note(self, name: str, value: Value, unit: str, clause: str, inputs: Mapping[str, Any]) -> None:
+        plain = {key: _plain(each) for key, each in inputs.items()}
+        self.steps.append(Step(name=name, value=_plain(value), unit=unit, clause=clause, inputs=plain))
 
 
 def _key(name: str, unit: str) -> str:
