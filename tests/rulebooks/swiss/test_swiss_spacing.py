@@ -202,7 +202,7 @@ def test_crossover_takes_the_unrounded_spacing_and_warns_of_less():
         (
             "track-spacing",
             {"radius_m": 300, "cant_mm": 0, "other_radius_m": 200, "other_cant_mm": 0},
-            "give --side",
+            "give side:",
         ),
         ("track-spacing", {"radius_m": np.inf, "other_profile": "en-gc"}, "Swiss profile"),
         ("fouling-point", {"radius_m": np.inf, "side": "left", "other_radius_m": -80}, "other_cant_mm"),
@@ -224,7 +224,7 @@ def test_crossover_takes_the_unrounded_spacing_and_warns_of_less():
             "not far enough apart",
         ),
         ("crossover", {"radius_m": 900, "turnout_ratio": 7, "spacing_mm": 4000}, "Check turnout_ratio"),
-        ("crossover", {"radius_m": np.inf, "turnout_ratio": 7, "spacing_mm": 4000}, "--radius"),
+        ("crossover", {"radius_m": np.inf, "turnout_ratio": 7, "spacing_mm": 4000}, "radius_m of the turnouts"),
     ],
 )
 def test_refusals(topic, inputs, message):

@@ -1,7 +1,5 @@
 """The Norwegian minimum cross-sections. Bare clause numbers are those of JD 520, chapter 5."""
 
-import numpy as np
-
 from railclear.gauge import running
 from railclear.gauge.plan import Plan
 from railclear.gauge.rulebook import DesignRules, Rulebook
