@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from railclear.geometry.arrays import Bools, Floats, Ints
+from railclear.geometry.groups import components
 
 _TOUCHING_MM = 1.0
 
@@ -60,13 +61,7 @@ def connected(segments: Floats, point_reach_mm: float) -> list[Ints]:
     )
     reach = np.where(np.arange(len(shapes)) < len(first), point_reach_mm, _TOUCHING_MM)
     one, other = shapely.STRtree(shapes).query(shapes, "dwithin", distance=reach)
-
-    root = np.arange(len(shapes))
-    while (apart := root[one] != root[other]).any():
-        ends = root[one[apart]], root[other[apart]]
-        np.minimum.at(root, np.maximum(*ends), np.minimum(*ends))
-        while (root[root] != root).any():
-            root = root[root]
+    root = components(len(shapes), one, other)
     group = np.empty(len(segments), dtype=np.int64)
     group[single], group[~single] = root[cell_of_point], root[len(first) :]
     order = np.argsort(group, kind="stable")

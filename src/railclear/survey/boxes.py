@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from railclear.geometry.arrays import Floats, Ints
+from railclear.geometry.groups import components
 
 
 def as_shapes(low: Floats, high: Floats) -> np.ndarray:
@@ -37,12 +38,7 @@ def touching(low: Floats, high: Floats, grid: float) -> list[Ints]:
     cells, cell_of = np.unique(cells, axis=0, return_inverse=True)
     shapes = as_shapes(cells[:, :2], cells[:, 2:])
     one, other = shapely.STRtree(shapes).query(shapes)
-    root = np.arange(len(cells))
-    while (root[one] != root[other]).any():
-        np.minimum.at(root, root[one], root[other])
-        while (root[root] != root).any():
-            root = root[root]
-    return members_by(root[cell_of.ravel()])
+    return members_by(components(len(cells), one, other)[cell_of.ravel()])
 
 
 def nearest(low: Floats, high: Floats, target_low: Floats, target_high: Floats) -> tuple[Ints, Ints]:

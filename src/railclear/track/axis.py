@@ -15,7 +15,10 @@ Complexes = NDArray[np.complex128]
 
 
 class Cubics:
-    """Through given values with given slopes, and straight on beyond the ends. A repeated node is a kink."""
+    """Through given values with given slopes, and straight on beyond the ends. A repeated node is a kink.
+
+    scipy's `PPoly` would do, but importing it adds a quarter to the time of a small check.
+    """
 
     def __init__(self, nodes_m: Floats, values: NDArray[Any], slopes: NDArray[Any]) -> None:
         first = np.flatnonzero(np.diff(nodes_m) > 0)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from railclear.geometry.arrays import Floats
+from railclear.geometry.groups import unbroken
 from railclear.model.settings.track import CantSign
 
 SIDE_SIGNS = {"right": 1.0, "left": -1.0}
@@ -22,8 +23,7 @@ def hands_with_run_outs(distance_m: Floats, hands: Floats, cant_mm: Floats) -> F
     """Give a curve's hand to the straight places that its own cant ramp reaches."""
     size = np.nan_to_num(np.abs(cant_mm))
     result = hands.copy()
-    edges = np.flatnonzero(np.diff(np.r_[0, (hands == 0) & (size > 0), 0]))
-    for first, end in edges.reshape(-1, 2):
+    for first, end in unbroken((hands == 0) & (size > 0)):
         curves = [n for n in (first - 1, end) if 0 <= n < len(hands) and size[n] > 0]
         if len(set(hands[curves])) != 1 or distance_m[end - 1] - distance_m[first] > _LONGEST_RUN_OUT_M:
             continue

@@ -7,6 +7,7 @@ import numpy as np
 from railclear.errors import InputError
 from railclear.files import Place
 from railclear.geometry.arrays import Bools
+from railclear.geometry.groups import unbroken
 from railclear.messages import Message
 from railclear.model.notices import Notices
 from railclear.model.settings.track import TrackOptions
@@ -152,8 +153,7 @@ def _where(line: Line, knot: int) -> Message:
 
 
 def _stretches(line: Line, marked: Bools) -> Message:
-    edges = np.flatnonzero(np.diff(np.r_[0, marked, 0])).reshape(-1, 2)
-    edges[:, 1] -= 1
+    edges = unbroken(marked) - (0, 1)
     spans = [
         Message("track:at" if start == end else "track:from-to", from_m=start, to_m=end)
         for start, end in line.chainage_at(line.knots_m[edges[:3]])

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from railclear.geometry.arrays import Floats, Ints
+from railclear.geometry.groups import unbroken
 from railclear.track.line import Line
+from railclear.track.runs import Run
 from railclear.track.sites import Sites
 
 _SMALL_STEP = 1 / 2000
@@ -74,11 +76,8 @@ def _shares(along_m: Floats, knots_m: Floats, curvature: Floats, ramp: Ramp) -> 
 
 def _curves_of_hand(line: Line, hand: int) -> tuple[Floats, Floats]:
     """Knots and curvature with the other hand's curves made straight."""
-    knots, curvature = line.knots_m, hand * line.state.curvature
-    reverses = np.flatnonzero(curvature[:-1] * curvature[1:] < 0)
-    share = curvature[reverses] / (curvature[reverses] - curvature[reverses + 1])
-    inflections = knots[reverses] + share * np.diff(knots)[reverses]
-    knots, curvature = np.insert(knots, reverses + 1, inflections), np.insert(curvature, reverses + 1, 0.0)
+    run = Run(line.knots_m, hand * line.state.curvature).with_zeros()
+    knots, curvature = run.knots_m, run.values
     # A step in speed or cant must not cut a transition in two.
     differs = np.r_[True, (np.diff(knots) > 0) | (np.abs(np.diff(curvature)) > 1e-12)]
     return knots[differs], np.maximum(curvature[differs], 0.0)
@@ -91,7 +90,7 @@ def _rises(knots: Floats, curvature: Floats) -> Iterator[Ints]:
     yield from np.flatnonzero(step & (change > 1e-12))[:, np.newaxis] + np.array([0, 1])
     rising = ~step & (change > 1e-12)
     rising[1:-1] |= (step & (np.abs(change) < _SMALL_STEP))[1:-1] & rising[:-2] & rising[2:]
-    for first, last in np.flatnonzero(np.diff(np.r_[0, rising, 0])).reshape(-1, 2):
+    for first, last in unbroken(rising):
         yield np.arange(first, last + 1)
 
 

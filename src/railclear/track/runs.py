@@ -62,12 +62,15 @@ class Run:
         return Run(self.knots_m, factor * self.values)
 
     def magnitude(self) -> "Run":
+        run = self.with_zeros()
+        return Run(run.knots_m, np.abs(run.values))
+
+    def with_zeros(self) -> "Run":
+        """With a knot wherever the sign changes."""
         crossings = np.flatnonzero(self.values[:-1] * self.values[1:] < 0)
         share = self.values[crossings] / (self.values[crossings] - self.values[crossings + 1])
         zeros_m = self.knots_m[crossings] + share * np.diff(self.knots_m)[crossings]
-        return Run(
-            np.insert(self.knots_m, crossings + 1, zeros_m), np.insert(np.abs(self.values), crossings + 1, 0)
-        )
+        return Run(np.insert(self.knots_m, crossings + 1, zeros_m), np.insert(self.values, crossings + 1, 0))
 
 
 def kink_curvature(angle_rad: Floats) -> Floats:
