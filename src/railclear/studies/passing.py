@@ -38,7 +38,9 @@ class Passes(Answer):
 def passing_profiles(study: Study, wanted: Wanted, progress: Progress = silent) -> Passes:
     notices = study.notices()
     # One profile outside its rules' range stops a section's check for all. Here it stops only itself.
-    refused = {each.id for each in study.results.sections if not each.results}
+    refused = {
+        each.id for each in study.results.sections if not each.results and study.sections[each.id].placements
+    }
     unread = [notice for notice in study.results.errors if notice.section not in refused]
     if any(each.profiles for each in study.setup.ranges):
         notices.assume(

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from railclear.formats.dxf.drawing import Drawing
+from railclear.formats.dxf.drawing import PAPER_SPACE, Drawing
 from railclear.geometry.arrays import Bools
 from railclear.model.notices import Doubt, Notices
 from railclear.model.settings.survey import SurveyOptions
@@ -36,7 +36,7 @@ def left_out_of(drawing: Drawing, is_structure: Bools, frames: Counter[int]) -> 
         if not is_structure[layer] and kind != "INSERT":
             counts[drawing.layers[layer], "layer left out"] += count
     for (layer, reason), count in drawing.left_out.items():
-        if is_structure[layer] or reason == "paper space":
+        if is_structure[layer] or reason == PAPER_SPACE:
             counts[drawing.layers[layer], reason] += count
     for layer, count in frames.items():
         counts[drawing.layers[layer], "frame"] += count

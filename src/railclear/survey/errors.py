@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from railclear.errors import InputError
+from railclear.formats.tables import UnitError
 from railclear.model.notices import Doubt, Evidence, Scope
 
 
@@ -14,7 +15,7 @@ class PlaceError(InputError):
     """No track is found."""
 
 
-_DENIES: dict[type[InputError], Evidence] = {ScaleError: "scale", PlaceError: "place"}
+_DENIES: dict[type[InputError], Evidence] = {ScaleError: "scale", UnitError: "scale", PlaceError: "place"}
 
 
 def doubt_on_file(path: Path, error: InputError) -> Doubt:

@@ -14,7 +14,7 @@ from railclear.survey.axes import find_axes
 from railclear.survey.bands import around_tracks, islands
 from railclear.survey.borders import find_borders
 from railclear.survey.boxes import as_shapes, bounds_of, members_by, nearest, touching
-from railclear.survey.groups import Group, find_groups, has_chainage
+from railclear.survey.groups import Group, find_groups
 from railclear.survey.labels import Label, Trust, parse_label
 from railclear.survey.rails import find_rails
 from railclear.survey.repeats import HIGHEST_GROUND_MM, lie_side_by_side
@@ -57,11 +57,7 @@ def flat_cutouts(
             framing.append(np.concatenate([border.members for border in borders]))
             members = members[~np.isin(members, framing[-1])]
         found = [Cutout(sheet, members, marks)]
-        if not len(members) and not marks:
-            if not _is_meant_as_section(sheet, group, groups):
-                continue
-            found = [Cutout(sheet, group.members, stopped_by=Doubt.of("input", "survey-empty.section"))]
-        elif by_position:
+        if by_position:
             labels = own if own.labels or len(groups) > 1 else free
             found = _by_position(found[0], borders, labels, options, marked_tracks, home)
         _give_frames(found, borders)
@@ -74,17 +70,6 @@ def flat_cutouts(
     if len(groups) == 1 or len(_apart(cutouts)) == len(cutouts):
         free.give_to(cutouts)
     return cutouts, np.unique(np.concatenate(framing))
-
-
-def _is_meant_as_section(sheet: Sheet, group: Group, groups: list[Group]) -> bool:
-    """Of a group with neither structure nor track. A frame may carry the chainage of the section inside it."""
-    if group.depth_mm is not None or has_chainage(group.name, []):
-        return True
-    if not has_chainage("", group.texts):
-        return False
-    low, high = sheet.box(group.members)
-    middles = (np.mean(sheet.box(other.members), axis=0) for other in groups if other is not group)
-    return not any(((low < middle) & (middle < high)).all() for middle in middles)
 
 
 class _Labels:

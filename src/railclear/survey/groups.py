@@ -73,7 +73,7 @@ def _are_sections(sheet: Sheet, parts: list[Ints]) -> bool:
     return tracked > 1 or len(_sites(sheet, hollow)) < len(hollow)
 
 
-def has_chainage(name: str, texts: list[Text]) -> bool:
+def _has_chainage(name: str, texts: list[Text]) -> bool:
     labels = [parse_label(name, is_name=True), *map(label_of, texts)]
     return any(label and label.trust == Trust.MARKED for label in labels)
 
@@ -85,7 +85,7 @@ def by_depth(sheet: Sheet, texts: list[Text], forced: bool = False) -> list[Grou
         return []
     marking = sheet.marking()
     depths = np.array([sheet.view(text.position)[2] for text in texts])
-    labelled = depths[[has_chainage("", [text]) for text in texts]] if texts else depths
+    labelled = depths[[_has_chainage("", [text]) for text in texts]] if texts else depths
     for gap in (_EXACT_MM, _SLICE_GAP_MM):
         parts = [part for part in members_by(parted(low, high, gap)) if not marking[part].all()]
         levels = _large(sheet, parts, in_both_directions=not forced)
@@ -164,7 +164,7 @@ def _by_block(sheet: Sheet, texts: list[Text], forced: bool) -> list[Group]:
         return []
     large += _low_blocks(sheet, parts, large, owner, texts_of)
     blocks = {}
-    for part in [*large, *(part for part in parts if has_chainage(references[owner[part[0]]].name, []))]:
+    for part in [*large, *(part for part in parts if _has_chainage(references[owner[part[0]]].name, []))]:
         number = owner[part[0]]
         insertion = sheet.view(references[number].position)[:2]
         blocks[number] = Group(part, references[number].name, texts_of[number], insertion)
@@ -172,7 +172,7 @@ def _by_block(sheet: Sheet, texts: list[Text], forced: bool) -> list[Group]:
     if not forced and marking.any():
         # A block that holds no track may be only a frame, or the lining; position then tells sections apart.
         marked = [group for group in groups if marking[group.members].any()]
-        named = [group for group in groups if has_chainage(group.name, [])]
+        named = [group for group in groups if _has_chainage(group.name, [])]
         groups = [*marked, *named] if max(len(marked), len(named)) > 1 else named
     elif not forced:
         groups = _sections_among(sheet, groups)
@@ -192,7 +192,7 @@ def _low_blocks(
         number = owner[part[0]]
         name = references[number].name
         is_like = uses[name] == 1 and number not in taken and (not large or _without_numbers(name) in series)
-        if is_like and has_chainage(name, texts_of[number]):
+        if is_like and _has_chainage(name, texts_of[number]):
             found.append(part)
     return found if len(found) + len(large) > 1 else []
 
@@ -201,7 +201,7 @@ def _sections_among(sheet: Sheet, blocks: list[Group]) -> list[Group]:
     """Blocks without track marks are sections if they hold most of the drawing, and have chainages or lie apart."""
     if 2 * sum(sheet.strokes.sizes[block.members].sum() for block in blocks) < len(sheet.strokes.vertices):
         return []
-    named = [has_chainage(block.name, block.texts) for block in blocks]
+    named = [_has_chainage(block.name, block.texts) for block in blocks]
     if any(named):
         is_alone = sum(named) == 1
         return [
@@ -263,7 +263,7 @@ def _by_layer(sheet: Sheet, texts: list[Text], forced: bool) -> list[Group]:
         if not marking[members].all():
             groups.append(Group(members, min((names[layer] for layer in own), key=len), texts_of[key]))
     large = [group for group in groups if _large(sheet, [group.members], in_both_directions=False)]
-    if not large and len(groups) > 1 and all(has_chainage(group.name, []) for group in groups):
+    if not large and len(groups) > 1 and all(_has_chainage(group.name, []) for group in groups):
         large = groups
     return _with_the_rest(sheet, _with_their_like(large, groups))
 
@@ -271,7 +271,7 @@ def _by_layer(sheet: Sheet, texts: list[Text], forced: bool) -> list[Group]:
 def _with_their_like(sections: list[Group], candidates: list[Group]) -> list[Group]:
     """A section of one small object is known by a name like the others'."""
     chosen = set(sections)
-    names = {_without_numbers(group.name) for group in sections if has_chainage(group.name, [])}
+    names = {_without_numbers(group.name) for group in sections if _has_chainage(group.name, [])}
     return [group for group in candidates if group in chosen or _without_numbers(group.name) in names]
 
 

@@ -34,6 +34,8 @@ class _Plane:
     ahead: Floats
     """The level unit vector along the track."""
     distance_m: float | None = None
+    has_height: bool = True
+    """If not, the alignment has none here, and `centre` is at the foot of the section."""
     to_low_rail: Floats = field(default_factory=lambda: np.zeros(2))
     """Level, and as long as the cant."""
     members: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
@@ -80,6 +82,8 @@ def upright_cutouts(
             cutout.chainage_m = round(float(line.chainage_at(plane.distance_m)), 6)
             if not line.knots_m[0] - 1e-3 <= plane.distance_m <= line.knots_m[-1] + 1e-3:
                 cutout.stop(Doubt.of("line", "chainage-outside.plane", source=line.source))
+            if not plane.has_height:
+                cutout.stop(Doubt.of("place", "track-unplaced.no-height-here", source=line.source))
         cutout.doubts += [
             Doubt.of("input", "entities-astray", count=count, layer=sheet.drawing.layers[layer])
             for layer, count in plane.astray.items()
@@ -155,11 +159,13 @@ def _across_axis(sheet: Sheet, line: Line) -> list[_Plane]:
     if not len(at_m):
         return []
     axis = line.axis.locate(at_m)
-    centres = 1000 * np.column_stack([axis.east_m, axis.north_m, axis.height_m])
-    if np.isnan(centres).any():
+    has_height = ~np.isnan(axis.height_m)
+    if not has_height.any():
         raise PlaceError.of("track-unplaced.no-heights", source=line.source)
+    heights_m = np.where(has_height, axis.height_m, low[large, 2] / 1000)
+    centres = 1000 * np.column_stack([axis.east_m, axis.north_m, heights_m])
     aheads = np.column_stack([np.cos(axis.heading_rad), np.sin(axis.heading_rad)])
-    return [_Plane(centre, ahead, float(at)) for centre, ahead, at in zip(centres, aheads, at_m, strict=True)]
+    return [_Plane(*each) for each in zip(centres, aheads, at_m.tolist(), has_height.tolist(), strict=True)]
 
 
 def _nearest_planes(points: Floats, planes: list[_Plane]) -> Ints:

@@ -12,6 +12,8 @@ from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.messages import Message
 
 NO_BLOCK = -1
+PAPER_SPACE = "paper space"
+"""The one reason for leaving out that holds on any layer."""
 LARGEST_COORDINATE = 1e15
 
 

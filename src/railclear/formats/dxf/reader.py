@@ -17,7 +17,7 @@ from railclear.formats.dxf.document import (
     open_strictly,
     refuse_other_formats,
 )
-from railclear.formats.dxf.drawing import LARGEST_COORDINATE, Drawing, Strokes
+from railclear.formats.dxf.drawing import LARGEST_COORDINATE, PAPER_SPACE, Drawing, Strokes
 from railclear.formats.dxf.entities import Layers, layer_of
 from railclear.formats.dxf.plain import Plain, split_plain
 from railclear.messages import Message
@@ -66,7 +66,7 @@ def read_dxf(path: Path, progress: Progress = silent, fast: bool = True) -> DxfF
         if layout.block_record.is_any_paperspace:
             for entity in layout:
                 if entity.dxftype() != "VIEWPORT":
-                    account.left_out[layers.number(layer_of(entity)), "paper space"] += 1
+                    account.left_out[layers.number(layer_of(entity)), PAPER_SPACE] += 1
     expansion = Expansion(path, document, layers, account)
     try:
         with np.errstate(all="ignore"):

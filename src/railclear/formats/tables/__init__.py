@@ -9,7 +9,7 @@ The caller declares its columns, and asks the table for each in the form it need
 
 from railclear.formats.tables.headers import CHAINAGE_NAMES, Column, plain_name
 from railclear.formats.tables.reading import TABLE_SUFFIXES, EmptyTableError, HeaderError, read_table
-from railclear.formats.tables.table import Table
+from railclear.formats.tables.table import Table, UnitError
 
 __all__ = [
     "CHAINAGE_NAMES",
@@ -18,6 +18,7 @@ __all__ = [
     "EmptyTableError",
     "HeaderError",
     "Table",
+    "UnitError",
     "plain_name",
     "read_table",
 ]

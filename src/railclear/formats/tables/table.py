@@ -20,6 +20,10 @@ _DASHES = ("", "-", "--", "—")
 _SUFFIX = re.compile(r"(.*[\d.])\s*([a-z/]+)", re.IGNORECASE)
 
 
+class UnitError(InputError):
+    """The unit of a column is unknown, or is not the stated one."""
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     source: Place
@@ -102,11 +106,11 @@ class Table:
         written = self.unit(key)
         unit, column = written or stated or default, self.headers[key].text
         if written and stated and written != stated:
-            raise InputError.of(
+            raise UnitError.of(
                 "unit-conflict.column", source=self.source, column=column, unit=written, stated=stated
             )
         if unit not in METRES:
-            raise InputError.of(
+            raise UnitError.of(
                 "unit-unknown.column" if unit else "unit-unknown.absent",
                 source=self.source,
                 column=column,
