@@ -30,14 +30,42 @@ def exit_status(status: Status, errors: Sequence[Doubt]) -> int:
     return 2 if errors else 0 if passes(status) else 3
 
 
-def with_wanted_margin(results: Iterable["ZoneResult"], wanted_mm: float) -> Status:
+def with_wanted_margin(results: Iterable["ZoneResult | RivalResult"], wanted_mm: float) -> Status:
     """The verdict on zones of which more than a margin of 0 is asked: less than that is an encroachment too."""
     return overall(
-        "encroaches"
-        if wanted_mm > 0 and each.margin_mm is not None and not each.margin_mm >= wanted_mm - TOUCHING_MM
-        else each.status
+        with_margin(each.status, each.margin_mm, wanted_mm - TOUCHING_MM) if wanted_mm > 0 else each.status
         for each in results
     )
+
+
+def with_margin(status: Status, margin_mm: float | None, least_mm: float) -> Status:
+    return status if margin_mm is None or margin_mm >= least_mm else "encroaches"
+
+
+def doubts_for_study(
+    section: "SectionResult", wanted_mm: float, track: str | None = None, profile: str | None = None
+) -> list[Doubt]:
+    """The check's doubts, and one for each rival that lacks the wanted margin. None is any track or profile."""
+    doubts = section.doubts + [
+        Doubt(each.about, each.notice.text, Scope(section.id, track=each.track, profile=each.profile))
+        for each in section.rivals
+        if not passes(with_wanted_margin([each], wanted_mm))
+    ]
+    return [
+        each
+        for each in dict.fromkeys(doubts)
+        if each.scope.holds_gauge(track or each.scope.track or "", profile or each.scope.profile or "")
+    ]
+
+
+def once_cut(status: Status, doubts: Sequence[Doubt]) -> Status:
+    """A cut gives just the margin that was asked for."""
+    return overall(["tight" if status == "encroaches" else status], doubts)
+
+
+def of_space(is_empty: bool, doubts: Sequence[Doubt]) -> Status:
+    """What is doubtful is taken out of a space, so with a doubt an empty one proves nothing either."""
+    return "incomplete" if doubts else "encroaches" if is_empty else "clear"
 
 
 def judge(section: "SectionResult", thresholds: "Thresholds", doubts: Iterable[Doubt] = ()) -> None:

@@ -7,18 +7,28 @@ import numpy as np
 import shapely
 
 from railclear.check.margins import Group, groups, measure
-from railclear.check.pieces import sort_survey
-from railclear.check.placing import Placed, place_sections
+from railclear.check.pieces import Sorted, sort_survey
+from railclear.check.placing import Placed
 from railclear.geometry.boundary import boundary_of
 from railclear.model.document import Record, notice_fields
+from railclear.model.gauge import Gauge
 from railclear.model.geometry_fields import Shape
-from railclear.model.notices import Notices
 from railclear.model.results import Encroachment, SectionResult
+from railclear.model.settings.criteria import Criteria
 from railclear.model.settings.studies import Wanted
-from railclear.model.verdict import Status
+from railclear.model.verdict import Status, doubts_for_study, once_cut, overall, passes
 from railclear.progress import Progress, silent
 from railclear.studies.shadows import closed_up, shadow_of
-from railclear.studies.study import Answer, AtSection, Study, deciding, least_margin
+from railclear.studies.study import (
+    Answer,
+    AtSection,
+    Study,
+    deciding,
+    least_margin,
+    placed_by_id,
+    status_of,
+    warn_of_rivals,
+)
 
 LONGEST_GAP_M = 100.0
 """Sections further apart are taken to belong to different structures."""
@@ -61,32 +71,31 @@ class Cut(Answer):
 
 def rock_to_cut(study: Study, wanted: Wanted, progress: Progress = silent) -> Cut:
     notices, before = study.notices(), study.results.sections
-    found = place_sections(list(study.sections.values()), study.setup, Notices())
-    placed = {each.section.id: each for each in found if isinstance(each, Placed)}
+    placed = placed_by_id(study.sections.values(), study.setup)
     sections: list[CutSection] = []
     for each in before:
         progress("Measuring the cut", len(sections), len(before))
         sections.append(_section(each, placed.get(each.id), wanted.margin_mm))
+        warn_of_rivals(each, wanted.margin_mm, notices)
     runs = _runs(before, sections)
     volumes = [run.volume_m3 for run in runs if run.volume_m3 is not None]
     if runs:
-        notices.assume(
-            "cut-theoretical",
-            "Volumes are by average end areas, with no overbreak and no new lining, and end at the outermost sections.",
-        )
+        notices.assume("cut-theoretical")
     if len(volumes) < len(runs):
-        notices.warn(
-            "volume-unknown", f"A volume needs chainages, and a second section within {LONGEST_GAP_M:g} m."
-        )
-    after_cut: Status = "tight" if runs or study.results.status != "clear" else "clear"
+        notices.warn("volume-unknown", gap_m=LONGEST_GAP_M)
     return Cut(
         **notice_fields(notices),
-        status=study.overall(after_cut if each.complete else "incomplete" for each in sections),
+        status=overall((_status_after(each, wanted.margin_mm) for each in before), notices.errors),
         wanted_margin_mm=wanted.margin_mm,
         volume_m3=sum(volumes) if len(volumes) == len(runs) else None,
         runs=runs,
         sections=sections,
     )
+
+
+def _status_after(before: SectionResult, wanted_mm: float) -> Status:
+    """The cut is that of the best-supported reading, so a rival that needs one too leaves it open."""
+    return once_cut(status_of(before, wanted_mm), doubts_for_study(before, wanted_mm))
 
 
 def _section(before: SectionResult, placed: Placed | None, wanted_mm: float) -> CutSection:
@@ -98,24 +107,16 @@ def _section(before: SectionResult, placed: Placed | None, wanted_mm: float) -> 
         growth = placed.criteria.uncertainty_mm + wanted_mm
         criteria = placed.criteria.model_copy(update={"uncertainty_mm": growth})
         for assignment, view in zip(placed.assignments, before.tracks, strict=True):
-            survey, gauge = (
-                sort_survey(placed.section.survey, view, criteria),
-                assignment.gauges[assignment.index],
-            )
+            survey = sort_survey(placed.section.survey, view, criteria)
             for result in deciding(before, view.track, view.profile):
-                zone = gauge.zones[result.zone]
-                own = measure(survey, zone, gauge.cant_angle_rad, criteria).encroachments
-                shapes = [each.cut_off_mm for each in own if _is_closed(each)]
-                if loose := [each.intrusion_mm for each in own if not _is_closed(each)]:
-                    for group in groups(survey, zone, gauge.cant_angle_rad, criteria):
-                        shapes += _behind(group, loose, growth, criteria.gap_mm)
+                own, shapes = _in_zone(survey, assignment.gauge, result.zone, criteria)
                 found += own
                 areas += [shapely.transform(each, view.to_sheet) for each in shapes]
     cut = shapely.transform(shapely.union_all(areas), before.tracks[0].from_sheet) if areas else None
     return CutSection(
         id=before.id,
         chainage_m=before.chainage_m,
-        complete=bool(before.results) and not before.reasons,
+        complete=passes(_status_after(before, wanted_mm)),
         area_m2=0.0 if cut is None else cut.area / 1e6,
         depth_mm=max((each.depth_mm for each in found), default=0.0),
         sides=list(dict.fromkeys(each.side for each in found)),
@@ -123,6 +124,19 @@ def _section(before: SectionResult, placed: Placed | None, wanted_mm: float) -> 
         margin_before_mm=margin,
         cut_mm=cut,
     )
+
+
+def _in_zone(
+    survey: Sorted, gauge: Gauge, name: str, criteria: Criteria
+) -> tuple[list[Encroachment], list[shapely.Geometry]]:
+    """What enters one zone, and the rock that has to go for it."""
+    zone = gauge.zones[name]
+    found = measure(survey, zone, gauge.cant_angle_rad, criteria).encroachments
+    shapes = [each.cut_off_mm for each in found if _is_closed(each)]
+    if loose := [each.intrusion_mm for each in found if not _is_closed(each)]:
+        for group in groups(survey, zone, gauge.cant_angle_rad, criteria):
+            shapes += _behind(group, loose, criteria.uncertainty_mm, criteria.gap_mm)
+    return found, shapes
 
 
 def _is_closed(found: Encroachment) -> bool:

@@ -28,6 +28,12 @@ def points_joined(segments: Floats, reach_mm: float) -> Floats:
 def closed_up(segments: Floats, gap_mm: float) -> Floats:
     """The survey as lines, with the gaps that the check lets pass bridged and its walls led down."""
     widest = gap_mm / _GAUGE_RADIUS_MM
+    lines = _as_lines(segments, widest)
+    return np.concatenate([lines, *_bridges_and_drops(lines, widest)])
+
+
+def _as_lines(segments: Floats, widest: float) -> Floats:
+    """Points within the angle `widest` of each other are joined, and a lone one gets a width."""
     single = are_points(segments)
     points, lines = segments[single, 0], segments[~single]
     pairs = _neighbours(points)
@@ -36,13 +42,16 @@ def closed_up(segments: Floats, gap_mm: float) -> Floats:
     across = np.column_stack([np.cos(angle), -np.sin(angle)]) * _POINT_WIDTH_MM / 2
     # A point that has neighbours needs no width of its own.
     lone = ~np.isin(angle, _angles(pairs[np.diff(_angles(pairs))[:, 0] > 0]))
-    lines = np.concatenate([lines, pairs, np.stack([points - across, points + across], axis=1)[lone]])
+    return np.concatenate([lines, pairs, np.stack([points - across, points + across], axis=1)[lone]])
 
+
+def _bridges_and_drops(lines: Floats, widest: float) -> list[Floats]:
+    """Lines across the gaps up to the angle `widest`, and down from the walls' feet at the wider ones."""
     ends = _angles(lines)
     turned = np.where((ends[:, :1] > ends[:, 1:])[..., np.newaxis], lines[:, ::-1], lines)
     turned = turned[np.ptp(ends, axis=1) <= np.pi]
     if not len(turned):
-        return lines
+        return []
     turned = turned[np.argsort(_angles(turned[:, 0]))]
     first, last = _angles(turned).T
     furthest = np.maximum.accumulate(last)
@@ -52,7 +61,7 @@ def closed_up(segments: Floats, gap_mm: float) -> Floats:
     loose = np.concatenate([turned[:1, 0], turned[holder[-1:], 1], gaps[width > widest].reshape(-1, 2)])
     feet = loose[(loose[:, 1] > 0) & (loose[:, 1] < EYE_MM[1])]
     drops = np.stack([feet, feet * (1, 0) - (0, EYE_MM[1])], axis=1)
-    return np.concatenate([lines, gaps[(width > 0) & (width <= widest)], drops])
+    return [gaps[(width > 0) & (width <= widest)], drops]
 
 
 def shadow_of(lines: Floats) -> shapely.Geometry:

@@ -11,12 +11,15 @@ from railclear.geometry.boundary import Boundary
 from railclear.model.document import Record, notice_fields
 from railclear.model.gauge import EYE_MM
 from railclear.model.geometry_fields import Shape
-from railclear.model.results import Direction
+from railclear.model.results import Direction, SectionResult
+from railclear.model.section import Section
 from railclear.model.settings.studies import SpaceOptions
+from railclear.model.verdict import of_space
 from railclear.progress import Progress, silent
 from railclear.studies.shadows import closed_up, shadow_of
 from railclear.studies.study import Answer, Study
 
+Reading = tuple[Section, SectionResult]
 _WIDEST_MM, _HIGHEST_MM, _STEP_MM = 6000.0, 9000.0, 250.0
 _UNSEEN: dict[Direction, tuple[float, float, float, float]] = {
     "left": (-2 * _WIDEST_MM, -_HIGHEST_MM, 0, 2 * _HIGHEST_MM),
@@ -48,31 +51,29 @@ class Space(Answer):
 
 
 def free_space(study: Study, options: SpaceOptions, progress: Progress = silent) -> Space:
-    notices, sections = study.notices(), study.results.sections
+    notices = study.notices()
     track = study.setup.base.tracks[0] if options.track is None else study.track_named(options.track)
-    incomplete = [each.id for each in sections if each.reasons or not each.results]
-    unknown = bool(study.results.errors) or not sections
-    free = shapely.Polygon() if unknown else _free(study, track.name, options, progress)
-    notices.assume(
-        "space-static",
-        "The outline is space, not a gauge: a load's overthrow, sway and tolerances, and trains on other tracks, "
-        "are still to be allowed for. It holds at the sections only.",
-    )
+    readings = [(study.sections[each.id], each) for each in study.results.sections]
+    # A rival that lets the gauge pass may still leave less room, so the space is what all readings leave free.
+    rivals = [
+        study.check_rival(each, rival) for each, result in readings if result.results for rival in each.rivals
+    ]
+    readings += rivals
+    doubts = [*notices.errors, *(doubt for _, result in readings for doubt in result.doubts)]
+    is_known = readings and not notices.errors and all(_lacks_only_sides(*each) for each in readings)
+    free = _free(study, readings, track.name, options.margin_mm, progress) if is_known else shapely.Polygon()
+    incomplete = list(dict.fromkeys(result.id for _, result in readings if result.doubts))
+    notices.assume("space-static")
+    if rivals:
+        notices.assume("space-rivals", sections=list(dict.fromkeys(each.id for each, _ in rivals)))
     if not free.is_empty and (np.abs(free.bounds) >= (_WIDEST_MM, np.inf, _WIDEST_MM, _HIGHEST_MM)).any():
-        notices.assume(
-            "space-bounded",
-            f"On open sides the outline stops {_WIDEST_MM:g} mm from the axis and {_HIGHEST_MM:g} mm up.",
-        )
+        notices.assume("space-bounded", width_mm=_WIDEST_MM, height_mm=_HIGHEST_MM)
     if incomplete:
-        notices.warn(
-            "space-unseen",
-            f"What is unseen or unread is not counted as free: in '{incomplete[0]}'"
-            f"{f' and {len(incomplete) - 1} more' * (len(incomplete) > 1)}. 'railclear check' gives the reasons.",
-        )
+        notices.warn("space-unseen", sections=incomplete)
     upright = free & shapely.LineString([(0, 0), (0, _HIGHEST_MM)])
     return Space(
         **notice_fields(notices),
-        status="incomplete" if unknown or incomplete else "encroaches" if free.is_empty else "clear",
+        status=of_space(free.is_empty, doubts),
         wanted_margin_mm=options.margin_mm,
         track=track.name,
         geometry_mm=None if free.is_empty else free,
@@ -83,27 +84,29 @@ def free_space(study: Study, options: SpaceOptions, progress: Progress = silent)
     )
 
 
-def _free(study: Study, track: str, options: SpaceOptions, progress: Progress) -> shapely.Geometry:
+def _lacks_only_sides(section: Section, result: SectionResult) -> bool:
+    """An unseen side can be taken out of the space. Any other doubt leaves open where the structure is."""
+    unseen = {(view.track, view.profile) for view in result.tracks if view.unseen}
+    return not section.doubts and all(
+        each.denies == "sight" and (each.scope.track, each.scope.profile) in unseen for each in result.doubts
+    )
+
+
+def _free(
+    study: Study, readings: list[Reading], track: str, wanted_mm: float, progress: Progress
+) -> shapely.Geometry:
     within = shapely.box(-2 * _WIDEST_MM, -_HIGHEST_MM, 2 * _WIDEST_MM, 2 * _HIGHEST_MM)
     above = shapely.box(-_WIDEST_MM, 0, _WIDEST_MM, _HIGHEST_MM)
-    growth, beds = options.margin_mm, []
-    for done, result in enumerate(study.results.sections):
-        progress("Laying the sections over each other", done, len(study.results.sections))
-        section, views = study.sections[result.id], [view for view in result.tracks if view.track == track]
-        unseen = {side for view in views for side in view.unseen}
-        # Each view with unseen sides gives one reason. Any other leaves open where the structure is.
-        if (
-            not views
-            or section.doubts
-            or len(result.reasons) > sum(bool(view.unseen) for view in result.tracks)
-        ):
-            return shapely.Polygon()
+    growth, beds = wanted_mm, []
+    for done, (section, result) in enumerate(readings):
+        progress("Laying the sections over each other", done, len(readings))
+        views = [view for view in result.tracks if view.track == track]
         criteria = study.setup.regime_at(section.chainage_m).criteria
         survey = sort_survey(section.survey, views[0], criteria)
-        growth = max(growth, options.margin_mm + criteria.uncertainty_mm)
+        growth = max(growth, wanted_mm + criteria.uncertainty_mm)
         within = _without(within, closed_up(survey.above_bed.segments, criteria.gap_mm))
         beds.append(survey.bed.segments[survey.bed.segments[..., 1].max(axis=1) > 0])
-        for side in unseen:
+        for side in {side for view in views for side in view.unseen}:
             above -= shapely.box(*_UNSEEN[side])
     # The bed needs no margin. The outline's underside is level with its highest place.
     bed = Boundary(within.buffer(-growth - 1)).clip(np.concatenate(beds))[0]

@@ -1,34 +1,35 @@
 """`railclear speed`: the highest speed at which each section, and the whole structure, passes."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal
+from itertools import pairwise
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from railclear.check.placing import place_sections
+from railclear.check.setup import Track
 from railclear.errors import InputError
+from railclear.messages import Message
 from railclear.model.document import notice_fields
 from railclear.model.notices import Notices
 from railclear.model.results import SectionResult
 from railclear.model.settings.studies import SpeedOptions
-from railclear.model.verdict import Status
+from railclear.model.verdict import Status, overall, passes
 from railclear.progress import Progress, silent
 from railclear.studies.changed_line import with_line_speed, with_speed_limit
 from railclear.studies.study import (
     Answer,
     AtSection,
     Study,
-    check_again,
     deciding,
     least_margin,
-    pass_on_warnings,
-    passes,
-    status_with,
+    status_of,
+    warn_of_rivals,
 )
 
 _SLOWEST_KMH = 1
-_JUMP_KMH = 80
-"""Above this the EN rules allow for a smaller cross-level error. Within each band a gauge grows with speed."""
 
 
 class SpeedSection(AtSection):
@@ -41,7 +42,9 @@ class SpeedSection(AtSection):
     """At the same speed as the status."""
     margin_before_mm: float | None
     fails_when_slower: bool = False
-    """Whether it passes above 80 km/h but not at 80."""
+    """Whether it passes above a step of the rules, such as 80 km/h, but not at that step."""
+    fails_at_kmh: float | None = None
+    """The highest such step."""
 
 
 class Speeds(Answer):
@@ -56,41 +59,61 @@ class Speeds(Answer):
     sections: list[SpeedSection]
 
 
+class _Start(NamedTuple):
+    """The check at the line speed."""
+
+    tracks: tuple[Track, ...]
+    sections: list[SectionResult]
+    notices: Notices
+
+
 class _Trials:
     """Checks under a speed limit, each made once."""
 
-    def __init__(self, study: Study, wanted_mm: float, top_kmh: float, progress: Progress) -> None:
-        self.study, self.wanted_mm, self.progress = study, wanted_mm, progress
-        self._results = {(each.id, top_kmh): each for each in study.results.sections}
+    def __init__(self, study: Study, start: _Start, wanted_mm: float, progress: Progress) -> None:
+        self.study, self.tracks, self.wanted_mm, self.progress = study, start.tracks, wanted_mm, progress
+        # The gauge at a section allows for the speed a vehicle's length away, so the search starts above all.
+        self.top_kmh = float(np.concatenate([track.line.state.speed_kmh for track in self.tracks]).max())
+        if np.isnan(self.top_kmh):
+            raise InputError.of("speed-missing.search")
+        self.steps_kmh = sorted({step for each in study.setup.profiles for step in each.speed_steps_kmh})
+        self._results = {(each.id, self.top_kmh): each for each in start.sections}
 
     def result(self, section_id: str, limit_kmh: float) -> SectionResult:
         self.passing([section_id], limit_kmh)
         return self._results[section_id, limit_kmh]
 
     def status(self, section_id: str, limit_kmh: float) -> Status:
-        return status_with(deciding(self._results[section_id, limit_kmh]), self.wanted_mm)
+        return status_of(self._results[section_id, limit_kmh], self.wanted_mm)
 
     def passing(self, ids: Sequence[str], limit_kmh: float) -> list[str]:
         if new := [self.study.sections[each] for each in ids if (each, limit_kmh) not in self._results]:
             self.progress("Trying speeds", 0, 1)
             setup = self.study.with_tracks(
                 replace(track, line=with_speed_limit(track.line, limit_kmh, track.profiles[0].cant_base_mm))
-                for track in self.study.setup.base.tracks
+                for track in self.tracks
             )
-            self._results |= {(key, limit_kmh): each for key, each in check_again(new, setup).items()}
+            self._results |= {
+                (key, limit_kmh): each for key, each in self.study.check_again(new, setup).items()
+            }
         return [each for each in ids if passes(self.status(each, limit_kmh))]
 
     def highest(self, ids: Sequence[str], top_kmh: float) -> dict[str, float]:
         """For those that pass under some limit up to `top_kmh`."""
         found = dict.fromkeys(self.passing(ids, top_kmh), top_kmh)
-        for low, high in (
-            (_JUMP_KMH + 1, np.ceil(top_kmh)),
-            (_SLOWEST_KMH, min(_JUMP_KMH + 1, np.ceil(top_kmh))),
-        ):
-            if low < high:
-                found |= self._bisect(
-                    self.passing([each for each in ids if each not in found], low), low, int(high)
-                )
+        # A gauge grows with the speed only from one step to the next, so each band is searched by itself.
+        starts = {_SLOWEST_KMH, *(int(step) + 1 for step in self.steps_kmh)}
+        bands = pairwise([*sorted(each for each in starts if each < top_kmh), int(np.ceil(top_kmh))])
+        for low, high in reversed(list(bands)):
+            found |= self._bisect(self.passing([each for each in ids if each not in found], low), low, high)
+        return found
+
+    def failing_steps(self, own: dict[str, float]) -> dict[str, float]:
+        """For the sections that pass at their `own` speed but not at a step below it: the highest such step."""
+        found: dict[str, float] = {}
+        for step in self.steps_kmh:
+            faster = [each for each in own if own[each] > step]
+            found |= dict.fromkeys(set(faster) - set(self.passing(faster, step)), step)
         return found
 
     def _bisect(self, ids: Sequence[str], low: int, high: int) -> dict[str, float]:
@@ -103,91 +126,80 @@ class _Trials:
 
 
 def highest_speeds(study: Study, wanted: SpeedOptions, progress: Progress = silent) -> Speeds:
-    notices = study.notices()
-    if wanted.max_speed_kmh is not None:
-        study, notices = _at_line_speed(study, wanted.max_speed_kmh)
-    speeds = np.concatenate([track.line.state.speed_kmh for track in study.setup.base.tracks])
-    if np.isnan(speeds).any():
-        raise InputError(
-            "The line speed is not given. Give --max-speed, from which the search goes down.", "speed-missing"
-        )
-    notices.assume(
-        "gauge-only",
-        "Only the gauge is judged. Cant deficiency, track and signalling set limits of their own.",
-    )
-    sections = study.results.sections
-    # The gauge at a section allows for the speed a vehicle's length away, so the search starts above all.
-    top = float(speeds.max())
-    trials = _Trials(study, wanted.margin_mm, top, progress)
-    ids = [each.id for each in sections]
+    start = _at_line_speed(study, wanted.max_speed_kmh)
+    trials, notices = _Trials(study, start, wanted.margin_mm, progress), start.notices
+    notices.assume("gauge-only")
+    ids, top = [each.id for each in start.sections], trials.top_kmh
     own = trials.highest(ids, top)
-    hopeless = [each for each in ids if each not in own]
-    whole, stopped_by = (None, hopeless) if hopeless or not ids else _for_all(trials, ids, own, top)
-
-    fast = [each for each in own if own[each] > _JUMP_KMH]
-    odd = set(fast) - set(trials.passing(fast, _JUMP_KMH))
-    if odd:
-        notices.warn(
-            "fails-when-slower",
-            f"{len(odd)} of the sections pass only as track kept for more than 80 km/h, for which the rules take "
-            "a smaller cross-level error. They fail under a limit of 80 km/h.",
-        )
-    entries = [_entry(each, trials, own.get(each.id), top, each.id in odd) for each in sections]
-    if whole is not None:
-        status = study.overall(trials.status(each, whole) for each in ids)
-    else:
-        status = study.overall([each.status for each in entries] if hopeless or not ids else ["encroaches"])
+    steps = trials.failing_steps(own)
+    for step, count in sorted(Counter(steps.values()).items()):
+        notices.warn("fails-when-slower", count=count, step_kmh=step)
+    entries = [_entry(each, trials, own.get(each.id), steps.get(each.id)) for each in start.sections]
+    stopped_by = [each for each in ids if each not in own]
+    for each in stopped_by:
+        warn_of_rivals(trials.result(each, _SLOWEST_KMH), wanted.margin_mm, notices)
+    limit, statuses = top, [each.status for each in entries]
+    if ids and not stopped_by:
+        limit, stopped_by = _for_all(trials, ids, own)
+        statuses = [trials.status(each, limit) for each in ids]
+    status = overall(statuses, notices.errors)
     line_speed = max((each.line_speed_kmh or top for each in entries), default=top)
     return Speeds(
         **notice_fields(notices),
         status=status,
         wanted_margin_mm=wanted.margin_mm,
-        speed_kmh=min(whole, line_speed) if whole is not None and passes(status) else None,
+        speed_kmh=min(limit, line_speed) if passes(status) else None,
         line_speed_kmh=line_speed,
         stopped_by=stopped_by,
         sections=entries,
     )
 
 
-def _at_line_speed(study: Study, speed_kmh: float) -> tuple[Study, Notices]:
+def _at_line_speed(study: Study, speed_kmh: float | None) -> _Start:
+    """What the rules assume at this speed takes the place of what they assumed before."""
+    if speed_kmh is None:
+        return _Start(study.setup.base.tracks, study.results.sections, study.notices())
     setup = study.with_tracks(
         replace(track, line=with_line_speed(track.line, speed_kmh, track.profiles[0].cant_base_mm))
         for track in study.setup.base.tracks
     )
-    own, notices = Notices(), study.notices(without="speed-assumed")
-    sections = list(check_again(list(study.sections.values()), setup, own).values())
-    pass_on_warnings(own, notices, study.results.warnings, f"At {speed_kmh:g} km/h")
-    return Study(study.results.model_copy(update={"sections": sections}), study.sections, setup), notices
+    sections, first, before, after = list(study.sections.values()), study.notices(), Notices(), Notices()
+    list(place_sections(sections, study.setup, before))
+    checked = list(study.check_again(sections, setup, after).values())
+    outdated = set(before.assumptions) - set(after.assumptions)
+    assumptions = [each for each in (*first.assumptions, *after.assumptions) if each not in outdated]
+    notices = Notices(assumptions, first.warnings, first.errors)
+    notices.extend(study.news_in(after, Message("speed:at", speed_kmh=speed_kmh)))
+    return _Start(setup.base.tracks, checked, notices)
 
 
-def _for_all(
-    trials: _Trials, ids: list[str], own: dict[str, float], top: float
-) -> tuple[float | None, list[str]]:
-    """A section that passes at its own speed may fail at a lower one, so each limit is tried on all."""
+def _for_all(trials: _Trials, ids: list[str], own: dict[str, float]) -> tuple[float, list[str]]:
+    """The limit for all, or else the last that was tried. A section may fail below its own speed."""
     while True:
         limit = min(own.values())
-        stopped_by = [each for each in own if own[each] == limit < top]
+        stopped_by = [each for each in own if own[each] == limit < trials.top_kmh]
         failing = sorted(set(ids) - set(trials.passing(ids, limit)))
         if not failing:
             return limit, stopped_by
         own = trials.highest(failing, limit)
         if len(own) < len(failing):
-            return None, [*stopped_by, *(each for each in failing if each not in own)]
+            return limit, [*stopped_by, *(each for each in failing if each not in own)]
 
 
 def _entry(
-    before: SectionResult, trials: _Trials, limit_kmh: float | None, top: float, odd: bool
+    before: SectionResult, trials: _Trials, limit_kmh: float | None, step_kmh: float | None
 ) -> SpeedSection:
-    at = min(_SLOWEST_KMH, top) if limit_kmh is None else limit_kmh
+    at = min(_SLOWEST_KMH, trials.top_kmh) if limit_kmh is None else limit_kmh
     result = trials.result(before.id, at)
     line_speed = max((view.data.speed_kmh or 0.0 for view in before.tracks), default=None)
     return SpeedSection(
         id=before.id,
         chainage_m=before.chainage_m,
         status=trials.status(before.id, at),
-        speed_kmh=None if limit_kmh is None else min(limit_kmh, line_speed or top),
+        speed_kmh=None if limit_kmh is None else min(limit_kmh, line_speed or limit_kmh),
         line_speed_kmh=line_speed,
         margin_mm=least_margin(deciding(result)),
         margin_before_mm=least_margin(deciding(before)),
-        fails_when_slower=odd,
+        fails_when_slower=step_kmh is not None,
+        fails_at_kmh=step_kmh,
     )

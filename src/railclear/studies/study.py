@@ -2,16 +2,19 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
+from railclear.check.placing import Placed, Refused, place_sections
 from railclear.check.sections import check_sections
 from railclear.check.setup import Setup, Track
 from railclear.errors import InputError
-from railclear.geometry.boundary import TOUCHING_MM
+from railclear.messages import Message
+from railclear.model import verdict
 from railclear.model.document import Document, Record
-from railclear.model.notices import Notice, Notices
+from railclear.model.notices import Doubt, Notice, Notices, Scope
 from railclear.model.results import Results, SectionResult, ZoneResult
-from railclear.model.section import Section
-from railclear.model.verdict import Status, overall
+from railclear.model.section import Rival, Section
+from railclear.model.verdict import Status
 
 
 class Answer(Document):
@@ -20,9 +23,7 @@ class Answer(Document):
 
     @property
     def exit_status(self) -> int:
-        if self.status == "encroaches":
-            return 1
-        return 2 if self.errors else 3 if self.status == "incomplete" else 0
+        return verdict.exit_status(self.status, self.errors)
 
 
 class AtSection(Record):
@@ -39,25 +40,17 @@ class Study:
     """By id."""
     setup: Setup
 
-    def notices(self, without: str = "") -> Notices:
-        """Those of the check but for one code, for a remedy to add to."""
-        notices = Notices(
-            [n for n in self.results.assumptions if n.code != without],
-            [n for n in self.results.warnings if n.code != without],
-            self.results.errors,
-        )
+    def notices(self) -> Notices:
+        """Those of the check, for a study to add to."""
+        notices = self.results.notices()
         if self.results.points is not None:
-            notices.assume(
-                "slices-thinned",
-                "Point clouds enter this answer as the thinned outlines of their slices, each at one chainage. "
-                "Keep some margin, and confirm the design with a check of the whole cloud.",
-            )
+            notices.assume("slices-thinned")
         return notices
 
     def track_named(self, name: str) -> Track:
         tracks = {track.name: track for track in self.setup.base.tracks}
         if name not in tracks:
-            raise InputError(f"--track {name} is none of the tracks: {', '.join(tracks)}.", "track-unknown")
+            raise InputError.of("track-unknown.study", name=name, tracks=list(tracks))
         return tracks[name]
 
     def with_tracks(self, tracks: Iterable[Track]) -> Setup:
@@ -68,24 +61,68 @@ class Study:
             self.setup, base=replace(base, tracks=tuple(changed.get(t.name, t) for t in base.tracks))
         )
 
-    def overall(self, statuses: Iterable[Status]) -> Status:
-        """A file that was not read may hold the section that stops everything."""
-        return overall([*statuses, "incomplete"] if self.results.errors else statuses)
+    def check_again(
+        self, sections: Sequence[Section], setup: Setup, notices: Notices | None = None
+    ) -> dict[str, SectionResult]:
+        """By id. The doubts that only the first check could raise still hold."""
+        results = {each.id: each for each in check_sections(sections, setup, notices or Notices())}
+        for key, result in results.items():
+            if doubts := [*self.lasting_errors, *self._lasting(self._unmeasured.get(key, []))]:
+                verdict.judge(result, setup.base.criteria.thresholds, doubts)
+        return results
+
+    def check_rival(self, section: Section, rival: Rival) -> tuple[Section, SectionResult]:
+        """The section as the rival reads it, and its result."""
+        read = replace(section, **{**rival.changes, "rivals": ()})
+        return read, self.check_again([read], self.setup.with_parameters(rival.parameters))[read.id]
+
+    @cached_property
+    def lasting_errors(self) -> list[Doubt]:
+        """Those that no other profile, speed or place of the track can remove."""
+        return self._lasting(self.results.errors)
+
+    def _lasting(self, doubts: Iterable[Doubt]) -> list[Doubt]:
+        return [each for each in doubts if (each.section, each.text.key) not in self._refusals]
+
+    @cached_property
+    def _unmeasured(self) -> dict[str, list[Doubt]]:
+        return {each.id: each.doubts for each in self.results.sections if not each.results}
+
+    @cached_property
+    def _refusals(self) -> set[tuple[str | None, str]]:
+        """What the line or the rules say against a section that has a place. Each check says that anew."""
+        sections = [self.sections[key] for key in self._unmeasured if self.sections[key].placements]
+        found = place_sections(sections, self.setup, Notices())
+        return {(each.section.id, each.doubt.text.key) for each in found if isinstance(each, Refused)}
+
+    def news_in(self, again: Notices, lead: Message) -> Notices:
+        """As warnings: what a repeated check warns of or refuses, and the first one did not."""
+        known = {(each.text.key, each.section) for each in (*self.results.warnings, *self.results.errors)}
+        told = (
+            each for each in (*again.warnings, *again.errors) if (each.text.key, each.section) not in known
+        )
+        return Notices(warnings=[Notice(each.text.within(lead), each.scope) for each in told])
 
 
-def check_again(
-    sections: Sequence[Section], setup: Setup, notices: Notices | None = None
-) -> dict[str, SectionResult]:
-    return {each.id: each for each in check_sections(sections, setup, notices or Notices())}
+def placed_by_id(sections: Iterable[Section], setup: Setup) -> dict[str, Placed]:
+    """Those of the sections that have gauges."""
+    found = place_sections(list(sections), setup, Notices())
+    return {each.section.id: each for each in found if isinstance(each, Placed)}
 
 
-def pass_on_warnings(source: Notices, target: Notices, known: Iterable[Notice], lead: str) -> None:
-    """What a repeated check warns of or refuses, and the first one did not."""
-    # The register is compared with the sections of a run, and a repeated check may hold only some.
-    old = {(notice.code, notice.section) for notice in known} | {("accepted-not-surveyed", None)}
-    for notice in [*source.warnings, *source.errors]:
-        if (notice.code, notice.section) not in old:
-            target.warn(notice.code, f"{lead}: {notice.message}", notice.section)
+def status_of(
+    section: SectionResult, wanted_mm: float, track: str | None = None, profile: str | None = None
+) -> Status:
+    """Of the whole section, or of one track or gauge in it."""
+    own = verdict.with_wanted_margin(deciding(section, track, profile), wanted_mm)
+    return verdict.overall([own], verdict.doubts_for_study(section, wanted_mm, track, profile))
+
+
+def warn_of_rivals(section: SectionResult, wanted_mm: float, notices: Notices) -> None:
+    """Names the setting that settles a rival which lacks the wanted margin."""
+    for rival in section.rivals:
+        if not verdict.passes(verdict.with_wanted_margin([rival], wanted_mm)):
+            notices.warn("rival-falls-short", Scope(section.id), reading=rival.notice.text)
 
 
 def deciding(
@@ -100,17 +137,3 @@ def deciding(
 
 def least_margin(results: Iterable[ZoneResult]) -> float | None:
     return min((each.margin_mm for each in results if each.margin_mm is not None), default=None)
-
-
-def status_with(results: Iterable[ZoneResult], wanted_mm: float) -> Status:
-    """The checker's verdict, for which less than the wanted margin is an encroachment too."""
-    return overall(
-        "encroaches"
-        if wanted_mm > 0 and each.margin_mm is not None and not each.margin_mm >= wanted_mm - TOUCHING_MM
-        else each.status
-        for each in results
-    )
-
-
-def passes(status: Status) -> bool:
-    return status in ("clear", "tight")

@@ -6,6 +6,7 @@ from functools import singledispatch
 import shapely
 
 from railclear.model.results import Chapter, Plot, Table
+from railclear.model.verdict import passes
 from railclear.report.content.fit_chapter import fit_chapter
 from railclear.report.content.numbers import chainage_text, margin_text
 from railclear.report.content.remedy_wording import incomplete_text, known_points, names_text, wanted_text
@@ -16,7 +17,7 @@ from railclear.studies.fit.document import Fit
 from railclear.studies.passing import Passes
 from railclear.studies.space import Space
 from railclear.studies.speed import Speeds, SpeedSection
-from railclear.studies.study import Answer, passes
+from railclear.studies.study import Answer
 
 
 @singledispatch

@@ -5,15 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from railclear.check.sectors import DIRECTIONS
+from railclear.messages import Message, say
 from railclear.model.document import notice_fields
 from railclear.model.gauge import SIGN
-from railclear.model.notices import Notices
+from railclear.model.notices import Doubt, Notices, Scope
 from railclear.model.results import Encroachment, Results, SectionResult, ZoneResult
 from railclear.model.settings.studies import CompareOptions
 from railclear.model.verdict import overall
 from railclear.studies.compare.document import LEAST_CHANGE_MM, ORDER, Change, Comparison, Unmatched, What
 from railclear.studies.compare.matching import differs, match_sections, warn_of_differences
-from railclear.studies.compare.unseen import why_unseen
+from railclear.studies.compare.unseen import is_doubted, why_unseen
 
 _SAME_PLACE_MM = 150.0
 
@@ -26,19 +27,19 @@ def compare_results(old: Results, new: Results, options: CompareOptions) -> Comp
     only_new = [each for each in new.sections if id(each) not in matched_new]
     dropped = {each.layer for each in new.left_out} - {each.layer for each in old.left_out}
     changes = [change for pair in pairs for change in _changes(*pair, options, dropped)]
-    changes += [
-        change
-        for each in only_old
-        for change in _one_sided(each, "unseen", "the new run has no such section")
-    ]
-    changes += [
-        change for each in only_new for change in _one_sided(each, "new", "the old run has no such section")
-    ]
+    for each in only_old:
+        changes += _one_sided(each, each.results, "unseen", Message("compare:no-new-section"))
+    for each in only_new:
+        changes += _one_sided(each, each.results, "new", Message("compare:no-old-section"))
     warn_of_differences(old, new, pairs, options, notices)
-    unknown = not pairs or any(each.what == "unseen" for each in changes)
+    doubts = [
+        Doubt("sight", Message.verbatim(each.what, each.note), Scope(each.id))
+        for each in changes
+        if each.what == "unseen"
+    ]
     return Comparison(
         **notice_fields(notices),
-        status=overall([new.status, "incomplete"]) if unknown else new.status,
+        status=overall([new.status, overall(after.status for _, after in pairs)], doubts),
         matched=len(pairs),
         changes=sorted(changes, key=lambda each: ORDER.index(each.what)),
         only_old=[Unmatched(id=each.id, chainage_m=each.chainage_m, status=each.status) for each in only_old],
@@ -47,12 +48,12 @@ def compare_results(old: Results, new: Results, options: CompareOptions) -> Comp
 
 
 def _one_sided(
-    section: SectionResult, what: What, note: str, only: ZoneResult | None = None
+    section: SectionResult, results: list[ZoneResult], what: What, why: Message
 ) -> Iterator[Change]:
-    for result in section.results if only is None else [only]:
+    for result in results:
         for found in result.encroachments if result.required else []:
             old_mm, new_mm = (-found.depth_mm, None) if what == "unseen" else (None, -found.depth_mm)
-            yield _change(section, result, what, found.side, old_mm, new_mm, None, note)
+            yield _change(section, result, what, found.side, old_mm, new_mm, None, [why])
 
 
 def _change(
@@ -63,7 +64,7 @@ def _change(
     old_mm: float | None,
     new_mm: float | None,
     change_mm: float | None,
-    note: str = "",
+    notes: list[Message],
 ) -> Change:
     return Change(
         id=section.id,
@@ -74,7 +75,7 @@ def _change(
         old_margin_mm=old_mm,
         new_margin_mm=new_mm,
         change_mm=change_mm,
-        note=note,
+        note=say("compare:notes", notes=notes),
     )
 
 
@@ -85,11 +86,10 @@ def _changes(
     for after in new.results:
         before = earlier.pop((after.track, after.profile, after.zone), None)
         if before is None:
-            yield from _one_sided(new, "new", "the old run did not check this zone here", after)
+            yield from _one_sided(new, [after], "new", Message("compare:no-old-zone"))
         elif before.required or after.required:
             yield from _zone_changes(old, before, new, after, options, dropped)
-    for before in earlier.values():
-        yield from _one_sided(old, "unseen", "the new run did not check this zone here", before)
+    yield from _one_sided(old, list(earlier.values()), "unseen", Message("compare:no-new-zone"))
 
 
 def _zone_changes(
@@ -105,12 +105,14 @@ def _zone_changes(
     threshold = options.threshold_mm
     if threshold is None:
         threshold = max(then.uncertainty_mm + now.uncertainty_mm, LEAST_CHANGE_MM)
-    differences = {"other track data": differs(then.data, now.data), "another uncertainty": added_back != 0}
-    note = ", ".join(text for text, holds in differences.items() if holds)
+    notes = [Message("compare:other-track-data")] * differs(then.data, now.data)
+    notes += [Message("compare:other-uncertainty")] * (added_back != 0)
 
-    def change(what: What, side: str, old_mm: float | None, new_mm: float | None, why: str = "") -> Change:
+    def change(
+        what: What, side: str, old_mm: float | None, new_mm: float | None, why: Message | None = None
+    ) -> Change:
         by = None if old_mm is None or new_mm is None else new_mm - old_mm + added_back
-        return _change(new, after, what, side, old_mm, new_mm, by, ", ".join(filter(None, (why, note))))
+        return _change(new, after, what, side, old_mm, new_mm, by, [why, *notes] if why else notes)
 
     remaining = list(after.encroachments)
     for was in before.encroachments:
@@ -127,9 +129,10 @@ def _zone_changes(
         if what == "better" and hidden:
             yield change("unseen", was.side, -was.depth_mm, None, hidden)
         else:
-            yield change(what, same.side, -was.depth_mm, -same.depth_mm, "accepted" if same.accepted else "")
+            why = Message("compare:accepted") if same.accepted else None
+            yield change(what, same.side, -was.depth_mm, -same.depth_mm, why)
     for found in remaining:
-        why = "the old run was incomplete here" if old.reasons else ""
+        why = Message("compare:old-incomplete") if is_doubted(old, before) else None
         margin = _side_margin(before, found.side)
         yield change(
             "new", found.side, margin if margin is None or margin >= 0 else None, -found.depth_mm, why
@@ -139,7 +142,7 @@ def _zone_changes(
         by = new_mm - old_mm + added_back
         if by < -threshold:
             yield change("closer", side, old_mm, new_mm)
-        elif by > threshold and not new.reasons and set(now.open) <= set(then.open):
+        elif by > threshold and not is_doubted(new, after) and set(now.open) <= set(then.open):
             yield change("further", side, old_mm, new_mm)
 
 

@@ -71,17 +71,22 @@ def differs(one: Record, other: Record) -> bool:
 def warn_of_differences(
     old: Results, new: Results, pairs: Sequence[Pair], options: CompareOptions, notices: Notices
 ) -> None:
-    for name, run in (("old", old), ("new", new)):
-        for error in run.errors:
-            notices.warn("run-has-errors", f"The {name} run had an error: {error.message}")
+    for error in old.errors:
+        notices.warn("run-has-errors.old", error=error.text)
+    for error in new.errors:
+        notices.warn("run-has-errors.new", error=error.text)
     if not pairs:
-        notices.warn("nothing-matched", "No section of one run matches one of the other. Try --tolerance.")
+        notices.warn("nothing-matched")
+    _warn_of_profiles(old, new, notices)
+    _warn_of_tracks(pairs, options, notices)
+    if not all(after.survey for _, after in pairs if after.results):
+        notices.warn("geometry-missing.compare")
+
+
+def _warn_of_profiles(old: Results, new: Results, notices: Notices) -> None:
     then, now = ({each.name: each for each in run.profiles} for run in (old, new))
     if then.keys() != now.keys():
-        notices.warn(
-            "profiles-differ",
-            f"The old run checked {', '.join(then)} and the new one {', '.join(now)}. Only like is compared with like.",
-        )
+        notices.warn("profiles-differ", old=list(then), new=list(now))
     for name in sorted(then.keys() & now.keys()):
         one, other = ([each for each in run.profiles if each.name == name] for run in (old, new))
         keys = {
@@ -90,12 +95,13 @@ def warn_of_differences(
             if [p.parameters.get(key) for p in one] != [p.parameters.get(key) for p in other]
         }
         outlines = [run[name].definition.get("outline") for run in (then, now)]
-        if keys or (None not in outlines and outlines[0] != outlines[1]):
-            what = ", ".join(sorted(keys)[:5]) or "its outline"
-            notices.warn(
-                "profiles-differ",
-                f"{name} differs between the runs in {what}, so changes may be the gauge's.",
-            )
+        if keys:
+            notices.warn("profiles-differ.parameters", profile=name, keys=sorted(keys))
+        elif None not in outlines and outlines[0] != outlines[1]:
+            notices.warn("profiles-differ.outline", profile=name)
+
+
+def _warn_of_tracks(pairs: Sequence[Pair], options: CompareOptions, notices: Notices) -> None:
     views = [
         (after.id, one, other)
         for before, after in pairs
@@ -104,24 +110,10 @@ def warn_of_differences(
         if (one.track, one.profile) == (other.track, other.profile)
     ]
     if changed := list(dict.fromkeys(key for key, one, other in views if differs(one.data, other.data))):
-        notices.warn(
-            "track-data-differ",
-            f"Radius, cant or speed differ between the runs in {len(changed)} of {len(pairs)} sections, first in "
-            f"'{changed[0]}'. Changes there may be the gauge's and not the structure's.",
-        )
+        notices.warn("track-data-differ", changed=len(changed), matched=len(pairs), first=changed[0])
     if any(one.measured != other.measured for _, one, other in views):
-        notices.warn("placing-differs", "One run places the track by surveyed rails, and the other does not.")
+        notices.warn("placing-differs")
     if options.threshold_mm is None and not any(
         one.uncertainty_mm or other.uncertainty_mm for _, one, other in views
     ):
-        notices.assume(
-            "threshold-assumed",
-            f"Neither run states an uncertainty, so every change over {LEAST_CHANGE_MM:g} mm is listed. "
-            "See --threshold.",
-        )
-    if not all(after.survey for _, after in pairs if after.results):
-        notices.warn(
-            "geometry-missing",
-            "The new results hold no geometry, so a small gap in the survey could pass for a mended place. "
-            "Give the results.json that 'railclear check --out' wrote.",
-        )
+        notices.assume("threshold-assumed", change_mm=LEAST_CHANGE_MM)

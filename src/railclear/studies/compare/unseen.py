@@ -3,8 +3,10 @@
 import numpy as np
 
 from railclear.geometry.segments import are_points
+from railclear.messages import Message
 from railclear.model.gauge import EYE_MM
 from railclear.model.results import Encroachment, SectionResult, ZoneResult
+from railclear.model.verdict import doubts_for_study
 
 _SEEN_WITHIN_MM = 75.0
 
@@ -16,24 +18,28 @@ def why_unseen(
     new: SectionResult,
     after: ZoneResult,
     dropped: set[str],
-) -> str:
+) -> Message | None:
     """Why the new run may not show an old encroachment, although it is still there."""
     then, now = old.view_of(before), new.view_of(after)
     dropped = dropped | ({each.layer for each in new.left_out} - {each.layer for each in old.left_out})
     kinds = {layer.name: layer.kind for layer in old.survey}
-    if new.reasons:
-        return "the new section is incomplete"
+    if is_doubted(new, after):
+        return Message("compare:new-incomplete")
     if layers := sorted(dropped & set(was.layers)):
-        return f"the new run leaves out layer '{layers[0]}'"
+        return Message("compare:layer-left-out", layer=layers[0])
     if after.excused > before.excused or any(
         layer.name in was.layers and kinds.get(layer.name, layer.kind) != layer.kind for layer in new.survey
     ):
-        return "the new run takes objects for another kind"
+        return Message("compare:other-kind")
     if set(now.open) - set(then.open) and not new.survey:
-        return "the new run declares a side open"
+        return Message("compare:side-open")
     if new.survey and was.side != "bottom" and not _is_surveyed(was, new, after):
-        return "the new survey shows nothing in that direction"
-    return ""
+        return Message("compare:not-surveyed")
+    return None
+
+
+def is_doubted(section: SectionResult, zone: ZoneResult) -> bool:
+    return bool(doubts_for_study(section, 0.0, zone.track, zone.profile))
 
 
 def _is_surveyed(was: Encroachment, new: SectionResult, after: ZoneResult) -> bool:

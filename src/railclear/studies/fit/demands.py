@@ -90,7 +90,7 @@ def widening_mm(movable: Movable, room: Room, bent: list[Placed | None]) -> Floa
             if placed is not None:
                 then = placed.assignments[movable.placed.assignments.index(now)]
                 before, after = (
-                    _half_width_mm(each.gauges[each.index].zones[obstacle.zone].shape, SIGN[side], height)
+                    _half_width_mm(each.gauge.zones[obstacle.zone].shape, SIGN[side], height)
                     for each in (now, then)
                 )
                 widening[row, column] = max(after - before, 0.0)

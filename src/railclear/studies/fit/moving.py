@@ -58,13 +58,7 @@ class Movable:
     @property
     def structure(self) -> Sorted:
         """What the move has to get past."""
-        return Sorted(
-            self.staying,
-            self.staying[:0],
-            self.staying[:0],
-            self.view.rail_centres_mm,
-            self.placed.section.survey.layers,
-        )
+        return replace(self.going, above_bed=self.staying, bed=self.staying[:0], rails=self.staying[:0])
 
     def slew_range_mm(self, most_mm: float, min_spacing_mm: float | None) -> tuple[float, float]:
         """Towards a neighbour, a slew stops at the least spacing and before the two gauges meet."""

@@ -131,7 +131,7 @@ def _obstacles(movable: Movable, clearance_mm: float) -> tuple[list[Obstacle], l
     """What counts by its distance, and the floors, which count only where they enter."""
     near, floors = [], []
     for index, assignment in enumerate(movable.assignments):
-        gauge = assignment.gauges[assignment.index]
+        gauge = assignment.gauge
         for result in deciding(movable.before, movable.view.track, gauge.profile):
             zone = gauge.zones[result.zone]
             for group in groups(movable.structure, zone, gauge.cant_angle_rad, movable.placed.criteria):

@@ -19,7 +19,7 @@ from railclear.studies.fit.pockets import first_solution, next_solution
 from railclear.studies.fit.schedule import STEP_M, Nodes, Schedule, Span, spans_around
 from railclear.studies.fit.sites import Site, demands_of, line_to_change, rounded
 from railclear.studies.fit.solver import MET_MM, Frame, Solution
-from railclear.studies.study import Study, check_again
+from railclear.studies.study import Study
 
 _LEAST_REACH_M = 26.4
 _MOST_ROUNDS = 8
@@ -51,6 +51,7 @@ class Search:
         self._high = np.array([site.room.high_mm for site in sites])
         self._bend = (1000 / options.slew_radius_m, 1000 / options.lift_radius_m)
         self._reach_m = _reach_m(sites)
+        self._elsewhere = np.flatnonzero([any(each.is_elsewhere for each in site.rivals) for site in sites])
         self._demands: dict[int, Demand] = {}
 
     @property
@@ -145,21 +146,7 @@ class Search:
         best = first = proposal = self._checked(found, indices, indices, stay)
         for done in range(_MOST_ROUNDS):
             progress("Checking the moved track", done + 1, done + 2)
-            changed = [
-                number
-                for number, (index, demand) in enumerate(watched.items())
-                if correct(
-                    demand,
-                    self.sites[index],
-                    Trial(
-                        proposal.moves_mm[index],
-                        found.short_mm[number],
-                        found.wider_mm[number],
-                        *proposal.verdicts[index],
-                    ),
-                    done,
-                )
-            ]
+            changed = self._correct(watched, found, proposal, done)
             if not changed:
                 break
             found, last = next_solution(frame, demands, found, changed), found
@@ -169,6 +156,17 @@ class Search:
         return (
             best if best is first or best.found is None else self._checked(best.found, indices, indices, stay)
         )
+
+    def _correct(
+        self, watched: dict[int, Demand], found: Solution, proposal: Proposal, done: int
+    ) -> list[int]:
+        """Which of the demands have changed."""
+        changed = []
+        for number, (index, demand) in enumerate(watched.items()):
+            expected = proposal.moves_mm[index], found.short_mm[number], found.wider_mm[number]
+            if correct(demand, self.sites[index], Trial(*expected, *proposal.verdicts[index]), done):
+                changed.append(number)
+        return changed
 
     def _differing(self, frame: Frame, one: Solution, other: Solution, indices: Ints) -> Ints:
         apart = np.abs(one.schedule.bend_per_km - other.schedule.bend_per_km).max(axis=1) > 1e-7
@@ -183,9 +181,11 @@ class Search:
         if self.located:
             base = self.track.profiles[0].cant_base_mm
             line = with_curvature(line_to_change(self.track, self.sites), *schedule.curvatures(), base)
-        sections = [self.sites[index].movable.moved(moves[index]) for index in again]
+        # A rival at another chainage may be moved where its section is not.
+        again = np.union1d(again, self._elsewhere)
+        sections = [self.sites[index].moved(moves[index], schedule, self.located) for index in again]
         notices = Notices()
-        results = earlier.results | check_again(
+        results = earlier.results | self.study.check_again(
             sections, self.study.with_tracks([replace(self.track, line=line)]), notices
         )
         verdicts = [

@@ -7,20 +7,22 @@ from functools import cached_property
 import numpy as np
 
 from railclear.check.margins import measure
-from railclear.check.placing import Placed, place_sections
+from railclear.check.placing import Placed
 from railclear.check.setup import Track
 from railclear.geometry.arrays import Floats
-from railclear.model.notices import Notices
 from railclear.model.results import SectionResult
+from railclear.model.section import Section
 from railclear.model.settings.studies import FitOptions
-from railclear.model.verdict import Status
+from railclear.model.verdict import Status, with_margin
 from railclear.progress import Progress
 from railclear.studies.changed_line import bent_throughout, with_measured_cant
 from railclear.studies.fit.demands import ROUNDING_MM, Demand, add_rows, widening_mm
 from railclear.studies.fit.document import Move
 from railclear.studies.fit.moving import Movable
+from railclear.studies.fit.rivals import MovableRival, rivals_of
 from railclear.studies.fit.room import Room
-from railclear.studies.study import Study, deciding, least_margin, status_with
+from railclear.studies.fit.schedule import Schedule
+from railclear.studies.study import Study, deciding, least_margin, placed_by_id, status_of
 from railclear.track.line import Line
 
 _ABRUPT_MM = 5.0
@@ -35,19 +37,24 @@ class Site:
     movable: Movable
     room: Room
     wanted_mm: float
+    rivals: list[MovableRival]
 
     @property
     def id(self) -> str:
         return self.movable.before.id
 
+    def moved(self, move_mm: Floats, schedule: Schedule, located: bool) -> Section:
+        rivals = tuple(each.moved(schedule, located) for each in self.rivals)
+        return replace(self.movable.moved(move_mm), rivals=rivals)
+
     def verdict(self, result: SectionResult, move_mm: Floats) -> tuple[Status, float | None]:
         """Status and margin of this track in a check after the move."""
-        own = deciding(result, self.movable.view.track)
-        status, margin = status_with(own, self.wanted_mm), least_margin(own)
+        track = self.movable.view.track
+        status, margin = status_of(result, self.wanted_mm, track), least_margin(deciding(result, track))
         if self.movable.placed.criteria.wire_window_mm is not None and move_mm.any() and margin is not None:
             # The check would take structure that has come into the window for wire.
             margin = min(margin, self.room.margin_at(move_mm))
-            status = "encroaches" if margin < self.wanted_mm else status
+            status = with_margin(status, margin, self.wanted_mm)
         return status, margin
 
     @cached_property
@@ -98,7 +105,7 @@ class Site:
             survey, criteria = movable.sorted_after(move_mm), movable.placed.criteria
             found = [
                 measure(survey, zone, gauge.cant_angle_rad, criteria).governing
-                for gauge in (each.gauges[each.index] for each in movable.assignments)
+                for gauge in (each.gauge for each in movable.assignments)
                 for zone in gauge.zones.values()
                 if criteria.requires(zone)
             ]
@@ -108,7 +115,7 @@ class Site:
 
 def sites_of(study: Study, track: Track, options: FitOptions, progress: Progress) -> list[Site]:
     """Along the line. Sections that the check refused have no gauge, and are not among them."""
-    placed = _placed(study, list(study.sections), track)
+    placed = placed_by_id(study.sections.values(), study.setup)
     sites = []
     for done, before in enumerate(study.results.sections):
         progress("Finding each section's moves", done, len(study.results.sections))
@@ -116,7 +123,8 @@ def sites_of(study: Study, track: Track, options: FitOptions, progress: Progress
             movable = Movable.of(placed[before.id], before, track.name)
             left, right = movable.slew_range_mm(options.max_slew_mm, options.min_spacing_mm)
             low, high = np.array([left, -options.max_lower_mm]), np.array([right, options.max_lift_mm])
-            sites.append(Site(movable, Room(movable, low, high, options.margin_mm), options.margin_mm))
+            room = Room(movable, low, high, options.margin_mm)
+            sites.append(Site(movable, room, options.margin_mm, rivals_of(study, track, movable)))
     return sorted(sites, key=lambda each: each.movable.distance_m)
 
 
@@ -130,20 +138,13 @@ def demands_of(
     study: Study, track: Track, sites: Sequence[Site], distance_m: Floats, curvature: float
 ) -> list[Demand]:
     """How the gauge widens is found by building it with `curvature` (1/m) taken away and added throughout."""
-    ids, base = [site.id for site in sites], track.profiles[0].cant_base_mm
-    bent = [
-        _placed(study, ids, replace(track, line=bent_throughout(track.line, change, base)))
-        for change in (-curvature, curvature)
-    ]
+    sections, base = [study.sections[site.id] for site in sites], track.profiles[0].cant_base_mm
+    lines = (bent_throughout(track.line, change, base) for change in (-curvature, curvature))
+    bent = [placed_by_id(sections, study.with_tracks([replace(track, line=line)])) for line in lines]
     return [
         site.demand(float(distance), [each.get(site.id) for each in bent])
         for site, distance in zip(sites, distance_m, strict=True)
     ]
-
-
-def _placed(study: Study, ids: Sequence[str], track: Track) -> dict[str, Placed]:
-    found = place_sections([study.sections[each] for each in ids], study.with_tracks([track]), Notices())
-    return {each.section.id: each for each in found if isinstance(each, Placed)}
 
 
 def _figure(move: Move) -> float:

@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 from rich.console import Console
 
+from railclear.model.verdict import passes
 from railclear.report.content.blocks import chapter_block
 from railclear.report.content.chapters import chapter_of
 from railclear.report.writers.terminal.check import plain, table
 from railclear.studies.fit.document import Fit
 from railclear.studies.speed import Speeds
-from railclear.studies.study import Answer, passes
+from railclear.studies.study import Answer
 
 _MOST_ROWS = 60
 
