@@ -65,7 +65,7 @@ def test_text_is_brief_and_json_has_the_rows(tmp_path):
 @pytest.mark.parametrize("step", ["0", "-1", "nan", "1e-9"])
 def test_a_useless_step_is_refused(tmp_path, step):
     (tmp_path / "a.csv").write_text("chainage,radius\n0,0\n100,0\n")
-    with pytest.raises(InputError, match="--step"):
+    with pytest.raises(InputError, match="step_m must be at least"):
         run(tmp_path / "a.csv", "--step", step)
 
 
@@ -74,3 +74,15 @@ def test_nan_is_a_mistake_of_the_user(tmp_path, flag):
     (tmp_path / "a.csv").write_text("chainage,radius\n0,0\n100,0\n")
     with pytest.raises(InputError, match="number"):
         run(tmp_path / "a.csv", flag, "nan")
+
+
+@pytest.mark.parametrize(
+    ("rows", "flags", "way_out"),
+    [("0,0", "", "use --radius for a single place"), ("0,0\n100,0", "--step 0.001", "--step must be")],
+)
+def test_messages_name_flags_that_exist(railclear_cli, tmp_path, rows, flags, way_out):
+    path = tmp_path / "line.csv"
+    path.write_text(f"chainage,radius\n{rows}\n")
+    status, _, error = railclear_cli("track", path, flags)
+    assert status == 2
+    assert way_out in error
