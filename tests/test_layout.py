@@ -10,8 +10,12 @@ ORDER += ["survey", "check", "studies", "report", "job", "cli"]
 ROOT = Path(railclear.__file__).parent
 
 
+def is_for_typing(statement):
+    return isinstance(statement, ast.If) and ast.unparse(statement.test) == "TYPE_CHECKING"
+
+
 @cache
-def imports():
+def imports(typing_too):
     """For each module, those that it imports anywhere. A module is a tuple such as ("gauge", "plan")."""
     files = {
         tuple(part for part in path.relative_to(ROOT).with_suffix("").parts if part != "__init__"): path
@@ -20,7 +24,9 @@ def imports():
     found = {}
     for module, path in files.items():
         names = []
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        body = ast.parse(path.read_text(encoding="utf-8")).body
+        body = [each for each in body if typing_too or not is_for_typing(each)]
+        for node in ast.walk(ast.Module(body, [])):
             if isinstance(node, ast.ImportFrom):
                 assert not node.level, f"{path} has a relative import"
                 names += [f"{node.module}.{each.name}".split(".") for each in node.names]
@@ -31,8 +37,13 @@ def imports():
     return found
 
 
-def pairs():
-    return [(module, other) for module, others in imports().items() for other in others if module and other]
+def pairs(typing_too=True):
+    return [
+        (module, other)
+        for module, others in imports(typing_too).items()
+        for other in others
+        if module and other
+    ]
 
 
 def test_every_package_has_its_place():
@@ -47,7 +58,7 @@ def test_each_package_imports_only_from_those_above_it():
 
 def test_the_modules_of_a_package_form_no_circle():
     sorter = graphlib.TopologicalSorter()
-    for one, other in pairs():
+    for one, other in pairs(typing_too=False):
         if one[0] == other[0]:
             sorter.add(one, other)
     assert list(sorter.static_order())  # Raises a CycleError that names the circle.

@@ -112,6 +112,31 @@ def test_topics_and_inputs_are_listed(railclear):
     assert json.loads(railclear("en --json")[1])["topics"][0]["topic"] == "track-spacing"
 
 
+def test_descriptions_name_settings_as_the_reader_gives_them(railclear):
+    topics = {
+        (each["rulebook"], each["topic"]): each for each in json.loads(railclear("--json")[1])["topics"]
+    }
+    assert topics["ch", "fouling-position"]["title"].endswith("which is at --chainage")
+    inputs = {each["name"]: each["description"] for each in topics["en", "track-spacing"]["inputs"]}
+    assert inputs["outer_cant_mm"] == "cant of the outer track, if it differs from --cant"
+    assert "--" not in list_topics().to_json()
+
+
+def test_what_an_answer_does_not_rest_on_is_not_assumed(tmp_path):
+    (tmp_path / "line.csv").write_text("chainage_m,radius_m\n0,300\n100,300\n")
+
+    def assumed(*names, **inputs):
+        return {each.code for each in calc(*names, **inputs).assumptions}
+
+    for track in ({"radius_m": 300}, {"track_data": tmp_path / "line.csv", "chainage_m": 50}):
+        assert "cant-assumed" not in assumed("no", "transport-track", side="inside", **track)
+    curve = {"radius_m": 300, "cant_mm": 50}
+    assert "speed-assumed" not in assumed("ch", "platform-edge", side="inside", **curve)
+    assert "speed-assumed" in assumed("ch", "mast-distance", profile="ch-ebv-a", side="inside", **curve)
+    assert "vertical-radius-assumed" not in assumed("en", "track-spacing", **curve)
+    assert "vertical-radius-assumed" in assumed("en", "platform-offset", side="inside", **curve)
+
+
 def test_every_topic_and_input_is_described():
     for each in list_topics().topics:
         assert each.title and each.clause

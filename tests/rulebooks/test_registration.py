@@ -103,6 +103,8 @@ def test_a_new_package_is_a_whole_rulebook(atlantis, tunnel, capsys):
     assert (status, checked["sections"][0]["results"][0]["margin_mm"]) == (0, 2050 - 1800)
     status, worked = railclear("calc at full-width --profile box.toml --measured 3500")
     assert (status, worked["result_mm"]) == (1, 3600)
+    profile_input = railclear("calc at")[1]["topics"][0]["inputs"][0]
+    assert profile_input["description"].endswith("; --set gives its parameters")
     assert list(dict.fromkeys(each.rulebook for each in list_topics().topics)) == ["en", "ch", "no", "at"]
 
     mixed = pickle.loads(pickle.dumps(find_profile("box.toml+en-gc")))

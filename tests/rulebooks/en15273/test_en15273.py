@@ -174,7 +174,7 @@ def test_gc_encloses_de3(radius, cant):
 
 
 def test_de3_warns_that_it_is_unverified():
-    assert "profiles en-de3 --toml" in railclear.outline("en-de3").warnings[0].message
+    assert "'railclear profiles en-de3' print its TOML" in railclear.outline("en-de3").warnings[0].message
     assert not railclear.outline("en-gc").warnings
 
 

@@ -224,7 +224,11 @@ def test_crossover_takes_the_unrounded_spacing_and_warns_of_less():
             "not far enough apart",
         ),
         ("crossover", {"radius_m": 900, "turnout_ratio": 7, "spacing_mm": 4000}, "Check turnout_ratio"),
-        ("crossover", {"radius_m": np.inf, "turnout_ratio": 7, "spacing_mm": 4000}, "radius_m of the turnouts"),
+        (
+            "crossover",
+            {"radius_m": np.inf, "turnout_ratio": 7, "spacing_mm": 4000},
+            "radius_m of the turnouts",
+        ),
     ],
 )
 def test_refusals(topic, inputs, message):

@@ -35,7 +35,7 @@ class TableLine:
         """The limit line, or with `door` the outline as the table prints it."""
         bare = self.unwidened(door)
         widening = self.track.curves[name].widening_mm(self.traffic.widening.e, self.traffic.widening.e)
-        upper = curve_widening(self.track, self.traffic, name)
+        upper = curve_widening(self.track, name, self.traffic)
         values = np.where(self._marked("e_ai"), upper.values_mm, widening)
         return bare.plus(replace(upper, values_mm=values))
 
@@ -77,8 +77,9 @@ class TableLine:
             yield Allowance("lift reserve hr", "5.6.6", self.lift_mm * self._marked("hr"), "height")
 
 
-def curve_widening(track: Conditions, traffic: Traffic, side: SideName) -> Allowance:
-    """e, or e_i and e_a where they differ, on the ramps of figure 6-11."""
+def curve_widening(track: Conditions, side: SideName, traffic: Traffic | None = None) -> Allowance:
+    """e, or e_i and e_a where they differ, on the ramps of figure 6-11. By default, of the governing traffic."""
+    traffic = traffic or track.outline.governing
     outside = traffic.widening.outside
     inside = outside if track.parameters.transporter == "single" else traffic.widening.inside
     values = track.curves[side].widening_mm(inside, outside)

@@ -87,7 +87,7 @@ def footing(track: Conditions, side: SideName, notices: Notices) -> Footing:
         contact = np.maximum(contact, reach if line.present is None else reach * line.present[:, np.newaxis])
     return Footing(
         contact_allowance(track, contact, angle, highest),
-        curve_widening(track, traffic, side),
+        curve_widening(track, side),
         angle,
         lowest,
         highest,

@@ -134,7 +134,7 @@ def _clear_of_window(sheet: Sheet, track: Conditions, side: SideName, escape_pat
     tilted = sheet.step("window space, level frame", window, "5.5.1, table A4-4")
     if (limit := reach_mm(lines.table_lines(track, traffic), 0.0)) > tilted:
         tilted = sheet.step("farthest corner of the limit line", limit, "6.10.1, table A4-4")
-    tilted += np.asarray(lines.curve_widening(track, traffic, side).values_mm).item()
+    tilted += np.asarray(lines.curve_widening(track, side).values_mm).item()
     return max(escape_path_mm, sheet.step("with the curve widening", tilted, "table 5-7"))
 
 
@@ -145,6 +145,6 @@ def _in_siding(
         raise SettingError.of("parameter-missing.ch-siding")
     return (
         sheet.step("vehicle", half_width_mm, "user")
-        + sheet.allowance(lines.curve_widening(track, track.outline.governing, side), " of the vehicle")
+        + sheet.allowance(lines.curve_widening(track, side), " of the vehicle")
         + sheet.step("free distance", 1000 if paved else 600, "6.15.2")
     )

@@ -210,7 +210,7 @@ def _spacing(first: Conditions, second: Conditions, side: SideName, shunting: bo
     if shunting:  # 6.8.3 has no figure for unlike tracks
         widths = [max(widths)] * 2
     for (track, towards), width, name in zip(facing, widths, ("this track", "other track"), strict=True):
-        widening = lines.curve_widening(track, track.outline.governing, towards)
+        widening = lines.curve_widening(track, towards)
         terms += [
             Allowance(f"half-width W, {name}", "table 6-15", width),
             Allowance(f"widening X, {name}", widening.clause, widening.values_mm, inputs=widening.inputs),

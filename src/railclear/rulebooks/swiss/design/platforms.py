@@ -45,11 +45,10 @@ def edge(track: Conditions, side: SideName, height_mm: float) -> Edge:
         raise InputError.of("profile-unsuitable.ch-platform")
     if height_mm != NORMAL_HEIGHT_MM and not _LOW_HEIGHTS_MM[0] <= height_mm <= _LOW_HEIGHTS_MM[1]:
         raise SettingError.of("parameter-invalid.ch-platform-height", height_mm=height_mm)
-    traffic = track.outline.vehicles
-    points = lines.table_lines(track, traffic)[0].unwidened().points_mm(1)[0]
+    points = lines.table_lines(track, track.outline.vehicles)[0].unwidened().points_mm(1)[0]
     above = max(int(np.searchsorted(points[:, 1], height_mm)), 1)
     width, corner = points[above - 1 : above + 1, 0].max(), points[above - 1, 1]
-    widening = lines.curve_widening(track, traffic, side)
+    widening = lines.curve_widening(track, side)
     e, angle = np.asarray(widening.values_mm), track.curves[side].angle_rad
     cos, sin, tan = np.cos(angle), np.abs(np.sin(angle)), np.abs(np.tan(angle))
 
@@ -167,11 +166,8 @@ def platform_setting_out(
         raise SettingError.of("parameter-missing.ch-transition")
     bends = line.knots_m[[0, -1]]
     if transition_length_m is not None:
-        line, inside, outside = (
-            into_curve(line, transition_length_m),
-            formulas.INSIDE_RAMP,
-            formulas.OUTSIDE_RAMP,
-        )
+        line = into_curve(line, transition_length_m)
+        inside, outside = formulas.INSIDE_RAMP, formulas.OUTSIDE_RAMP
         early = outside.early_m if transition_length_m else outside.abrupt_early_m
         bends = np.array(
             [-outside.lead_m, -inside.lead_m, 0, transition_length_m - early, transition_length_m]

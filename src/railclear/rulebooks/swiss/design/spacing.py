@@ -103,7 +103,7 @@ def transition_overlap(
     traffic = track.outline.governing
     names = ("outside", "inside") if line.state.curvature[0] > 0 else ("inside", "outside")
     widenings = [
-        sheet.allowance(replace(lines.curve_widening(track, traffic, side), inputs={}), f", {name}")
+        sheet.allowance(replace(lines.curve_widening(track, side), inputs={}), f", {name}")
         for side, name in zip(SIDES, names, strict=True)
     ]
     overlap = sheet.result("overlap", sum(widenings), "A5", transition_length_m=transition_length_m)
@@ -142,7 +142,7 @@ def _towards_neighbour(sheet: Sheet, track: Conditions, side: SideName, suffix: 
     ]
     contact = walkways.contact_allowance(track, np.max(reaches, axis=0), angle, standing)
     reduced = replace(contact, inputs={**contact.inputs, "reduction_mm": _reduction_mm(track)})
-    widening = lines.curve_widening(track, track.outline.governing, side)
+    widening = lines.curve_widening(track, side)
     return sheet.allowance(reduced, suffix) + sheet.allowance(widening, suffix)
 
 
@@ -163,7 +163,7 @@ def _walkway(sheet: Sheet, speeds_kmh: list[float]) -> float:
 
 def _level_outline(track: Conditions, side: SideName) -> Floats:
     """The edges (m, 2, 2) of the reduced limit lines in the level frame."""
-    widening = np.asarray(lines.curve_widening(track, track.outline.governing, side).values_mm).item()
+    widening = np.asarray(lines.curve_widening(track, side).values_mm).item()
     angle = track.curves[side].angle_rad.item()
     outlines = [to_level(points[0] + (widening, 0), angle) for _, points in _reduced_lines(track)]
     return np.concatenate([np.stack([each[:-1], each[1:]], axis=1) for each in outlines])

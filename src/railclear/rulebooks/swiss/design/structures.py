@@ -94,9 +94,7 @@ def loading_ramp(
         distance = sheet.step("distance on straight track", straight_distance_mm, "user, figure 6-23")
     else:
         raise SettingError.of("parameter-invalid.ch-straight-distance")
-    sheet.answer(
-        "least distance", distance + sheet.allowance(lines.curve_widening(track, traffic, side)), "6.13"
-    )
+    sheet.answer("least distance", distance + sheet.allowance(lines.curve_widening(track, side)), "6.13")
 
     greatest = 950.0
     if shunting:

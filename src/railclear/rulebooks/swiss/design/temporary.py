@@ -90,7 +90,7 @@ def temporary_works(
             profile=profile.name,
         )
     low, high, unwarned, warn_above = _look_up(sheet, table, track, sites, side)
-    added = sheet.allowance(lines.curve_widening(track, track.outline.governing, side))
+    added = sheet.allowance(lines.curve_widening(track, side))
     if one_week:
         added += sheet.step("a week at most", -_ONE_WEEK_MM, table.clause)
     low = sheet.result("distance of low works", low + added, table.clause)
