@@ -5,7 +5,6 @@ import shapely
 
 from railclear.model.results import (
     Encroachment,
-    Project,
     Results,
     SectionResult,
     SurveyLayer,
@@ -13,6 +12,7 @@ from railclear.model.results import (
     TrackView,
     ZoneResult,
 )
+from railclear.model.settings.output import Project
 
 GAUGE = shapely.box(-1700, 100, 1700, 4700)
 ORIGIN_MM = (10_000.0, 500.0)

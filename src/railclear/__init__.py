@@ -9,7 +9,8 @@ from railclear.errors import InputError
 if TYPE_CHECKING:
     from railclear.calculator import calc
     from railclear.formats.results_file import load_results
-    from railclear.job.api import check_survey, explain, outline
+    from railclear.job.api import check_survey
+    from railclear.job.outlines import explain, outline
     from railclear.job.remedies import compare, fit
     from railclear.model.results import Results
     from railclear.report.write import write_reports
@@ -20,10 +21,10 @@ _HOMES = {
     "calc": "calculator",
     "check_survey": "job.api",
     "compare": "job.remedies",
-    "explain": "job.api",
+    "explain": "job.outlines",
     "fit": "job.remedies",
     "load_results": "formats.results_file",
-    "outline": "job.api",
+    "outline": "job.outlines",
     "write_reports": "report.write",
 }
 

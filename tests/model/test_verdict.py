@@ -6,15 +6,8 @@ import pytest
 
 from railclear.messages import Message
 from railclear.model.notices import EVIDENCE, Doubt, Notice, Scope
-from railclear.model.results import (
-    Acceptance,
-    Encroachment,
-    Results,
-    RivalResult,
-    SectionResult,
-    Thresholds,
-    ZoneResult,
-)
+from railclear.model.results import Acceptance, Encroachment, Results, RivalResult, SectionResult, ZoneResult
+from railclear.model.settings.criteria import Thresholds
 from railclear.model.verdict import exit_status, judge, overall, passes, with_wanted_margin
 
 DOUBT = Doubt.of("sight", "slice-empty")

@@ -11,7 +11,8 @@ from railclear import check_survey
 from railclear.job.demo import write_demo
 from railclear.messages import Message
 from railclear.model.notices import Doubt
-from railclear.model.results import Chapter, InputFile, Plot, Project, Table
+from railclear.model.results import Chapter, InputFile, Plot, Table
+from railclear.model.settings.output import Project
 from railclear.report.scene.fonts import text_width
 from railclear.report.scene.page import Text
 from railclear.report.scene.pictures import section_picture, write_plot_png

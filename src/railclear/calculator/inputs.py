@@ -1,8 +1,7 @@
 """Which inputs a topic takes, and turning them into its arguments."""
 
 from collections.abc import Mapping
-from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from railclear.model.calculation import InputDescription
 from railclear.model.document import Settings
 from railclear.model.gauge import SideName
 from railclear.model.notices import Notices
+from railclear.model.settings.tools import CalcOptions
 from railclear.model.settings.track import TrackOptions
 from railclear.track.line import Line
 from railclear.track.load import load_line
@@ -34,16 +34,9 @@ _QUANTITIES = (
 _FILE_KEYS = [key for key in TrackOptions.model_fields if key not in _QUANTITIES]
 
 
-class Common(Settings):
-    profile: str | Path | None = None
-    side: Literal["inside", "outside", "left", "right"] | None = None
-    chainage_m: float | None = None
-    measured: float | None = None
-
-
 def is_setting(key: str) -> bool:
     """Any other input is a parameter of the topic or of its profile."""
-    return key in Common.model_fields or key in TrackOptions.model_fields
+    return key in CalcOptions.model_fields or key in TrackOptions.model_fields
 
 
 def descriptions(topic: Topic, book: Book) -> list[InputDescription]:
@@ -98,7 +91,7 @@ class Inputs:
                     meaning=spelt(field.description or ""),
                 )
         self.own: Settings = take(topic.inputs)
-        self.common: Common = take(Common)
+        self.common: CalcOptions = take(CalcOptions)
         self.track: TrackOptions = take(TrackOptions)
         self.settings = rest
 

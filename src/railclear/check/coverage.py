@@ -14,7 +14,7 @@ from railclear.geometry.frames import to_level
 from railclear.geometry.segments import are_points
 from railclear.messages import Message
 from railclear.model.gauge import EYE_MM, Gauge
-from railclear.model.results import Direction
+from railclear.model.settings.criteria import Direction
 
 FROM_HEIGHT_MM = 400.0
 _STEP_MM = 25.0

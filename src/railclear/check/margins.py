@@ -17,8 +17,8 @@ from railclear.geometry.boundary import boundary_of
 from railclear.geometry.segments import lengths
 from railclear.model.gauge import EYE_MM, Zone
 from railclear.model.kinds import KINDS, Kind
-from railclear.model.results import Direction, Encroachment
-from railclear.model.settings.criteria import Criteria
+from railclear.model.results import Encroachment
+from railclear.model.settings.criteria import Criteria, Direction
 
 
 class Governing(NamedTuple):

@@ -8,7 +8,7 @@ import shapely
 
 from railclear.geometry.arrays import Floats, Ints
 from railclear.model.gauge import EYE_MM
-from railclear.model.results import Direction
+from railclear.model.settings.criteria import Direction
 
 DIRECTIONS: tuple[Direction, ...] = ("left", "top", "right")
 LEFT_CORNER, RIGHT_CORNER, SECTORS = 3, 4, 5

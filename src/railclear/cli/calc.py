@@ -1,15 +1,12 @@
 """`railclear calc`: the rulebooks' design rules."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
+from railclear.cli.command import Given, command_of, json_option
 from railclear.cli.console import print_notices, stderr, stdout
-from railclear.cli.folding import given
-from railclear.cli.job_options import Chainage
-from railclear.cli.profile_options import json_option, set_option
-from railclear.cli.track_options import track_options
+from railclear.messages import say
 
 if TYPE_CHECKING:
     from railclear.model.calculation import Calculation, Comparison, TopicDescription, TopicList, Value
@@ -17,39 +14,20 @@ if TYPE_CHECKING:
 _DECIMALS = {"mm": 1, "m": 3}
 
 
-@click.command("calc", short_help="Work a design rule: track spacing, platforms, masts and more.")
+@command_of(
+    "calc",
+    "Work a design rule: track spacing, platforms, masts and more.",
+    "calc",
+    "gauge",
+    "track",
+    without=["profiles"],
+)
 @click.argument("rulebook", required=False)
 @click.argument("topic", required=False)
 @click.option("--inputs", "list_inputs", is_flag=True, help="List the topic's inputs.")
-@click.option("--profile", "calc__profile", metavar="PROFILE", help="A built-in name or a TOML file.")
-@click.option(
-    "--side",
-    "calc__side",
-    type=click.Choice(["inside", "outside", "left", "right"], case_sensitive=False),
-    help="Of the curve, or looking towards rising chainage.",
-)
-@track_options
-@click.option(
-    "--chainage", "calc__chainage_m", type=Chainage(), metavar="M", help="The place in the track data."
-)
-@set_option
-@click.option("--measured", "calc__measured", type=float, help="A value to judge, in the answer's unit.")
-@click.option(
-    "-o",
-    "--output",
-    "calc__output",
-    type=click.Path(dir_okay=False, path_type=Path),
-    metavar="FILE",
-    help="Write the topic's table or drawing.",
-)
 @json_option
 def command(
-    rulebook: str | None,
-    topic: str | None,
-    list_inputs: bool,
-    settings: dict[str, str],
-    as_json: bool,
-    **flags: Any,
+    rulebook: str | None, topic: str | None, list_inputs: bool, as_json: bool, **given: Given
 ) -> None:
     """Work a design rule, with its clauses.
 
@@ -59,7 +37,7 @@ def command(
     from railclear.calculator import calc, list_topics
 
     rulebook, topic = rulebook and rulebook.lower(), topic and topic.lower()
-    inputs = given(flags, "calc") | given(flags, "track")
+    inputs, settings = given["calc"] | given["track"], given["gauge"].get("parameters", {})
     if rulebook is None or topic is None or list_inputs:
         if (inputs or settings) and not list_inputs:
             raise click.UsageError("Name a RULEBOOK and a TOPIC. 'railclear calc' lists them.")
@@ -106,7 +84,6 @@ def _print_topics(listing: "TopicList") -> None:
 
 def _print_inputs(topic: "TopicDescription") -> None:
     from railclear.calculator.inputs import is_setting
-    from railclear.messages import say
 
     def as_typed(name: str) -> str:
         return say("calc:setting", name=name) if is_setting(name) else f"--set {name}"

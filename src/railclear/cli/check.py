@@ -1,40 +1,48 @@
 """`railclear check`."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
+from railclear.cli.command import JOB, Given, command_of, json_option, surveys_argument
 from railclear.cli.console import print_errors, print_notices, progress_bar, stderr, stdout
-from railclear.cli.job_options import job_options, prepare_from_flags
+from railclear.messages import say
 
 if TYPE_CHECKING:
     from railclear.model.results import Results
 
 
-@click.command("check", short_help="Hold surveyed sections or point clouds against a gauge.")
-@job_options
-def command(as_json: bool, **flags: Any) -> int:
+@command_of("check", "Hold surveyed sections or point clouds against a gauge.", *JOB)
+@surveys_argument
+@json_option
+def command(inputs: Sequence[Path], as_json: bool, **arguments: Given) -> int:
     """Hold surveyed sections (DXF, tables) or point clouds against a gauge.
 
     \b
       railclear check tunnel.dxf --profile en-gc --radius 450 --cant 100 --speed 80 --out reports
       railclear check job.toml
 
-    Flags go before the keys of a job file.
+    A flag overrides what a job file says, in its ranges too.
     """
+    return check_and_show(inputs, arguments, as_json)
+
+
+def check_and_show(inputs: Sequence[Path], arguments: dict[str, Given], as_json: bool) -> int:
+    from railclear.job.prepare import prepare
     from railclear.job.run import run, write_outcome
 
     with progress_bar() as progress:
-        prepared = prepare_from_flags(flags, progress)
+        prepared = prepare(inputs, arguments, progress, working_for_reports_only=True)
         outcome = run(prepared, progress)
         written = write_outcome(outcome, prepared, progress)
-    show(outcome.results, as_json)
+    _show(outcome.results, as_json)
     announce(written, prepared.job.output.folder)
     return outcome.results.exit_status
 
 
-def show(results: "Results", as_json: bool) -> None:
+def _show(results: "Results", as_json: bool) -> None:
     if as_json:
         click.echo(results.to_json())
         print_errors(results)
@@ -50,6 +58,6 @@ def show(results: "Results", as_json: bool) -> None:
 
 def announce(written: list[Path], folder: Path | None) -> None:
     if written:
-        stderr().print(f"Reports are in {folder}", soft_wrap=True)
+        stderr().print(say("cli:reports-in", folder=folder), soft_wrap=True)
     elif folder is not None and folder.is_dir() and any(folder.iterdir()):
-        stderr().print(f"No reports were written: what {folder} holds is not from this run.", soft_wrap=True)
+        stderr().print(say("cli:no-reports", folder=folder), soft_wrap=True)

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from time import monotonic
 from typing import TYPE_CHECKING
 
+from railclear.messages import say
 from railclear.progress import Progress
 
 if TYPE_CHECKING:
@@ -37,9 +38,9 @@ def _console(stderr: bool) -> "Console":
 def print_notices(document: "Document") -> None:
     """Assumptions and warnings are part of the answer; errors go to standard error."""
     console = stdout()
-    for title, notices in (("Assumptions", document.assumptions), ("Warnings", document.warnings)):
+    for title, notices in (("cli:assumptions", document.assumptions), ("cli:warnings", document.warnings)):
         if notices:
-            console.print(f"\n{title}", style="bold")
+            console.print(f"\n{say(title)}", style="bold")
         seen: dict[str, int] = {}
         for notice in notices:
             seen[notice.code] = seen.get(notice.code, 0) + 1
@@ -48,13 +49,15 @@ def print_notices(document: "Document") -> None:
                 console.print(f"  - {place}{notice.message}", soft_wrap=True)
         for code, count in seen.items():
             if count > _MOST_NOTICES_OF_A_CODE:
-                console.print(f"  - {count - _MOST_NOTICES_OF_A_CODE} more '{code}'; --json lists them all.")
+                console.print(
+                    "  - " + say("cli:more-notices", count=count - _MOST_NOTICES_OF_A_CODE, code=code)
+                )
     print_errors(document)
 
 
 def print_errors(document: "Document") -> None:
     for notice in document.errors:
-        stderr().print(f"Error: {notice.message}", soft_wrap=True)
+        stderr().print(say("cli:error", message=notice.text), soft_wrap=True)
 
 
 @contextmanager

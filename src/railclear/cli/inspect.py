@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
+from railclear.cli.command import Given, command_of, json_option
 from railclear.cli.console import print_notices, progress_bar, stderr, stdout
-from railclear.cli.folding import given
-from railclear.cli.survey_options import survey_options
-from railclear.cli.track_options import track_options
+from railclear.messages import say
 
 if TYPE_CHECKING:
     from railclear.survey.inspection import Inspection
@@ -17,19 +16,15 @@ if TYPE_CHECKING:
 _MOST_ROWS = 40
 
 
-@click.command("inspect", short_help="Show what a survey file holds, and write a job file to start from.")
-@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
-@survey_options
-@track_options
-@click.option(
-    "--out",
-    type=click.Path(file_okay=False, path_type=Path),
-    default=Path(),
-    metavar="DIR",
-    help="Where the picture and the job file go (default: here).",
+@command_of(
+    "inspect",
+    "Show what a survey file holds, and write a job file to start from.",
+    *("inspect", "survey", "track"),
+    without=["chainage_m"],
 )
-@click.option("--json", "as_json", is_flag=True, help="Print what was seen as JSON.")
-def command(file: Path, out: Path, as_json: bool, **flags: Any) -> None:
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@json_option
+def command(file: Path, as_json: bool, **arguments: Given) -> None:
     """Show the layers, units and sections of FILE, a DXF drawing or a table.
 
     It writes a picture, and a job file to start from. A job file that exists is never replaced.
@@ -39,13 +34,15 @@ def command(file: Path, out: Path, as_json: bool, **flags: Any) -> None:
     from railclear.formats.toml_files import validated
     from railclear.job.starter import starter_job
     from railclear.model.settings.survey import SurveyOptions
+    from railclear.model.settings.tools import InspectOptions
     from railclear.model.settings.track import TrackOptions
     from railclear.report.scene.inspection import save_inspection_picture
     from railclear.survey.inspection import inspect_survey
     from railclear.track.load import load_line
 
-    options = validated(SurveyOptions, given(flags, "survey"), "The flags")
-    track = validated(TrackOptions, given(flags, "track"), "The flags")
+    options = validated(SurveyOptions, arguments["survey"])
+    track = validated(TrackOptions, arguments["track"])
+    out = validated(InspectOptions, arguments["inspect"]).folder
     line = load_line(track, cant_from_rails=True, check=False)
     inputs = [file, track.track_data] if track.track_data else [file]
     with progress_bar() as progress:
@@ -62,8 +59,8 @@ def command(file: Path, out: Path, as_json: bool, **flags: Any) -> None:
         click.echo(document.to_json())
     else:
         _show(document)
-    kept = "" if str(job) in document.written else f". {job} exists and is kept; delete it for a new one"
-    stderr().print(f"Wrote {' and '.join(document.written)}{kept}.", soft_wrap=True)
+    key = "cli:wrote" if str(job) in document.written else "cli:job-kept"
+    stderr().print(say(key, files=document.written, job=job), soft_wrap=True)
 
 
 def _show(document: "Inspection") -> None:
@@ -109,4 +106,4 @@ def _table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     console.print()
     console.print(table if rows else headers[0])
     if rows[_MOST_ROWS:]:
-        console.print(f"{len(rows) - _MOST_ROWS} more; --json lists them all.")
+        console.print(say("cli:more-rows", count=len(rows) - _MOST_ROWS))

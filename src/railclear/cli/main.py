@@ -11,28 +11,22 @@ from typing import NoReturn
 import click
 
 from railclear._version import __version__
+from railclear.cli.command import Command
 from railclear.cli.voice import FlagVoice
 from railclear.errors import InputError
-from railclear.messages import speaking
+from railclear.messages import Message, Voice, say, speaking
 
 COMMANDS = (
-    "demo",
-    "check",
-    "inspect",
-    "report",
-    "profiles",
-    "outline",
-    "explain",
-    "track",
-    "calc",
-    "fit",
-    "speed",
-    "passes",
-    "cut",
-    "space",
-    "compare",
+    *("demo", "check", "inspect", "report", "profiles", "outline", "explain", "track", "calc"),
+    *("fit", "speed", "passes", "cut", "space", "compare"),
 )
+_SHARED_MODULES = {"explain": "outline"} | dict.fromkeys(COMMANDS[COMMANDS.index("fit") :], "studies")
 _UNUSABLE, _FAULT, _INTERRUPTED = 2, 70, 130
+
+
+def command_named(name: str) -> Command:
+    module = _SHARED_MODULES.get(name)
+    return getattr(import_module(f"railclear.cli.{module or name}"), name if module else "command")
 
 
 class _Commands(click.Group):
@@ -40,7 +34,7 @@ class _Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, context: click.Context, name: str) -> click.Command | None:
-        return import_module(f"railclear.cli.{name}").command if name in COMMANDS else None
+        return command_named(name) if name in COMMANDS else None
 
 
 @click.group(
@@ -58,7 +52,7 @@ def railclear() -> None:
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and give its exit status."""
     name = arguments[0] if arguments else ""
-    with speaking(FlagVoice(import_module(f"railclear.cli.{name}").command if name in COMMANDS else None)):
+    with speaking(FlagVoice(command_named(name)) if name in COMMANDS else Voice()):
         return _run(arguments)
 
 
@@ -72,12 +66,12 @@ def _run(arguments: Sequence[str]) -> int:
         return stop.exit_code
     except click.ClickException as error:
         error.show()
-        return _failed(arguments, "usage", error.format_message(), _UNUSABLE)
+        return _failed(arguments, Message("usage", cause=error.format_message()), _UNUSABLE)
     except InputError as error:
-        click.echo(f"Error: {error}", err=True)
-        return _failed(arguments, error.code, str(error), _UNUSABLE)
+        click.echo(say("cli:error", message=error), err=True)
+        return _failed(arguments, error.text, _UNUSABLE)
     except (KeyboardInterrupt, click.Abort):
-        click.echo("Interrupted.", err=True)
+        click.echo(say("cli:interrupted"), err=True)
         return _INTERRUPTED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -85,9 +79,9 @@ def _run(arguments: Sequence[str]) -> int:
     except Exception as error:
         if os.environ.get("RAILCLEAR_TRACEBACK"):
             sys.excepthook(type(error), error, error.__traceback__)
-        message = f"A fault of the program, so nothing is known to be clear: {type(error).__name__}: {error}"
-        click.echo(f"Error: {message}\nSet RAILCLEAR_TRACEBACK=1 for the details, and report them.", err=True)
-        return _failed(arguments, "fault", message, _FAULT)
+        message = Message("fault", kind=type(error).__name__, cause=error)
+        click.echo(say("cli:fault", message=message), err=True)
+        return _failed(arguments, message, _FAULT)
     return status if isinstance(status, int) else 0
 
 
@@ -108,10 +102,12 @@ def _tune_interpreter() -> None:
     sys.setswitchinterval(0.0005)  # a cloud's threads wait for the lock between short array operations
 
 
-def _failed(arguments: Sequence[str], code: str, message: str, status: int) -> int:
+def _failed(arguments: Sequence[str], message: Message, status: int) -> int:
     """A program that asked for JSON gets JSON, also for a refusal."""
     if "--json" in arguments:
-        error = {"code": code, "message": message, "section": None}
+        from railclear.model.notices import Doubt
+
+        error = Doubt("input", message).to_dict()
         document = {"format": 1, "kind": arguments[0], "assumptions": [], "warnings": [], "errors": [error]}
         click.echo(
             json.dumps(document | ({"sections": []} if arguments[0] in ("check", "fit") else {}), indent=1)

@@ -1,55 +1,23 @@
-"""`railclear outline`."""
-
-from pathlib import Path
-from typing import Any, Literal
+"""`railclear outline` and `railclear explain`."""
 
 import click
 
+from railclear.cli.command import Given, command_of, json_option
 from railclear.cli.console import print_notices, stdout
-from railclear.cli.folding import given, together
-from railclear.cli.job_options import Chainage
-from railclear.cli.profile_options import json_option, set_option
-from railclear.cli.track_options import track_options
-
-gauge_options = together(
-    click.argument("profile"),
-    set_option,
-    track_options,
-    click.option(
-        "--chainage", "chainage_m", type=Chainage(), metavar="M", help="The place on the track data."
-    ),
-    json_option,
-)
+from railclear.messages import say
 
 
-@click.command("outline", short_help="Print a gauge, or export it to DXF, CSV, SVG or PNG.")
-@gauge_options
-@click.option("--from", "where__from_m", type=Chainage(), metavar="M", help="Start of a range of chainages.")
-@click.option("--to", "where__to_m", type=Chainage(), metavar="M", help="Its end.")
-@click.option(
-    "--step", "where__step_m", type=float, metavar="M", help="Distance between outlines (default 10)."
+@command_of(
+    "outline",
+    "Print a gauge, or export it to DXF, CSV, SVG or PNG.",
+    "gauge",
+    "track",
+    "outline",
+    without=["profiles"],
 )
-@click.option(
-    "--swept", is_flag=True, help="Sweep the gauge along the alignment: 3D DXF at grid coordinates."
-)
-@click.option("--frame", type=click.Choice(["track", "level"]), default="track", help="Default: track.")
-@click.option(
-    "--units", type=click.Choice(["mm", "m"]), help="Of DXF and CSV. Default: mm, and m when swept."
-)
-@click.option(
-    "-o", "--output", type=click.Path(path_type=Path), metavar="FILE", help=".dxf, .csv, .svg or .png"
-)
-def command(
-    profile: str,
-    settings: dict[str, str],
-    chainage_m: float | None,
-    as_json: bool,
-    swept: bool,
-    frame: Literal["track", "level"],
-    units: Literal["mm", "m"] | None,
-    output: Path | None,
-    **flags: Any,
-) -> None:
+@click.argument("profile")
+@json_option
+def command(profile: str, as_json: bool, gauge: Given, track: Given, **arguments: Given) -> None:
     """Print the gauge for a track, or export it.
 
     \b
@@ -57,25 +25,25 @@ def command(
       railclear outline en-gc --track-data line.xml --from 12+300 --to 12+500 --swept -o swept.dxf
     """
     from railclear.formats.toml_files import validated
-    from railclear.job.outlines import Where, outline_of, place_profile
+    from railclear.job.outlines import outline_of, place_profile
+    from railclear.model.settings.tools import OutlineOptions
 
-    if swept and (output is None or output.suffix.lower() != ".dxf"):
-        raise click.UsageError("--swept needs -o FILE.dxf.")
-    where = validated(
-        Where, given(flags, "where") | {"chainage_m": chainage_m, "whole_line": swept}, "The range"
-    )
-    placed = place_profile(profile, settings, given(flags, "track"), where)
-    outline = outline_of(placed, frame)
+    options = validated(OutlineOptions, arguments["outline"])
+    output = options.output
+    if options.swept and (output is None or output.suffix.lower() != ".dxf"):
+        raise click.UsageError(say("cli:swept-needs-dxf"))
+    placed = place_profile(profile, gauge.get("parameters", {}), track, options)
+    outline = outline_of(placed)
     if output is not None:
         from railclear.report.outline_files import write_outline
 
-        if swept:
+        if options.swept:
             from railclear.report.writers.dxf.swept import write_swept
 
-            write_swept(outline, placed.gauges, output, units or "m", placed.inputs)
+            write_swept(outline, placed.gauges, output, options.units or "m", placed.inputs)
         else:
-            write_outline(outline, output, units or "mm", placed.inputs)
-        click.echo(f"Wrote {output}", err=True)
+            write_outline(outline, output, options.units or "mm", placed.inputs)
+        click.echo(say("cli:wrote", files=[output]), err=True)
     if as_json:
         click.echo(outline.to_json())
         return
@@ -83,3 +51,31 @@ def command(
 
     print_outline(outline, stdout(), corners=output is None)
     print_notices(outline)
+
+
+@command_of(
+    "explain",
+    "Show every allowance at every point, with its clause.",
+    "gauge",
+    "track",
+    "place",
+    without=["profiles"],
+)
+@click.argument("profile")
+@json_option
+def explain(profile: str, as_json: bool, gauge: Given, track: Given, place: Given) -> None:
+    """Show, for each point and side of a gauge, the reference value, each allowance and the sum.
+
+    \b
+      railclear explain en-gc --radius 450 --cant 100 --speed 80
+    """
+    from railclear.job import outlines
+
+    explanation = outlines.explain(profile, gauge.get("parameters"), **place, **track)
+    if as_json:
+        click.echo(explanation.to_json())
+        return
+    from railclear.report.writers.terminal.gauges import print_explanation
+
+    print_explanation(explanation, stdout())
+    print_notices(explanation)

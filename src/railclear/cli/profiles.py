@@ -2,11 +2,12 @@
 
 import click
 
+from railclear.cli.command import command_of, json_option
 from railclear.cli.console import stdout
-from railclear.cli.profile_options import json_option
+from railclear.messages import say
 
 
-@click.command("profiles", short_help="List the built-in profiles, or describe one.")
+@command_of("profiles", "List the built-in profiles, or describe one.")
 @click.argument("name", required=False)
 @click.option("--toml", "as_toml", is_flag=True, help="Print the profile's file, to start your own from.")
 @json_option
@@ -18,7 +19,7 @@ def command(name: str | None, as_toml: bool, as_json: bool) -> None:
 
     if as_toml:
         if name is None or as_json:
-            raise click.UsageError("--toml needs a profile's name, and no --json.")
+            raise click.UsageError(say("cli:toml-alone"))
         click.echo(profile_text(name), nl=False)
     elif as_json:
         click.echo(catalogue(name).to_json())

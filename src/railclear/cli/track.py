@@ -1,15 +1,14 @@
 """`railclear track`: show or export track data as it is read."""
 
-import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
+from railclear.cli.command import Given, command_of, json_option
 from railclear.cli.console import print_notices, stderr, stdout
-from railclear.cli.folding import given
-from railclear.cli.track_options import track_reading_options
 from railclear.errors import InputError
+from railclear.messages import say
 
 if TYPE_CHECKING:
     from railclear.track.listing import TrackListing
@@ -17,47 +16,37 @@ if TYPE_CHECKING:
 _DECIMALS = {"chainage_m": 3, "east_m": 3, "north_m": 3, "height_m": 3, "radius_m": 1, "cant_mm": 1}
 
 
-@click.command("track", short_help="Show track data as it was read, or export it.")
+@command_of(
+    "track",
+    "Show track data as it was read, or export it.",
+    "listing",
+    "track",
+    without=["radius_m", "track_data"],
+)
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
-@track_reading_options
-@click.option(
-    "--step", "step_m", type=float, metavar="M", help="Add a row at every multiple of this chainage."
-)
-@click.option(
-    "--cant-base",
-    type=click.FloatRange(500, 2000),
-    default=1500.0,
-    metavar="MM",
-    help="Distance between the rail centres: 1500 (default), or 1050 for metre gauge.",
-)
-@click.option(
-    "-o", "--output", type=click.Path(dir_okay=False, path_type=Path), help="Write a CSV track table."
-)
-@click.option("--json", "as_json", is_flag=True, help="Print the rows as JSON.")
-def command(
-    file: Path, step_m: float | None, cant_base: float, output: Path | None, as_json: bool, **flags: Any
-) -> None:
+@json_option
+def command(file: Path, as_json: bool, **arguments: Given) -> None:
     """Show chainage, coordinates, radius, cant and speed as they are read from FILE.
 
     FILE is a track table, LandXML, or a DXF of the two rails.
     """
     from railclear.files import write_text
     from railclear.formats.toml_files import validated
+    from railclear.model.settings.tools import ListingOptions
     from railclear.model.settings.track import TrackOptions
     from railclear.track.listing import list_line
     from railclear.track.load import load_line
 
-    if math.isnan(cant_base):
-        raise InputError("--cant-base must be a number.")
-    if output and output.suffix.lower() not in (".csv", ".txt"):
-        raise InputError(f"{output}: the track is written as CSV. Name the file .csv.", "output-format")
-    options = validated(TrackOptions, given(flags, "track") | {"track_data": file}, "The track")
+    wanted = validated(ListingOptions, arguments["listing"])
+    if (output := wanted.output) and output.suffix.lower() not in (".csv", ".txt"):
+        raise InputError.of("output-format.track-command", file=output)
+    options = validated(TrackOptions, arguments["track"] | {"track_data": file})
     # A missing cant stays empty: written as 0, it would pass for a fact when the table is read again.
-    line = load_line(options, cant_base, cant_from_rails=True, check=False)
-    listing = list_line(line, step_m, brief=not (output or as_json))
+    line = load_line(options, wanted.cant_base_mm, cant_from_rails=True, check=False)
+    listing = list_line(line, wanted.step_m, brief=not (output or as_json))
     if output:
         write_text(output, listing.to_csv(), [file])
-        stderr().print(f"Wrote {len(listing.rows)} rows to {output}")
+        stderr().print(say("cli:wrote-rows", count=len(listing.rows), file=output))
     if as_json:
         click.echo(listing.to_json())
         return

@@ -87,6 +87,8 @@ def _mistake(model: type[BaseModel], mistake: Any, prefix: str, in_file: bool) -
         reason = reason.renaming(settings)  # so that no key of a file is spelt as a flag
     elif name := next((step for step in steps if step in settings), None):
         return Message("key:argument", name=name, reason=reason)
+    elif settings and mistake["type"] == "value_error":
+        return reason
     if mistake["type"] == "missing":
         return Message("key:missing", key=key)
     return Message("key:wrong", key=key, reason=reason) if key else reason

@@ -1,30 +1,19 @@
-"""The functions that `railclear` exports for checks and outlines. Keywords are the keys of a job file."""
+"""The functions that `railclear` exports for checks. Keywords are the keys of a job file."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from railclear.errors import SettingError
-from railclear.formats.toml_files import did_you_mean, validated
-from railclear.geometry.frames import Frame
-from railclear.job.outlines import Where, explanation_of, outline_of, place_profile
+from railclear.formats.toml_files import did_you_mean
 from railclear.job.prepare import Prepared, prepare
 from railclear.job.run import run, write_outcome
-from railclear.job.spec import CheckTable, job_file_among, make_job
-from railclear.model.document import Settings
-from railclear.model.outline import Explanation, Outline
 from railclear.model.results import Results
-from railclear.model.settings.cloud import CloudOptions
-from railclear.model.settings.survey import SurveyOptions
-from railclear.model.settings.track import TrackOptions
+from railclear.model.settings.tables import TABLES
 
 Paths = str | Path | Sequence[str | Path]
-_TABLES: dict[str, type[Settings]] = {
-    "survey": SurveyOptions,
-    "track": TrackOptions,
-    "check": CheckTable,
-    "cloud": CloudOptions,
-}
+_TABLE_OF = {key: name for name in ("survey", "track", "check", "cloud") for key in TABLES[name].model_fields}
+del _TABLE_OF["files"]
 
 
 def check_survey(
@@ -47,46 +36,14 @@ def check_survey(
 def prepare_from_keywords(
     survey: Paths, profile: Paths, parameters: Mapping[str, Any] | None, settings: Mapping[str, Any]
 ) -> Prepared:
-    changes: dict[str, dict[str, Any]] = {name: {} for name in _TABLES}
-    table_of = {key: name for name, model in _TABLES.items() for key in model.model_fields}
+    arguments: dict[str, dict[str, Any]] = {"gauge": {"parameters": dict(parameters or {})}}
     for key, value in settings.items():
-        if key not in table_of:
-            raise SettingError(f"'{key}' is no setting{did_you_mean(key, list(table_of))}.", "key-invalid")
-        changes[table_of[key]][key] = value
-    changes["track"]["parameters"] = dict(parameters or {})
+        if key not in _TABLE_OF:
+            raise SettingError.of("key-invalid.keyword", key=key, hint=did_you_mean(key, _TABLE_OF))
+        arguments.setdefault(_TABLE_OF[key], {})[key] = value
     if profile:
-        changes["track"]["profiles"] = [str(each) for each in _several(profile)]
-    inputs = [Path(each) for each in _several(survey)]
-    return prepare(make_job(inputs, changes), job_file_among(inputs))
-
-
-def outline(
-    profile: str | Path,
-    parameters: Mapping[str, Any] | None = None,
-    *,
-    frame: Frame = "track",
-    chainage_m: float | None = None,
-    **track: Any,
-) -> Outline:
-    """The gauge at one place: `outline("en-gc", radius_m=450, cant_mm=100).zone("limit")` is a polygon in mm."""
-    if frame not in ("track", "level"):
-        raise SettingError(f"frame is '{frame}'. Give 'track' or 'level'.", "key-invalid")
-    return outline_of(place_profile(profile, parameters or {}, track, _at(chainage_m)), frame)
-
-
-def explain(
-    profile: str | Path,
-    parameters: Mapping[str, Any] | None = None,
-    *,
-    chainage_m: float | None = None,
-    **track: Any,
-) -> Explanation:
-    """Every allowance at every point of the gauge, with its clause and inputs."""
-    return explanation_of(place_profile(profile, parameters or {}, track, _at(chainage_m)))
-
-
-def _at(chainage_m: float | None) -> Where:
-    return validated(Where, {"chainage_m": chainage_m}, "The place")
+        arguments["gauge"]["profiles"] = [str(each) for each in _several(profile)]
+    return prepare([Path(each) for each in _several(survey)], arguments)
 
 
 def _several(value: Paths) -> Sequence[str | Path]:

@@ -50,9 +50,7 @@ def write_demo(folder: Path) -> Path:
     if drawing.exists() and _MARK.encode() not in read_bytes(drawing):
         foreign.append(drawing)
     if foreign:
-        raise InputError(
-            f"{foreign[0]} is not the demo's own file. Give the demo another folder.", "output-is-input"
-        )
+        raise InputError.of("output-is-input.demo", file=foreign[0])
     for path, text in texts.items():
         write_text(path, text)
     _write_drawing(drawing)

@@ -7,11 +7,9 @@ from pathlib import Path
 from railclear.errors import InputError
 from railclear.files import reading
 from railclear.job.spec import Job
-from railclear.model.notices import Notices
+from railclear.model.notices import Doubt, Notices, Scope
 from railclear.model.settings.cloud import CLOUD_SUFFIXES
 from railclear.survey.delivery import SURVEY_SUFFIXES
-
-_MOST_NAMED = 6
 
 
 def survey_files(job: Job, notices: Notices) -> list[Path]:
@@ -22,18 +20,14 @@ def survey_files(job: Job, notices: Notices) -> list[Path]:
     for path in job.survey.files:
         if path.is_dir():
             if job.output.folder is not None and path.resolve() == job.output.folder.resolve():
-                raise InputError(
-                    f"{path} holds the surveys, so the next run would take the reports for surveys. "
-                    "Choose another folder for --out.",
-                    "output-is-input",
-                )
+                raise InputError.of("output-is-input.survey-folder", folder=path)
             files = list(_in_folder(path, not_surveys, notices))
         elif not path.exists() and (matched := sorted(map(Path, glob.glob(str(path))))):  # noqa: PTH207
             files = [each for each in matched if each.resolve() not in not_surveys]
         else:
             files = [path]
         if not files:
-            notices.fail("survey-missing", f"{path} holds no survey file. Give DXF, tables or point clouds.")
+            notices.fail(Doubt.of("input", "survey-missing.folder", Scope(file=str(path)), folder=path))
         for file in files:
             found.setdefault(file.resolve(), file)
     return list(found.values())
@@ -58,7 +52,4 @@ def _in_folder(folder: Path, not_surveys: set[Path], notices: Notices) -> Iterat
         else:
             skipped.append(entry.name + "/" * entry.is_dir())
     if skipped:
-        more = f" and {len(skipped) - _MOST_NAMED} more" if len(skipped) > _MOST_NAMED else ""
-        notices.warn(
-            "files-not-read", f"In {folder}, not taken as surveys: {', '.join(skipped[:_MOST_NAMED])}{more}."
-        )
+        notices.warn("files-not-read", folder=folder, names=skipped)

@@ -16,37 +16,23 @@ from railclear.gauge.profile import load_profile
 from railclear.gauge.working import working
 from railclear.geometry.arrays import Floats
 from railclear.geometry.frames import Frame, shape_in_frame
-from railclear.model.document import Settings, notice_fields
+from railclear.model.document import notice_fields
 from railclear.model.kinds import KINDS
 from railclear.model.notices import Notices
 from railclear.model.outline import ExplainedPart, Explanation, Outline, OutlineArea, OutlineZone, Station
+from railclear.model.settings.tools import OutlineOptions
 from railclear.model.settings.track import TrackOptions
 from railclear.track.line import Line
 from railclear.track.load import load_line
 from railclear.track.sites import Sites
 
-_DEFAULT_STEP_M = 10.0
 _MOST_STATIONS = 20_000
-
-
-class Where(Settings):
-    """One chainage, or a range. An end that is left out is that of the line."""
-
-    chainage_m: float | None = None
-    from_m: float | None = None
-    to_m: float | None = None
-    step_m: float | None = None
-    whole_line: bool = False
-
-    @property
-    def is_range(self) -> bool:
-        return self.whole_line or (self.from_m, self.to_m, self.step_m) != (None, None, None)
 
 
 @dataclass(frozen=True, eq=False)
 class Placed:
     gauges: Gauges
-    where: Where
+    where: OutlineOptions
     notices: Notices
     inputs: list[Path]
 
@@ -60,10 +46,10 @@ class Placed:
 
 
 def place_profile(
-    name: str | Path, parameters: Mapping[str, Any], track: Mapping[str, Any], where: Where
+    name: str | Path, parameters: Mapping[str, Any], track: Mapping[str, Any], where: OutlineOptions
 ) -> Placed:
     profile = load_profile(name, parameters)
-    options = validated(TrackOptions, track, "The track")
+    options = validated(TrackOptions, track)
     line = load_line(options, profile.cant_base_mm, check=False)
     notices = Notices()
     notices.extend(line.notices)
@@ -71,8 +57,21 @@ def place_profile(
     return Placed(gauges, where, notices, [*profile.paths, *filter(None, [options.track_data])])
 
 
-def outline_of(placed: Placed, frame: Frame) -> Outline:
-    gauges = placed.gauges
+def outline(
+    profile: str | Path,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    frame: Frame = "track",
+    chainage_m: float | None = None,
+    **track: Any,
+) -> Outline:
+    """The gauge at one place: `outline("en-gc", radius_m=450, cant_mm=100).zone("limit")` is a polygon in mm."""
+    where = validated(OutlineOptions, {"chainage_m": chainage_m, "frame": frame})
+    return outline_of(place_profile(profile, parameters or {}, track, where))
+
+
+def outline_of(placed: Placed) -> Outline:
+    gauges, frame = placed.gauges, placed.where.frame
     stations = [
         Station(
             chainage_m=placed.chainage_m(index),
@@ -110,7 +109,17 @@ def _outline_zone(gauges: Gauges, plan: ZonePlan, index: int, frame: Frame) -> O
     )
 
 
-def explanation_of(placed: Placed) -> Explanation:
+def explain(
+    profile: str | Path,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    chainage_m: float | None = None,
+    **track: Any,
+) -> Explanation:
+    """Every allowance at every point of the gauge, with its clause and inputs."""
+    placed = place_profile(
+        profile, parameters or {}, track, validated(OutlineOptions, {"chainage_m": chainage_m})
+    )
     gauges, record = placed.gauges, placed.gauges.profile.record()
     parts = dict.fromkeys(part for zone in gauges.plan.zones for part in gauges.parts_at(zone, 0))
     return Explanation(
@@ -139,23 +148,18 @@ def explanation_of(placed: Placed) -> Explanation:
     )
 
 
-def _distances_m(line: Line, where: Where) -> Floats:
+def _distances_m(line: Line, where: OutlineOptions) -> Floats:
     if where.is_range and (line.is_constant or where.chainage_m is not None):
-        raise InputError("A range of chainages needs --track-data, and no --chainage.", "range-invalid")
+        raise InputError.of("range-invalid.no-line")
     if line.is_constant:
         return np.zeros(1)
     if not where.is_range:
         if where.chainage_m is None:
-            raise InputError(
-                f"Say where on {line.source} the gauge is wanted: give --chainage.", "chainage-missing"
-            )
+            raise InputError.of("chainage-missing.outline", line=line.source)
         return np.array([line.distance_of(where.chainage_m)])
     start = line.knots_m[0] if where.from_m is None else line.distance_of(where.from_m)
     end = line.knots_m[-1] if where.to_m is None else line.distance_of(where.to_m)
-    step = _DEFAULT_STEP_M if where.step_m is None else where.step_m
+    step = where.step_m
     if not (step > 0 and 0 <= (end - start) / step < _MOST_STATIONS):
-        raise InputError(
-            f"--from must lie before --to, and --step must be positive and give at most {_MOST_STATIONS} outlines.",
-            "range-invalid",
-        )
+        raise InputError.of("range-invalid.stations", most=_MOST_STATIONS)
     return np.r_[np.arange(start, end - 1e-6, step), end]

@@ -1,5 +1,7 @@
 """Loads what a job names: profiles, lines, the register and the sections."""
 
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -8,10 +10,13 @@ from railclear.check.setup import Range, Regime, Setup, Track
 from railclear.errors import InputError, SettingError
 from railclear.gauge.profile import Profile, find_profile, refuse_unknown_settings, warn_of_idle_kinds
 from railclear.job.inputs import survey_files
-from railclear.job.spec import Job, RangeTable, TrackTable
+from railclear.job.resolve import Resolved, Table, resolve
+from railclear.job.spec import Job
+from railclear.messages import Message
 from railclear.model.notices import Notices
+from railclear.model.results import SettingRecord
 from railclear.model.settings.cloud import CLOUD_SUFFIXES
-from railclear.model.settings.criteria import Criteria
+from railclear.model.settings.criteria import Criteria, RangeTable
 from railclear.model.settings.track import TrackOptions
 from railclear.progress import Progress, silent
 from railclear.survey.delivery import Delivery
@@ -24,6 +29,7 @@ from railclear.track.load import load_line
 class Prepared:
     job: Job
     job_file: Path | None
+    settings: list[SettingRecord]
     setup: Setup
     delivery: Delivery
     clouds: list[Path]
@@ -32,10 +38,16 @@ class Prepared:
 
 
 def prepare(
-    job: Job, job_file: Path | None = None, progress: Progress = silent, with_working: bool = True
+    inputs: Sequence[Path],
+    arguments: Mapping[str, Table],
+    progress: Progress = silent,
+    working_for_reports_only: bool = False,
 ) -> Prepared:
     notices = Notices()
-    setup = replace(_setup(job, notices), with_working=with_working)
+    resolved = resolve(inputs, arguments, notices)
+    job = resolved.job
+    with_working = job.output.folder is not None or not working_for_reports_only
+    setup = replace(_setup(resolved, notices), with_working=with_working)
     files = survey_files(job, notices)
     clouds = [path for path in files if path.suffix.lower() in CLOUD_SUFFIXES]
     drawings = [path for path in files if path.suffix.lower() not in CLOUD_SUFFIXES]
@@ -48,24 +60,18 @@ def prepare(
         )
     _warn_of_idle_patterns(job, delivery, notices)
     if clouds and (ways := job.tracks[0].ways_given):
-        raise InputError(f"A cloud's track is placed by its alignment. Remove '{ways[0]}'.", "cloud-option")
-    return Prepared(job, job_file, setup, delivery, clouds, notices)
+        raise InputError.of("cloud-option.track-placed", key=ways[0])
+    return Prepared(job, resolved.job_file, resolved.record, setup, delivery, clouds, notices)
 
 
-def _setup(job: Job, notices: Notices) -> Setup:
+def _setup(resolved: Resolved, notices: Notices) -> Setup:
+    job = resolved.job
     lines: dict[tuple[TrackOptions, float, bool], Line] = {}
     tracks = []
     for table in job.tracks:
         if not table.profiles:
-            raise InputError(
-                "No profile is given. Give --profile ('railclear profiles' lists them), or profiles = [...] "
-                "for each of a job's [[tracks]].",
-                "profile-missing",
-            )
-        profiles = tuple(
-            find_profile(name).with_parameters(table.parameters) for name in dict.fromkeys(table.profiles)
-        )
-        _refuse_equal_names(profiles)
+            raise InputError.of("profile-missing.job")
+        profiles = _profiles(table.profiles, table.parameters, resolved)
         has_rails = bool(table.rails_layer or job.survey.rails_layer) and job.survey.frame == "level"
         options = TrackOptions(**table.model_dump(include=set(TrackOptions.model_fields), exclude_unset=True))
         key = (options, profiles[0].cant_base_mm, has_rails)
@@ -75,43 +81,46 @@ def _setup(job: Job, notices: Notices) -> Setup:
         tracks.append(Track(table.name, lines[key], profiles))
 
     criteria = Criteria(**job.check.model_dump(exclude={"register_file"}))
-    ranges = tuple(each for table in job.ranges for each in _ranges(table, job.tracks))
+    ranges = tuple(each for table in job.ranges for each in _ranges(table, resolved))
     register = () if job.check.register_file is None else read_register(job.check.register_file, notices)
     setup = Setup(Regime(tuple(tracks), criteria), ranges, register)
-    for parameters in [*(each.parameters for each in job.tracks), *(each.parameters for each in job.ranges)]:
-        refuse_unknown_settings(setup.profiles, parameters)
-    warn_of_idle_kinds(
-        setup.profiles, [kind for each in (job.check, *job.ranges) for kind in each.kinds], notices
-    )
+    known = [*setup.profiles, *map(find_profile, resolved.profiles_set_aside)]
+    for each in (*job.tracks, *job.ranges):
+        with _naming_the_job(resolved):
+            refuse_unknown_settings(known, each.parameters)
+    refuse_unknown_settings(setup.profiles, resolved.parameters_given)
+    kinds = [kind for each in (job.check, *job.ranges) for kind in each.kinds]
+    warn_of_idle_kinds(setup.profiles, kinds, notices)
     return setup
 
 
-def _ranges(table: RangeTable, tracks: list[TrackTable]) -> list[Range]:
+def _ranges(table: RangeTable, resolved: Resolved) -> Iterator[Range]:
     """One for each track concerned, since a track's parameters also hold for the profiles of its ranges."""
     criteria = {key: getattr(table, key) for key in table.model_fields_set & set(Criteria.model_fields)}
-    profiles = tuple(find_profile(name) for name in dict.fromkeys(table.profiles))
-    _refuse_equal_names(profiles)
-    return [
-        Range(
-            table.from_m,
-            table.to_m,
-            track.name,
-            criteria,
-            tuple(profile.with_parameters(track.parameters) for profile in profiles),
-            table.parameters,
-        )
-        for track in tracks
-        if table.track in (None, track.name)
-    ]
+    for track in resolved.job.tracks:
+        if table.track in (None, track.name):
+            profiles = _profiles(table.profiles, track.parameters, resolved)
+            yield Range(table.from_m, table.to_m, track.name, criteria, profiles, table.parameters)
 
 
-def _refuse_equal_names(profiles: tuple[Profile, ...]) -> None:
-    names = [profile.name for profile in profiles]
-    if len(set(names)) < len(names):
-        raise SettingError(
-            f"Two profiles are named '{max(names, key=names.count)}'. Change the key 'name' in one file.",
-            "key-invalid",
-        )
+def _profiles(names: list[str], parameters: Table, resolved: Resolved) -> tuple[Profile, ...]:
+    profiles = [find_profile(name) for name in dict.fromkeys(names)]
+    found = [profile.name for profile in profiles]
+    if len(set(found)) < len(found):
+        raise SettingError.of("key-invalid.profile-names", name=max(found, key=found.count))
+    with _naming_the_job(resolved):
+        return tuple(profile.with_parameters(parameters) for profile in profiles)
+
+
+@contextmanager
+def _naming_the_job(resolved: Resolved) -> Iterator[None]:
+    """A wrong parameter is the job file's, unless an argument gives parameters too."""
+    try:
+        yield
+    except SettingError as error:
+        if resolved.job_file is None or resolved.parameters_given:
+            raise
+        raise error.within(Message("place:file", file=resolved.job_file)) from None
 
 
 def _warn_of_idle_patterns(job: Job, delivery: Delivery, notices: Notices) -> None:
@@ -119,6 +128,4 @@ def _warn_of_idle_patterns(job: Job, delivery: Delivery, notices: Notices) -> No
     for criteria in (job.check, *job.ranges):
         for kind, patterns in criteria.kinds.items():
             if layers and not any(matches(layer, patterns) for layer in layers):
-                notices.warn(
-                    "kind-unused", f"No layer matches {', '.join(patterns)}, so nothing is taken as {kind}."
-                )
+                notices.warn("kind-unused.drawing", patterns=patterns, kind=kind)

@@ -32,7 +32,7 @@ def fit(
     from railclear.studies.fit.answer import fit_track
 
     own = {key: settings.pop(key) for key in FitOptions.model_fields if key in settings}
-    options = validated(FitOptions, own, "The settings")
+    options = validated(FitOptions, own)
     prepared = prepare_from_keywords(survey, profile, parameters, settings)
     return answer_job(prepared, lambda study: fit_track(study, options))[0]
 
@@ -42,7 +42,7 @@ def compare(old: str | Path | Results, new: str | Path | Results, **settings: An
 
     The settings are `tolerance_m` and `threshold_mm`.
     """
-    options = validated(CompareOptions, settings, "The settings")
+    options = validated(CompareOptions, settings)
     old, new = (each if isinstance(each, Results) else load_results(each) for each in (old, new))
     return compare_results(old, new, options)
 

@@ -62,6 +62,7 @@ def run(prepared: Prepared, progress: Progress = silent) -> Outcome:
         inputs=_inputs(prepared, checksums),
         profiles=_profiles(prepared),
         thresholds=setup.base.criteria.thresholds,
+        settings=prepared.settings,
         left_out=prepared.delivery.left_out,
         points=account,
         sections=sections,
@@ -87,12 +88,10 @@ def write_outcome(outcome: Outcome, prepared: Prepared, progress: Progress = sil
     return write_reports(
         outcome.results,
         output.folder,
-        output.formats,
-        pictures=None if output.pictures == "all" else output.pictures,
-        sheets=output.sheets,
         inputs=[*prepared.job.survey.files, *prepared.clouds],
         extra=outcome.extra_files,
         progress=progress,
+        **output.choices,
     )
 
 

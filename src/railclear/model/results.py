@@ -1,24 +1,24 @@
 """The results of a check. Saved as JSON, they alone redraw every report. Every key is permanent."""
 
-from datetime import date
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
-from pydantic import BeforeValidator, Field, computed_field, model_validator
+from pydantic import Field, computed_field, model_validator
 
 from railclear._version import __version__
 from railclear.geometry.arrays import Floats
 from railclear.geometry.frames import Frame, to_level, to_track
 from railclear.messages import Message
 from railclear.model import verdict
-from railclear.model.document import Document, Record, Settings
+from railclear.model.document import Document, Record
 from railclear.model.gauge import SideName
 from railclear.model.geometry_fields import PointArray, SegmentArray, Shape
 from railclear.model.kinds import Kind
 from railclear.model.notices import Doubt, Evidence, Notice
 from railclear.model.section import LeftOut
+from railclear.model.settings.criteria import Direction, Thresholds
+from railclear.model.settings.output import Project
 from railclear.model.verdict import STATUSES, Status
 
-Direction = Literal["left", "top", "right"]
 Grade = Literal["confirmed", "single-source", "unverified"]
 Place = tuple[float, float]
 
@@ -229,13 +229,17 @@ class SectionResult(Record):
         )
 
 
-class Project(Settings):
-    name: str = ""
-    structure: str = ""
-    client: str = ""
-    survey_date: Annotated[str, BeforeValidator(lambda day: str(day) if isinstance(day, date) else day)] = ""
-    prepared_by: str = ""
-    checked_by: str = ""
+class SettingRecord(Record):
+    """The value that a run used for one setting, and where that came from."""
+
+    key: str
+    """With its table, as 'check.gap_mm'. Each kind and parameter has its own, as 'check.kinds.wire'."""
+    value: Any
+    origin: Literal["default", "job", "range", "argument"]
+    track: str | None = None
+    from_m: float | None = None
+    """With `to_m`, the range in which it replaces the value that holds elsewhere."""
+    to_m: float | None = None
 
 
 class InputFile(Record):
@@ -253,16 +257,6 @@ class ProfileRecord(Record):
     required: list[str]
     parameters: dict[str, Any]
     definition: dict[str, Any] = Field(default_factory=dict)
-
-
-class Thresholds(Record):
-    tight_mm: float = 100.0
-    tight_nominal_mm: float = 50.0
-    gap_mm: float = 300.0
-
-    def for_zone(self, nominal: bool) -> float:
-        """Less margin than this is tight."""
-        return self.tight_nominal_mm if nominal else self.tight_mm
 
 
 class PointAccount(Record):
@@ -319,6 +313,7 @@ class Results(Document):
     inputs: list[InputFile] = Field(default_factory=list)
     profiles: list[ProfileRecord] = Field(default_factory=list)
     thresholds: Thresholds = Field(default_factory=Thresholds)
+    settings: list[SettingRecord] = Field(default_factory=list)
     left_out: list[LeftOut] = Field(default_factory=list)
     """What belongs to no single section."""
     points: PointAccount | None = None

@@ -7,7 +7,8 @@ from railclear.geometry.boundary import TOUCHING_MM
 from railclear.model.notices import EVIDENCE, Doubt, Scope
 
 if TYPE_CHECKING:
-    from railclear.model.results import RivalResult, SectionResult, Thresholds, ZoneResult
+    from railclear.model.results import RivalResult, SectionResult, ZoneResult
+    from railclear.model.settings.criteria import Thresholds
 
 Status = Literal["encroaches", "incomplete", "tight", "clear"]
 STATUSES: tuple[Status, ...] = ("encroaches", "incomplete", "tight", "clear")

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from types import MappingProxyType
-from typing import Literal, get_args
+from typing import get_args
 
 from railclear.errors import InputError
 from railclear.files import portable_name, read_bytes
 from railclear.model.results import Results
+from railclear.model.settings.output import FORMATS, PICTURES, Sheets
 from railclear.progress import Progress, silent
 from railclear.report.content.wording import report_title
 from railclear.report.folder import Output, is_among, own_files, publish
 
-Sheets = Literal["all", "not-clear"]
 Writer = Callable[[Path], None]
 Files = Iterator[tuple[str, Writer]]
 RESULTS_FILE = "results.json"
@@ -99,7 +99,6 @@ _FILES_BY_FORMAT = {
     "html": _html,
     "dxf": _dxf,
 }
-FORMATS = tuple(_FILES_BY_FORMAT)
 
 
 def write_reports(
@@ -107,7 +106,7 @@ def write_reports(
     folder: str | Path,
     formats: Iterable[str] | None = None,
     *,
-    pictures: int | None = 50,
+    pictures: int | None = PICTURES,
     sheets: Sheets = "all",
     inputs: Iterable[str | Path] = (),
     extra: Mapping[str, Writer] = MappingProxyType({}),

@@ -11,8 +11,9 @@ from railclear.geometry.boundary import Boundary
 from railclear.model.document import Record, notice_fields
 from railclear.model.gauge import EYE_MM
 from railclear.model.geometry_fields import Shape
-from railclear.model.results import Direction, SectionResult
+from railclear.model.results import SectionResult
 from railclear.model.section import Section
+from railclear.model.settings.criteria import Direction
 from railclear.model.settings.studies import SpaceOptions
 from railclear.model.verdict import of_space
 from railclear.progress import Progress, silent

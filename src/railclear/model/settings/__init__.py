@@ -1,1 +1,1 @@
-"""Every setting, declared once."""
+"""Every setting, declared once: see `declaration.py`. `tables.py` lists them all."""

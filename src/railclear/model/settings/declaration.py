@@ -12,10 +12,10 @@ from pydantic.fields import FieldInfo
 
 Form = Literal[
     "chainage", "spans", "repeated", "words", "patterns", "pairs", "kinds", "point", "box", "formats", "count",
-    "bounded", "file",
+    "bounded", "file", "folder",
 ]  # fmt: skip
 """How a flag's text is read, where the field's type does not say. See `cli/parsing.py`."""
-_UNITS = {"mm": "mm", "m": "m", "kmh": "km/h", "permille": "‰"}
+_UNITS = {"mm": "mm", "m": "m", "kmh": "km/h", "permille": "permille"}
 
 
 class Topic(NamedTuple):
@@ -59,7 +59,7 @@ class Declared(NamedTuple):
         value = self.field.default
         if self.unset or self.field.is_required() or value is False or value in (None, "", (), [], {}):
             return self.unset
-        return f"{value:g}" if isinstance(value, float) else str(value)
+        return f"{value:g} {self.unit}".rstrip() if isinstance(value, float) else str(value)
 
     @property
     def limits(self) -> dict[str, float]:

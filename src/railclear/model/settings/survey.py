@@ -1,26 +1,35 @@
 """What users can say about a survey: the `[survey]` table of a job file, and where each track lies."""
 
+from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, PositiveFloat, PositiveInt, model_validator
+from pydantic import model_validator
 
+from railclear.errors import InputError
 from railclear.geometry.frames import Frame
 from railclear.model.document import Settings
+from railclear.model.settings.criteria import one_or_more
+from railclear.model.settings.declaration import Topic
 
+READING, PLACING = Topic("Reading the survey"), Topic("Placing the track in the survey")
 Units = Literal["mm", "cm", "m", "ft", "in"]
 Split = Literal["auto", "none", "position", "layer", "block", "z"]
-Patterns = Annotated[tuple[str, ...], BeforeValidator(lambda v: (v,) if isinstance(v, str) else v)]
+Patterns = Annotated[tuple[str, ...], one_or_more]
 
 
 class Placing(Settings):
     """The ways to say where a track lies, of which one may be used."""
 
-    rails_layer: str | None = None
-    axis_layer: str | None = None
-    origin: tuple[float, float] | None = None
-    """In drawing units."""
-    track_from_left: PositiveInt | None = None
-    """Which of several pairs of rails or axis marks is meant, looking towards rising chainage."""
+    rails_layer: str | None = PLACING("--rails-layer", "The layer that shows the rails.", metavar="PATTERN")
+    axis_layer: str | None = PLACING(
+        "--axis-layer", "The layer that marks the track centre.", metavar="PATTERN"
+    )
+    origin: tuple[float, float] | None = PLACING(
+        "--origin", "The track centre on the running plane, in drawing units.", form="point"
+    )
+    track_from_left: int | None = PLACING(
+        "--track-from-left", "Which marked track, looking towards rising chainage.", form="bounded", ge=1
+    )
 
     @property
     def ways_given(self) -> list[str]:
@@ -30,32 +39,60 @@ class Placing(Settings):
     @model_validator(mode="after")
     def _one_way(self) -> Self:
         if len(self.ways_given) > 1:
-            raise ValueError(f"{' and '.join(self.ways_given)} each place the track: give only one of them")
+            raise InputError.of("key-invalid.placed-twice", ways=self.ways_given)
         return self
 
 
 class SurveyOptions(Placing):
-    units: Units | None = None
-    layers: Patterns = ()
-    ignore_layers: Patterns = ()
-    label_layers: Patterns = ()
-    """Where the chainage texts are. Empty means anywhere."""
-    frame: Frame = "level"
-    split: Split = "auto"
-    chainage_m: float | None = None
-    """Of the only section."""
-    chainage_unit: Literal["m", "km"] | None = None
-    """Of chainages that are written without one."""
-    scale: PositiveFloat = 1.0
-    """100 for a drawing at 1:100."""
-    vertical_scale: PositiveFloat | None = None
-    looking_back: bool = False
-    join_points: bool = False
-    stray_mm: PositiveFloat | None = None
-    """Leave out points that have no neighbour within this distance."""
+    units: Units | None = READING("--units", "The units of the survey's coordinates.", unset="from the file")
+    layers: Patterns = READING(
+        "--layers",
+        "Take only these layers, or classes of a cloud. * and ? are wildcards.",
+        (),
+        form="patterns",
+    )
+    ignore_layers: Patterns = READING(
+        "--ignore-layers",
+        "Leave these layers out, such as a grid or an old gauge outline.",
+        (),
+        form="patterns",
+    )
+    label_layers: Patterns = READING(
+        "--label-layers", "Read chainages only from texts on these layers.", (), form="patterns"
+    )
+    frame: Frame = READING(
+        "--survey-frame", "Whether the survey's axes are level or tilt with the track.", "level"
+    )
+    split: Split = READING("--split", "What tells a drawing's sections apart; none takes it as one.", "auto")
+    chainage_m: float | None = READING(
+        "--chainage",
+        "The chainage of a single section, such as 12+340. It overrides a label.",
+        form="chainage",
+    )
+    chainage_unit: Literal["m", "km"] | None = READING(
+        "--chainage-unit", "The unit of labels that name none."
+    )
+    scale: float = READING("--scale", "The drawing is at 1:N.", 1.0, form="bounded", gt=0)
+    vertical_scale: float | None = READING(
+        "--vertical-scale", "The drawing's heights are at 1:N.", unset="the scale", form="bounded", gt=0
+    )
+    looking_back: bool = READING("--looking-back", "The sections look towards falling chainage.", False)
+    join_points: bool = READING("--join-points", "Join a table's points into lines, row by row.", False)
+    stray_mm: float | None = READING(
+        "--stray-mm", "Leave out points that have no neighbour within this distance.", form="bounded", gt=0
+    )
+
+
+class SurveyTable(SurveyOptions):
+    files: Annotated[list[Path], one_or_more] = READING(
+        None, "Files, folders or wildcards.", ..., min_length=1
+    )
 
 
 class TrackPlacing(Placing):
-    name: str = Field(default="1", min_length=1, coerce_numbers_to_str=True)
-    offset_mm: tuple[float, float] | None = None
-    """From the first track's centre, on the sheet."""
+    name: str = PLACING(
+        None, "The track's name in the results.", "1", min_length=1, coerce_numbers_to_str=True
+    )
+    offset_mm: tuple[float, float] | None = PLACING(
+        None, "Its centre's [x, y] from the first track's centre."
+    )

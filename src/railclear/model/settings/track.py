@@ -6,15 +6,18 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
+from railclear.errors import InputError
 from railclear.model.document import Settings
+from railclear.model.settings.declaration import Topic
 
+TRACK, DATA = Topic("The track"), Topic("Track data along the line")
 Side = Literal["left", "right"]
 CantSign = Literal["outer-up", "left-up", "right-up"]
 
 
 def _infinite_if_zero(radius_m: float) -> float:
     if math.isnan(radius_m):
-        raise ValueError("must be a number, or inf")
+        raise InputError.of("key-invalid.radius-nan")
     return math.inf if radius_m == 0 or math.isinf(radius_m) else radius_m
 
 
@@ -22,29 +25,37 @@ Radius = Annotated[float, Field(allow_inf_nan=True), AfterValidator(_infinite_if
 
 
 class TrackOptions(Settings):
-    radius_m: Radius | None = None
-    """Positive turns right; inf or 0 is straight."""
-    cant_mm: float | None = None
-    """Positive raises the outer rail. With track data it can only be 0, for curves whose cant is missing."""
-    low_rail: Side | None = None
-    speed_kmh: Annotated[float, Field(ge=0)] | None = None
-    cant_deficiency_mm: Annotated[float, Field(ge=0)] | None = None
-    vertical_radius_m: Radius | None = None
-    track_gauge_mm: float | None = None
+    radius_m: Radius | None = TRACK(
+        "--radius", "The curve's radius. Positive turns right; inf or 0 is straight."
+    )
+    cant_mm: float | None = TRACK(
+        "--cant",
+        "Positive raises the outer rail. With track data it can only be 0, for curves that lack cant.",
+    )
+    low_rail: Side | None = TRACK("--low-rail", "The low rail, for negative cant or cant on straight track.")
+    speed_kmh: float | None = TRACK("--speed", "The line speed.", ge=0)
+    cant_deficiency_mm: float | None = TRACK(
+        "--cant-deficiency", "The cant deficiency.", unset="from the speed", ge=0
+    )
+    vertical_radius_m: Radius | None = TRACK("--vertical-radius", "The vertical curve; inf or 0 for none.")
+    track_gauge_mm: float | None = TRACK("--track-gauge", "The distance between the running edges.")
 
-    track_data: Path | None = None
-    """A table, a LandXML file, or a DXF of the two rails."""
-    alignment: str | None = None
-    """The alignment's name in LandXML, or the rails' layer in DXF."""
-    vertical_alignment: str | None = None
-    """The name of the vertical alignment, where LandXML holds several."""
-    track_rows: Literal["samples", "elements"] | None = None
-    radius_sign: Side | None = None
-    """The way that a positive radius in a table turns."""
-    cant_sign: CantSign | None = None
-    """The rail that a positive cant in the track data raises."""
-    track_chainage_unit: Literal["m", "km"] | None = None
-    start_chainage_m: float | None = None
-    """Of the first point, for axis points or rails without chainage."""
-    heights: Literal["axis", "low-rail"] | None = None
-    """What the heights in the track data belong to."""
+    track_data: Path | None = DATA(
+        "--track-data", "A table, LandXML or a DXF of the two rails, in place of one radius.", form="file"
+    )
+    alignment: str | None = DATA("--alignment", "The alignment in LandXML, or the rails' layer in DXF.")
+    vertical_alignment: str | None = DATA("--vertical-alignment", "Which one, if LandXML holds several.")
+    track_rows: Literal["samples", "elements"] | None = DATA(
+        "--track-rows", "Whether a table's rows give values at chainages, or the alignment's elements."
+    )
+    radius_sign: Side | None = DATA(
+        "--radius-sign", "The way a table's positive radius turns.", unset="right"
+    )
+    cant_sign: CantSign | None = DATA("--cant-sign", "The rail that a positive cant in the file raises.")
+    track_chainage_unit: Literal["m", "km"] | None = DATA(
+        "--track-chainage-unit", "The unit of a table's chainages, if it names none."
+    )
+    start_chainage_m: float | None = DATA(
+        "--start-chainage", "The chainage at which axis points or rails start, if they have none.", unset="0"
+    )
+    heights: Literal["axis", "low-rail"] | None = DATA("--heights", "What the file's heights belong to.")
