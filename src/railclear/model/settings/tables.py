@@ -17,7 +17,7 @@ JOB_TABLES: dict[str, type[Settings]] = {
     "ranges": criteria.RangeTable,
     "output": output.OutputTable,
 }
-TABLES = JOB_TABLES | {
+TABLES: dict[str, type[Settings]] = JOB_TABLES | {
     "gauge": criteria.GaugeOptions,
     "track": track.TrackOptions,
     "place": tools.AtChainage,
