@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 from plain_sections import portal
-from remedy_cases import by_chainage, codes, write_lines
+from remedy_cases import box_profile, by_chainage, codes, write_lines
 
 import railclear
+from railclear.gauge.profile import Profile
 
 CURVE = {"radius_m": 600, "cant_mm": 60}
 TRACK = "--profile en-gc --join-points --survey-frame track --radius 600 --cant 60"
@@ -71,3 +72,25 @@ def test_a_wanted_margin_costs_speed(railclear_cli, tmp_path):
     survey = write_lines(tmp_path / "t.csv", {0: walls_for(90, spare=25.05)})
     ran = railclear_cli("speed", survey, TRACK, "--speed 100 --margin 25 --json")
     assert (ran.json["speed_kmh"], ran.json["sections"][0]["margin_mm"]) == (90, pytest.approx(25, abs=0.1))
+
+
+def test_the_steps_of_a_profile_in_a_range_are_searched_too(railclear_cli, tmp_path):
+    write_lines(tmp_path / "t.csv", {0: portal(), 10: walls_for(83)})
+    box_profile(tmp_path)
+    job = tmp_path / "job.toml"
+    job.write_text(
+        'format = 1\n[survey]\nfiles = ["t.csv"]\n[[ranges]]\nfrom_m = 5\nto_m = 15\nprofiles = ["en-gc"]\n'
+        '[[tracks]]\nprofiles = ["box.toml"]\nradius_m = 600\ncant_mm = 60\nspeed_kmh = 120\n'
+    )
+    ran = railclear_cli("speed", job, "--join-points --survey-frame track --json")
+    assert (ran.json["speed_kmh"], ran.json["sections"][1]["fails_at_kmh"]) == (83, 80)
+
+
+@pytest.mark.parametrize(("steps", "step"), [((), None), ((40, 80, 90.5, 200), 80)])
+def test_any_number_of_steps_is_searched(railclear_cli, tmp_path, monkeypatch, steps, step):
+    monkeypatch.setattr(Profile, "speed_steps_kmh", steps)
+    speed = 83 if steps else 70
+    ran = railclear_cli(
+        "speed", write_lines(tmp_path / "t.csv", {0: walls_for(speed)}), TRACK, "--speed 100 --json"
+    )
+    assert (ran.json["speed_kmh"], ran.json["sections"][0]["fails_at_kmh"]) == (speed, step)

@@ -35,9 +35,15 @@ def bent_throughout(line: Line, curvature: float, cant_base_mm: float) -> Line:
     return replace(line, state=_restated(line.state, bent, cant_base_mm))
 
 
-def with_curvature(line: Line, knots_m: Floats, plan: Floats, vertical: Floats, cant_base_mm: float) -> Line:
-    """Add curvatures (1/m) that are linear between `knots_m`. A repeated knot is a step."""
-    own = knots_m[[0, -1]] + (-_BEYOND_M, _BEYOND_M) if line.is_constant else line.knots_m
+def with_curvature(
+    line: Line, knots_m: Floats, plan: Floats, vertical: Floats, cant_base_mm: float, checked_m: Floats
+) -> Line:
+    """Add curvatures (1/m) that are linear between `knots_m`. A repeated knot is a step.
+
+    A constant line gets ends by that, which lie beyond all of `checked_m`.
+    """
+    ends = np.sort(np.r_[knots_m, checked_m])[[0, -1]] + (-_BEYOND_M, _BEYOND_M)
+    own = ends if line.is_constant else line.knots_m
     places = np.union1d(own, knots_m)
     state = TrackState(
         *(_both_sides(places, line.knots_m, getattr(line.state, f.name)) for f in fields(TrackState))

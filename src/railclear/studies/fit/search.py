@@ -52,6 +52,8 @@ class Search:
         self._bend = (1000 / options.slew_radius_m, 1000 / options.lift_radius_m)
         self._reach_m = _reach_m(sites)
         self._elsewhere = np.flatnonzero([any(each.is_elsewhere for each in site.rivals) for site in sites])
+        rivals_m = [each.movable.distance_m for site in sites for each in site.rivals if each.movable]
+        self._checked_m = np.r_[self.distance_m, rivals_m]
         self._demands: dict[int, Demand] = {}
 
     @property
@@ -180,7 +182,9 @@ class Search:
         moves = rounded(schedule.at(self.distance_m), self._low, self._high)
         if self.located:
             base = self.track.profiles[0].cant_base_mm
-            line = with_curvature(line_to_change(self.track, self.sites), *schedule.curvatures(), base)
+            line = with_curvature(
+                line_to_change(self.track, self.sites), *schedule.curvatures(), base, self._checked_m
+            )
         # A rival at another chainage may be moved where its section is not.
         again = np.union1d(again, self._elsewhere)
         sections = [self.sites[index].moved(moves[index], schedule, self.located) for index in again]
