@@ -79,7 +79,7 @@ def inspect_survey(
     path: Path, options: SurveyOptions, progress: Progress = silent, line: Line | None = None
 ) -> Inspected:
     """Only a file that cannot be read is an error. What would stop a check is a warning here."""
-    notices, line = Notices(), line or Line.constant()
+    notices, checking, line = Notices(), Notices(), line or Line.constant()
     source = open_source(path, _request(options, line), progress)
     options = _with_marker(source, options, line, notices)
     likely = _likely_units(source, options, line)
@@ -91,10 +91,12 @@ def inspect_survey(
             tracks = max(1, int(np.median([len(cutout.marks) for cutout in found.cutouts])))
         if tracks > 1:
             found = source.find(_request(options, line, tracks))
-        sections = sections_of(source, found, _request(options, line, tracks), notices)
+        sections = sections_of(source, found, _request(options, line, tracks), checking)
     except InputError as error:
         _warn(notices, error.text.within(Message("place:file", file=path.name)))
     drawing, cutouts = source.drawing, found.cutouts if found else []
+    _warn_of_unplaced(list(sections.values()), notices)
+    notices.extend(checking)
     _warn_of_doubts(list(sections.values()), unread_of(drawing, structure_layers(drawing, options)), notices)
     sections = {cutout: section for cutout, section in sections.items() if section.placements}
     document = Inspection(
@@ -113,19 +115,21 @@ def _warn(notices: Notices, text: Message) -> None:
     notices.extend(Notices(warnings=[Notice(text)]))
 
 
-def _warn_of_doubts(sections: list[Section], everywhere: list[Doubt], notices: Notices) -> None:
+def _warn_of_unplaced(sections: list[Section], notices: Notices) -> None:
     stopped: dict[Doubt, list[str]] = defaultdict(list)
-    others: Counter[Doubt] = Counter()
     for section in sections:
         if not section.placements:
             stopped[section.doubts[0]].append(section.name)
-        others.update(section.doubts[0 if section.placements else 1 :])
     for doubt, names in stopped.items():
         lead = Message("survey:sections", file=sections[0].source, names=names, count=len(names))
         _warn(notices, doubt.text.within(lead))
+
+
+def _warn_of_doubts(sections: list[Section], everywhere: list[Doubt], notices: Notices) -> None:
+    own = Counter(doubt for section in sections if section.placements for doubt in section.doubts)
     for doubt in everywhere:
         notices.warn("input-unread.everywhere", reason=doubt.text)
-    for doubt, count in others.items():
+    for doubt, count in own.items():
         if doubt not in everywhere:
             notices.warn("input-unread.sections", count=count, reason=doubt.text)
 

@@ -36,7 +36,7 @@ def sections_of(source: Source, found: Found, request: Request, notices: Notices
     may_be_a_sheet = len(cutouts) == 1 and options.split != "none" and isinstance(source.content, DxfFile)
     kept_frames: dict[int, int] = {}
     placer = Placer(request.ways, cutouts)
-    sections = {}
+    sections, checks_frames = {}, False
     for number, cutout in enumerate(cutouts, 1):
         short = f"{cutout.chainage_m:.3f}".rstrip("0").rstrip(".") if cutout.chainage_m is not None else ""
         own = path.stem if len(cutouts) == 1 else f"{path.stem}:{short or cutout.name or f'#{number}'}"
@@ -54,8 +54,7 @@ def sections_of(source: Source, found: Found, request: Request, notices: Notices
             cutout, tracks.marks, near, centres, options
         )
         found.strays += strays
-        if has_unsure_frames:
-            remarks.assume("frame-checked")
+        checks_frames |= has_unsure_frames
         if tracks.placements:
             evidence["place"] = tracks.ground
             doubts += doubts_on_placing(cutout, centres, survey, request, may_be_a_sheet, remarks)
@@ -79,6 +78,8 @@ def sections_of(source: Source, found: Found, request: Request, notices: Notices
     unsure = {survey.layers[layer] for survey in surveys for layer in survey.unsure_layers}
     remark_on_layers(drawing, {name for each in surveys for name in each.layers}, unsure, unit_mm, remarks)
     found.frames -= Counter(kept_frames.values())
+    if checks_frames:
+        remarks.assume("frame-checked")
     in_order = Counter(way.marker for way in request.ways if way.marker and not way.from_left)
     if max(in_order.values(), default=0) > 1:
         notices.assume("track-order-assumed")
