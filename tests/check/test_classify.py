@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from railclear.check.classify import Against, classify, floor_shape, kind_of_layer
+from railclear.check.classify import Against, classify, floor_shape, judges, kind_of_layer
 from railclear.errors import InputError
 from railclear.model.gauge import Zone
 from railclear.model.kinds import KINDS
@@ -86,6 +86,14 @@ def test_only_the_limit_zone_judges_a_platform():
     assert classes(1700, 550, "platform", OTHER) == {"platform"}
     assert classes(1700, 550, "equipment", OTHER) == {"structure", "counts"}
     assert classes(750, 0, "platform") == {"platform", "rail"}
+    assert judges(OTHER, "wire")
+
+
+def test_the_rails_of_mixed_gauge_need_not_lie_alike_on_both_sides():
+    found = classify(
+        np.array([-250.0, 250.0]), np.zeros(2), np.zeros(2, dtype=int), (-750, 250, 750), Criteria()
+    )
+    assert found.is_rail.tolist() == [False, True]
 
 
 def test_a_kind_is_structure_unless_the_zone_treats_it_apart():

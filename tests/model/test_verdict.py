@@ -116,7 +116,15 @@ def test_a_doubt_denies_its_evidence_and_the_pass_but_hides_no_encroachment(kind
     for margin, status in ((500, "incomplete"), (20, "incomplete"), (-1, "encroaches")):
         section = judged(zone(margin), doubts=[doubt])
         assert statuses(section) == [status] * 2
+        judge(section, Thresholds())
         assert section.evidence == dict.fromkeys(EVIDENCE, "shown") | {kind: None}
+        assert section.doubts == [doubt]
+
+
+def test_a_stored_reason_is_a_doubt_that_names_no_evidence():
+    section = judged(zone(500), reasons=["not surveyed"])
+    assert (section.status, section.reasons) == ("incomplete", ["not surveyed"])
+    assert tuple(section.evidence) == EVIDENCE
 
 
 @pytest.mark.parametrize("kind", EVIDENCE)
@@ -170,6 +178,11 @@ def test_a_doubt_on_one_gauge_leaves_the_others_their_status():
     assert doubted(track="2") == ["incomplete", "clear", "incomplete", "clear"]
     assert doubted(profile="q") == ["incomplete", "clear", "clear", "incomplete"]
     assert doubted(track="3") == ["incomplete", "clear", "clear", "clear"]
+
+
+def test_different_doubts_are_all_told():
+    doubts = [DOUBT, Doubt.of("line", "cant-opposed")]
+    assert judged(zone(500), doubts=doubts).doubts == doubts
 
 
 def test_judging_again_changes_nothing_and_tells_no_doubt_twice():

@@ -64,7 +64,7 @@ def classify(
         return Classes(kinds, is_rail, is_bed, is_floor, counts)
 
     if not against.zone.below_rails:
-        counts &= ~is_bed | (y > criteria.underside_tolerance_mm)
+        counts &= y > criteria.underside_tolerance_mm
     if kinds.any():
         kinds = kinds * np.array([kind == "platform" or kind in against.apart for kind in KINDS])[kinds]
         counts &= judges(against.zone, "platform") | (kinds != PLATFORM)

@@ -37,6 +37,7 @@ class Encroachment(Record):
     side: Literal["left", "top", "right", "bottom"]
     depth_mm: float
     horizontal_depth_mm: float
+    """How far it must move sideways to be free; likewise `vertical_depth_mm` up or down."""
     vertical_depth_mm: float
     at_mm: Place
     height_range_mm: tuple[float, float]
@@ -74,11 +75,15 @@ class Working(Record):
 
 
 class ZoneResult(Record):
+    """One zone of one profile on one track of a section."""
+
     track: str
     profile: str
     zone: str
     required: bool
+    """Whether the zone decides the status of its section."""
     nominal: bool
+    """Whether it is a nominal gauge, which is tight at a smaller margin than a limit gauge."""
     status: Status = "incomplete"
     margin_mm: float | None = None
     """Less the survey uncertainty, as are all margins and depths here."""
@@ -90,7 +95,9 @@ class ZoneResult(Record):
     outline_at_mm: Place | None = None
     """The nearest place on the zone's outline, in the track frame."""
     layer: str | None = None
+    """Of the place that gives the margin. In a scan, its class."""
     left_mm: float | None = None
+    """The margin of what lies on the left; likewise `top_mm` and `right_mm`."""
     top_mm: float | None = None
     right_mm: float | None = None
     bed_mm: float | None = None
@@ -125,6 +132,7 @@ class TrackView(Record):
     profile: str
     data: TrackData
     placed_by: str
+    """What gave the position of the track."""
     measured: bool
     """Whether the track's position was surveyed."""
     measured_cant_mm: float | None = None
@@ -139,6 +147,7 @@ class TrackView(Record):
     """How many points and segments were taken as rails."""
     open: list[Direction] = Field(default_factory=list)
     unseen: list[Direction] = Field(default_factory=list)
+    """The sides that are neither surveyed nor declared open."""
     uncertainty_mm: float = 0.0
     zones_mm: dict[str, Shape] = Field(default_factory=dict)
     """In the track frame, for permanent structures; as 'ZONE for KIND' where a surveyed kind has its own."""
@@ -182,7 +191,10 @@ class RivalResult(Record):
 
 
 class SectionResult(Record):
+    """A drawn section, or a slice of a scan."""
+
     id: str
+    """Unique in a run. The name and the chainage may repeat."""
     name: str
     source: str
     chainage_m: float | None
@@ -194,6 +206,7 @@ class SectionResult(Record):
     evidence: dict[Evidence, str | None] = Field(default_factory=dict)
     """For each of the six kinds what shows it, or null where a doubt denies it."""
     rivals: list[RivalResult] = Field(default_factory=list)
+    """The other readings of the input that were checked."""
     results: list[ZoneResult] = Field(default_factory=list)
     tracks: list[TrackView] = Field(default_factory=list)
     spacings: list[Spacing] = Field(default_factory=list)
