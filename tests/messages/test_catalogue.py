@@ -62,7 +62,7 @@ def test_the_key_of_a_notice_is_a_code():
 
 def test_only_the_command_line_knows_flags():
     assert not [key for key in entries() if FLAG.search(entries()[key]) and not key.startswith("cli:")]
-    own = ("cli/", "model/settings/")
+    own = ("cli/", "model/settings/", "job/demo.py")  # the demo's job file quotes a command
     assert not [place for place, text in strings() if FLAG.search(text) and not place.startswith(own)]
 
 

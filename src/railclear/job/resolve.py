@@ -108,7 +108,7 @@ def _range_under(arguments: Table, table: Table, notices: Notices) -> Table | No
             if not own:
                 continue
         if own != given:
-            notices.warn("range-set-aside", scope, name=key, value=str(_saved(own)), **place)
+            notices.warn("range-set-aside", scope, name=key, value="[]" if own == [] else own, **place)
     if "parameters" in table:
         for key, own in table["parameters"].items():
             rivals = [value for name, value in arguments["parameters"].items() if _overlap(name, key)]

@@ -24,7 +24,11 @@ class FitOptions(Wanted):
         "--slew-radius", "The slew changes the curvature by at most 1 / this radius.", 5000.0, ge=200, le=1e6
     )
     lift_radius_m: float = STUDY(
-        "--lift-radius", "The vertical curvature changes by at most 1 / this.", 10_000.0, ge=200, le=1e6
+        "--lift-radius",
+        "The lift changes the vertical curvature by at most 1 / this radius.",
+        10_000.0,
+        ge=200,
+        le=1e6,
     )
     max_grade_change_permille: float = STUDY(
         "--max-grade-change", "The greatest change from the present grade.", 2.0, ge=0.05, le=50

@@ -28,7 +28,10 @@ class Placing(Settings):
         "--origin", "The track centre on the running plane, in drawing units.", form="point"
     )
     track_from_left: int | None = PLACING(
-        "--track-from-left", "Which marked track, looking towards rising chainage.", form="bounded", ge=1
+        "--track-from-left",
+        "Which of several marked tracks is meant, looking towards rising chainage.",
+        form="bounded",
+        ge=1,
     )
 
     @property
@@ -94,5 +97,5 @@ class TrackPlacing(Placing):
         None, "The track's name in the results.", "1", min_length=1, coerce_numbers_to_str=True
     )
     offset_mm: tuple[float, float] | None = PLACING(
-        None, "Its centre's [x, y] from the first track's centre."
+        None, "The track's centre, as [x, y] from the first track's."
     )

@@ -30,21 +30,25 @@ class TrackOptions(Settings):
     )
     cant_mm: float | None = TRACK(
         "--cant",
-        "Positive raises the outer rail. With track data it can only be 0, for curves that lack cant.",
+        "The cant. Positive raises the outer rail. With track data, 0 fills in where it lacks cant.",
     )
     low_rail: Side | None = TRACK("--low-rail", "The low rail, for negative cant or cant on straight track.")
     speed_kmh: float | None = TRACK("--speed", "The line speed.", ge=0)
     cant_deficiency_mm: float | None = TRACK(
         "--cant-deficiency", "The cant deficiency.", unset="from the speed", ge=0
     )
-    vertical_radius_m: Radius | None = TRACK("--vertical-radius", "The vertical curve; inf or 0 for none.")
+    vertical_radius_m: Radius | None = TRACK(
+        "--vertical-radius", "The vertical curve's radius; inf or 0 for none."
+    )
     track_gauge_mm: float | None = TRACK("--track-gauge", "The distance between the running edges.")
 
     track_data: Path | None = DATA(
         "--track-data", "A table, LandXML or a DXF of the two rails, in place of one radius.", form="file"
     )
     alignment: str | None = DATA("--alignment", "The alignment in LandXML, or the rails' layer in DXF.")
-    vertical_alignment: str | None = DATA("--vertical-alignment", "Which one, if LandXML holds several.")
+    vertical_alignment: str | None = DATA(
+        "--vertical-alignment", "Its name, if the LandXML alignment has several."
+    )
     track_rows: Literal["samples", "elements"] | None = DATA(
         "--track-rows", "Whether a table's rows give values at chainages, or the alignment's elements."
     )
