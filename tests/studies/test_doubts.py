@@ -37,9 +37,9 @@ TWO_TRACKS = (Placement("1"), Placement("2", (4000, 0)))
 
 @pytest.fixture
 def studied(tmp_path):
-    def make(sections, errors=(), tracks=("1",)):
+    def make(sections, errors=(), tracks=("1",), **criteria):
         profiles = (load_profile(box_profile(tmp_path)),)
-        setup = Setup(Regime(tuple(Track(name, STRAIGHT, profiles) for name in tracks), Criteria()))
+        setup = Setup(Regime(tuple(Track(name, STRAIGHT, profiles) for name in tracks), Criteria(**criteria)))
         return study_of(sections, setup, errors)
 
     return make
@@ -200,6 +200,16 @@ def test_a_rival_chainage_gets_the_move_of_that_place(studied, chainage_m, statu
 
 def test_a_rival_chainage_may_lie_where_the_track_stays(studied):
     assert STUDIES["fit"](studied([at(0, rival(chainage_m=5000), right=-50)])).status == "incomplete"
+
+
+def test_a_rival_without_chainage_may_lie_where_the_track_moves(studied):
+    answer = STUDIES["fit"](studied([at(0, rival(chainage_m=None), left=10), at(5000, right=-50)]))
+    assert [each.status for each in answer.sections] == ["incomplete", "tight"]
+
+
+def test_a_wire_window_keeps_a_rival_from_being_moved(studied):
+    study = studied([at(0, shifted(-20), right=-50)], wire_window_mm=(-500, 3000, 500, 3900))
+    assert STUDIES["fit"](study).status == "incomplete"
 
 
 def test_a_rival_that_encroaches_keeps_a_place_from_being_mended(studied):

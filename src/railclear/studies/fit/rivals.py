@@ -28,24 +28,15 @@ class MovableRival:
         return replace(self.rival, changes={**self.rival.changes, **moved})
 
 
-def rivals_of(study: Study, track: Track, own: Movable) -> list[MovableRival]:
-    found = []
-    for rival in own.placed.section.rivals:
-        read, result = study.check_rival(own.placed.section, rival)
-        placed = placed_by_id([read], study.setup.with_parameters(rival.parameters)).get(read.id)
-        movable = None if placed is None else Movable.of(placed, result, track.name)
-        is_elsewhere = movable is None or movable.distance_m != own.distance_m
-        found.append(
-            MovableRival(
-                rival, movable if movable and _can_follow(movable, own, track) else None, is_elsewhere
-            )
-        )
-    return found
-
-
-def _can_follow(rival: Movable, own: Movable, track: Track) -> bool:
-    """The moved line takes its cant from the best reading's rails, and a wire window would hide what enters it."""
-    has_own_cant = (
-        np.isnan(track.line.state.tilt_mm).any() and rival.view.cant_angle_rad != own.view.cant_angle_rad
+def movable_rival(study: Study, track: Track, own: Movable, rival: Rival) -> MovableRival:
+    read, result = study.check_rival(own.placed.section, rival)
+    placed = placed_by_id([read], study.setup.with_parameters(rival.parameters)).get(read.id)
+    if placed is None:
+        return MovableRival(rival, None, True)
+    other = Movable.of(placed, result, track.name)
+    is_elsewhere = (placed.distance_m, other.distance_m) != (own.placed.distance_m, own.distance_m)
+    # The moved line takes its cant from the best reading's rails, and a wire window would hide what enters it.
+    is_tilted = (
+        other.view.cant_angle_rad != own.view.cant_angle_rad and np.isnan(track.line.state.tilt_mm).any()
     )
-    return not has_own_cant and rival.placed.criteria.wire_window_mm is None
+    return MovableRival(rival, None if is_tilted or placed.criteria.wire_window_mm else other, is_elsewhere)

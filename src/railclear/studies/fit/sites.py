@@ -19,7 +19,7 @@ from railclear.studies.changed_line import bent_throughout, with_measured_cant
 from railclear.studies.fit.demands import ROUNDING_MM, Demand, add_rows, widening_mm
 from railclear.studies.fit.document import Move
 from railclear.studies.fit.moving import Movable
-from railclear.studies.fit.rivals import MovableRival, rivals_of
+from railclear.studies.fit.rivals import MovableRival, movable_rival
 from railclear.studies.fit.room import Room
 from railclear.studies.fit.schedule import Schedule
 from railclear.studies.study import Study, deciding, least_margin, placed_by_id, status_of
@@ -124,7 +124,8 @@ def sites_of(study: Study, track: Track, options: FitOptions, progress: Progress
             left, right = movable.slew_range_mm(options.max_slew_mm, options.min_spacing_mm)
             low, high = np.array([left, -options.max_lower_mm]), np.array([right, options.max_lift_mm])
             room = Room(movable, low, high, options.margin_mm)
-            sites.append(Site(movable, room, options.margin_mm, rivals_of(study, track, movable)))
+            rivals = [movable_rival(study, track, movable, each) for each in movable.placed.section.rivals]
+            sites.append(Site(movable, room, options.margin_mm, rivals))
     return sorted(sites, key=lambda each: each.movable.distance_m)
 
 
