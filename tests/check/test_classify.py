@@ -1,4 +1,4 @@
-"""The limits of each class, as docs/concepts give them, tried just inside and just outside."""
+"""The limits of each class, as docs/concepts/margins.md gives them, tried just inside and just outside."""
 
 import numpy as np
 import pytest
