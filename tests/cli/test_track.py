@@ -78,7 +78,10 @@ def test_nan_is_a_mistake_of_the_user(tmp_path, flag):
 
 @pytest.mark.parametrize(
     ("rows", "flags", "way_out"),
-    [("0,0", "", "use --radius for a single place"), ("0,0\n100,0", "--step 0.001", "--step must be")],
+    [
+        ("0,0", "", "use radius_m (in a job file) for a single place"),
+        ("0,0\n100,0", "--step 0.001", "--step must be"),
+    ],
 )
 def test_messages_name_flags_that_exist(railclear_cli, tmp_path, rows, flags, way_out):
     path = tmp_path / "line.csv"

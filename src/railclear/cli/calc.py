@@ -17,10 +17,8 @@ _DECIMALS = {"mm": 1, "m": 3}
 @command_of(
     "calc",
     "Work a design rule: track spacing, platforms, masts and more.",
-    "calc",
-    "gauge",
-    "track",
-    without=["profiles"],
+    "calc gauge track",
+    without="profiles",
 )
 @click.argument("rulebook", required=False)
 @click.argument("topic", required=False)

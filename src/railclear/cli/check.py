@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from railclear.model.results import Results
 
 
-@command_of("check", "Hold surveyed sections or point clouds against a gauge.", *JOB)
+@command_of("check", "Hold surveyed sections or point clouds against a gauge.", JOB)
 @surveys_argument
 @json_option
 def command(inputs: Sequence[Path], as_json: bool, **arguments: Given) -> int:

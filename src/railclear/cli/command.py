@@ -1,6 +1,5 @@
 """A command whose flags are the settings of some tables."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +11,7 @@ if TYPE_CHECKING:
 
 Given = dict[str, Any]
 """The settings of one table that the user gave."""
-JOB = ("gauge", "track", "survey", "cloud", "check", "output", "project")
+JOB = "gauge track survey cloud check output project"
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print only JSON on standard output.")
 surveys_argument = click.argument(
@@ -21,11 +20,11 @@ surveys_argument = click.argument(
 
 
 class Command(click.Command):
-    """Its function gets a `Given` for each of `tables`, under the table's name."""
+    """Its function gets a `Given` for each of `tables`, under its name. The keys `without` get no flag."""
 
-    def __init__(self, tables: Sequence[str] = (), without: Sequence[str] = (), **more: Any) -> None:
+    def __init__(self, tables: str, without: str, **more: Any) -> None:
         super().__init__(**more)
-        self.tables, self._without = tables, without
+        self.tables, self._without = tables.split(), without.split()
 
     @cached_property
     def flags(self) -> list["Flag"]:
@@ -60,5 +59,13 @@ class Command(click.Command):
                 formatter.write_dl(rows, col_max=28)
 
 
-def command_of(name: str, summary: str, *tables: str, without: Sequence[str] = ()) -> Any:
+def command_of(name: str, summary: str, tables: str = "", without: str = "") -> Any:
     return click.command(name, cls=Command, short_help=summary, tables=tables, without=without)
+
+
+def options_of(table: str, given: Given) -> Any:
+    """As the table's model."""
+    from railclear.formats.toml_files import validated
+    from railclear.model.settings.tables import TABLES
+
+    return validated(TABLES[table], given)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from railclear.cli.command import Given, command_of, json_option
+from railclear.cli.command import Given, command_of, json_option, options_of
 from railclear.cli.console import print_notices, progress_bar, stderr, stdout
 from railclear.messages import say
 
@@ -19,8 +19,8 @@ _MOST_ROWS = 40
 @command_of(
     "inspect",
     "Show what a survey file holds, and write a job file to start from.",
-    *("inspect", "survey", "track"),
-    without=["chainage_m"],
+    "inspect survey track",
+    without="chainage_m",
 )
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 @json_option
@@ -34,15 +34,13 @@ def command(file: Path, as_json: bool, **arguments: Given) -> None:
     from railclear.formats.toml_files import validated
     from railclear.job.starter import starter_job
     from railclear.model.settings.survey import SurveyOptions
-    from railclear.model.settings.tools import InspectOptions
-    from railclear.model.settings.track import TrackOptions
     from railclear.report.scene.inspection import save_inspection_picture
     from railclear.survey.inspection import inspect_survey
     from railclear.track.load import load_line
 
     options = validated(SurveyOptions, arguments["survey"])
-    track = validated(TrackOptions, arguments["track"])
-    out = validated(InspectOptions, arguments["inspect"]).folder
+    track = options_of("track", arguments["track"])
+    out = options_of("inspect", arguments["inspect"]).folder
     line = load_line(track, cant_from_rails=True, check=False)
     inputs = [file, track.track_data] if track.track_data else [file]
     with progress_bar() as progress:

@@ -2,7 +2,7 @@
 
 import click
 
-from railclear.cli.command import Given, command_of, json_option
+from railclear.cli.command import Given, command_of, json_option, options_of
 from railclear.cli.console import print_notices, stdout
 from railclear.messages import say
 
@@ -10,10 +10,8 @@ from railclear.messages import say
 @command_of(
     "outline",
     "Print a gauge, or export it to DXF, CSV, SVG or PNG.",
-    "gauge",
-    "track",
-    "outline",
-    without=["profiles"],
+    "gauge track outline",
+    without="profiles",
 )
 @click.argument("profile")
 @json_option
@@ -24,11 +22,9 @@ def command(profile: str, as_json: bool, gauge: Given, track: Given, **arguments
       railclear outline en-gc --radius 450 --cant 100 --speed 80 --frame level -o gauge.dxf
       railclear outline en-gc --track-data line.xml --from 12+300 --to 12+500 --swept -o swept.dxf
     """
-    from railclear.formats.toml_files import validated
     from railclear.job.outlines import outline_of, place_profile
-    from railclear.model.settings.tools import OutlineOptions
 
-    options = validated(OutlineOptions, arguments["outline"])
+    options = options_of("outline", arguments["outline"])
     output = options.output
     if options.swept and (output is None or output.suffix.lower() != ".dxf"):
         raise click.UsageError(say("cli:swept-needs-dxf"))
@@ -56,10 +52,8 @@ def command(profile: str, as_json: bool, gauge: Given, track: Given, **arguments
 @command_of(
     "explain",
     "Show every allowance at every point, with its clause.",
-    "gauge",
-    "track",
-    "place",
-    without=["profiles"],
+    "gauge track place",
+    without="profiles",
 )
 @click.argument("profile")
 @json_option

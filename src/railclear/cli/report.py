@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from railclear.cli.command import Given, command_of
+from railclear.cli.command import Given, command_of, options_of
 from railclear.cli.console import progress_bar, stderr, stdout
 from railclear.messages import say
 
@@ -17,14 +17,12 @@ def command(results_file: Path, output: Given) -> None:
     Without --out, they go into the folder of RESULTS.json.
     """
     from railclear.formats.results_file import load_results
-    from railclear.formats.toml_files import validated
-    from railclear.model.settings.output import OutputTable
     from railclear.report.write import write_reports
 
     results = load_results(results_file)
     if results.sections and not any(section.survey for section in results.sections):
         stderr().print(say("cli:no-geometry", file=results_file), soft_wrap=True)
-    options = validated(OutputTable, output)
+    options = options_of("output", output)
     folder = options.folder or results_file.parent
     with progress_bar() as progress:
         written = write_reports(results, folder, inputs=[results_file], progress=progress, **options.choices)

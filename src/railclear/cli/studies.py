@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from railclear.cli.check import announce
-from railclear.cli.command import JOB, Given, command_of, json_option, surveys_argument
+from railclear.cli.command import JOB, Given, command_of, json_option, options_of, surveys_argument
 from railclear.cli.console import print_errors, print_notices, progress_bar, stdout
 from railclear.errors import InputError, SettingError
 
@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 
 
 def _study(name: str, summary: str, table: str) -> Callable[[Any], Any]:
-    return lambda function: command_of(name, summary, table, *JOB)(surveys_argument(json_option(function)))
+    return lambda function: command_of(name, summary, f"{table} {JOB}")(
+        surveys_argument(json_option(function))
+    )
 
 
 @_study("fit", "Find the slew and lift that clear a structure.", "fit")
@@ -88,7 +90,7 @@ def space(**arguments: Any) -> int:
     return _answer(free_space, "space", **arguments)
 
 
-@command_of("compare", "List what has changed between two checks.", "compare", "output")
+@command_of("compare", "List what has changed between two checks.", "compare output")
 @click.argument("old_file", metavar="OLD.json", type=click.Path(path_type=Path))
 @click.argument("new_file", metavar="NEW.json", type=click.Path(path_type=Path))
 @json_option
@@ -122,11 +124,9 @@ def compare(old_file: Path, new_file: Path, as_json: bool, **arguments: Given) -
 
 def _options(table: str, arguments: dict[str, Given]) -> Any:
     """Takes the table out of `arguments`."""
-    from railclear.formats.toml_files import validated
-    from railclear.model.settings.tables import TABLES
 
     try:
-        return validated(TABLES[table], arguments.pop(table))
+        return options_of(table, arguments.pop(table))
     except SettingError as error:
         raise SettingError.of("usage", cause=error) from None
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from railclear.cli.command import Given, command_of, json_option
+from railclear.cli.command import Given, command_of, json_option, options_of
 from railclear.cli.console import print_notices, stderr, stdout
 from railclear.errors import InputError
 from railclear.messages import say
@@ -17,11 +17,7 @@ _DECIMALS = {"chainage_m": 3, "east_m": 3, "north_m": 3, "height_m": 3, "radius_
 
 
 @command_of(
-    "track",
-    "Show track data as it was read, or export it.",
-    "listing",
-    "track",
-    without=["radius_m", "track_data"],
+    "track", "Show track data as it was read, or export it.", "listing track", without="radius_m track_data"
 )
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 @json_option
@@ -31,16 +27,13 @@ def command(file: Path, as_json: bool, **arguments: Given) -> None:
     FILE is a track table, LandXML, or a DXF of the two rails.
     """
     from railclear.files import write_text
-    from railclear.formats.toml_files import validated
-    from railclear.model.settings.tools import ListingOptions
-    from railclear.model.settings.track import TrackOptions
     from railclear.track.listing import list_line
     from railclear.track.load import load_line
 
-    wanted = validated(ListingOptions, arguments["listing"])
+    wanted = options_of("listing", arguments["listing"])
     if (output := wanted.output) and output.suffix.lower() not in (".csv", ".txt"):
         raise InputError.of("output-format.track-command", file=output)
-    options = validated(TrackOptions, arguments["track"] | {"track_data": file})
+    options = options_of("track", arguments["track"] | {"track_data": file})
     # A missing cant stays empty: written as 0, it would pass for a fact when the table is read again.
     line = load_line(options, wanted.cant_base_mm, cant_from_rails=True, check=False)
     listing = list_line(line, wanted.step_m, brief=not (output or as_json))

@@ -21,17 +21,12 @@ class Placing(Settings):
     """The ways to say where a track lies, of which one may be used."""
 
     rails_layer: str | None = PLACING("--rails-layer", "The layer that shows the rails.", metavar="PATTERN")
-    axis_layer: str | None = PLACING(
-        "--axis-layer", "The layer that marks the track centre.", metavar="PATTERN"
-    )
+    axis_layer: str | None = PLACING("--axis-layer", "The layer that marks the axis.", metavar="PATTERN")
     origin: tuple[float, float] | None = PLACING(
         "--origin", "The track centre on the running plane, in drawing units.", form="point"
     )
     track_from_left: int | None = PLACING(
-        "--track-from-left",
-        "Which of several marked tracks is meant, looking towards rising chainage.",
-        form="bounded",
-        ge=1,
+        "--track-from-left", "Which marked track, looking towards rising chainage.", form="bounded", ge=1
     )
 
     @property
@@ -49,16 +44,10 @@ class Placing(Settings):
 class SurveyOptions(Placing):
     units: Units | None = READING("--units", "The units of the survey's coordinates.", unset="from the file")
     layers: Patterns = READING(
-        "--layers",
-        "Take only these layers, or classes of a cloud. * and ? are wildcards.",
-        (),
-        form="patterns",
+        "--layers", "Take only these layers or cloud classes. * and ? are wildcards.", (), form="patterns"
     )
     ignore_layers: Patterns = READING(
-        "--ignore-layers",
-        "Leave these layers out, such as a grid or an old gauge outline.",
-        (),
-        form="patterns",
+        "--ignore-layers", "Leave these layers out, such as a grid or a drawn gauge.", (), form="patterns"
     )
     label_layers: Patterns = READING(
         "--label-layers", "Read chainages only from texts on these layers.", (), form="patterns"
@@ -68,9 +57,7 @@ class SurveyOptions(Placing):
     )
     split: Split = READING("--split", "What tells a drawing's sections apart; none takes it as one.", "auto")
     chainage_m: float | None = READING(
-        "--chainage",
-        "The chainage of a single section, such as 12+340. It overrides a label.",
-        form="chainage",
+        "--chainage", "A single section's chainage, as in 12+340. It overrides a label.", form="chainage"
     )
     chainage_unit: Literal["m", "km"] | None = READING(
         "--chainage-unit", "The unit of labels that name none."
@@ -93,9 +80,7 @@ class SurveyTable(SurveyOptions):
 
 
 class TrackPlacing(Placing):
-    name: str = PLACING(
-        None, "The track's name in the results.", "1", min_length=1, coerce_numbers_to_str=True
-    )
+    name: str = PLACING(None, "The track's name.", "1", min_length=1, coerce_numbers_to_str=True)
     offset_mm: tuple[float, float] | None = PLACING(
         None, "The track's centre, as [x, y] from the first track's."
     )

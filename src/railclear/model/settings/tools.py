@@ -37,7 +37,7 @@ class ListingOptions(Settings):
     )
     cant_base_mm: float = EXPORT(
         "--cant-base",
-        "The distance between the rail centres: 1050 for metre gauge.",
+        "Between the rail centres; 1050 for metre gauge.",
         1500.0,
         form="bounded",
         ge=500,

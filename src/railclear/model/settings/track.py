@@ -29,8 +29,7 @@ class TrackOptions(Settings):
         "--radius", "The curve's radius. Positive turns right; inf or 0 is straight."
     )
     cant_mm: float | None = TRACK(
-        "--cant",
-        "The cant. Positive raises the outer rail. With track data, 0 fills in where it lacks cant.",
+        "--cant", "The cant. Positive raises the outer rail. With track data, 0 fills in where it lacks cant."
     )
     low_rail: Side | None = TRACK("--low-rail", "The low rail, for negative cant or cant on straight track.")
     speed_kmh: float | None = TRACK("--speed", "The line speed.", ge=0)
