@@ -1,7 +1,8 @@
-"""The PDF report of 1,000 synthetic sections, against the same pages as matplotlib figures.
+"""The PDF report of 1,000 synthetic sections, against a matplotlib figure for each section.
 
-Both sides lay out the same pages. matplotlib needs minutes for all of them, so by default it prints every
-tenth and its printing time is scaled up; `--every 1` prints them all. Times are CPU seconds.
+The figure is the section's picture, which has the drawings of its sheet and fewer tables. matplotlib needs
+minutes for all of them, so by default it prints every tenth and its time is scaled up; `--every 1` prints them
+all. Times are CPU seconds.
 
     python benchmarks/pdf_report.py [--sections 1000] [--every 10]
 """
@@ -15,8 +16,8 @@ import numpy as np
 from matplotlib.backends.backend_pdf import PdfPages
 
 from railclear import Results, check_survey
-from railclear.report.scene.report_pages import report_pages
-from railclear.report.writers.pdf import write_pdf
+from railclear.report.scene.pictures import section_picture
+from railclear.report.writers.pdf.report import write_pdf
 from railclear.report.writers.png import as_figure
 
 VERTICES = 500
@@ -50,19 +51,16 @@ def main() -> None:
         own_s = process_time() - start
         megabytes = (folder / "report.pdf").stat().st_size / 1e6
 
-        start = process_time()
-        pages = report_pages(results)
-        layout_s = process_time() - start
-        sample = pages[:: arguments.every]
+        sample = results.sections[:: arguments.every]
         start = process_time()
         with PdfPages(folder / "figures.pdf") as figures:
-            for page in sample:
-                figures.savefig(as_figure(page))
-        figures_s = layout_s + (process_time() - start) * len(pages) / len(sample)
+            for section in sample:
+                figures.savefig(as_figure(section_picture(section, "", {})))
+        figures_s = (process_time() - start) * len(results.sections) / len(sample)
 
-    print(f"{len(results.sections)} sections of {VERTICES} vertices, {len(pages)} pages, {megabytes:.1f} MB")
-    print(f"railclear   {own_s:7.1f} s")
-    print(f"matplotlib  {figures_s:7.1f} s  (from {len(sample)} pages; {layout_s:.1f} s of each is layout)")
+    print(f"{len(results.sections)} sections of {VERTICES} vertices, {megabytes:.1f} MB")
+    print(f"railclear   {own_s:7.2f} s")
+    print(f"matplotlib  {figures_s:7.2f} s  (from {len(sample)} sections)")
     print(f"ratio       {figures_s / own_s:7.1f}    (target: at least {TARGET})")
 
 

@@ -3,9 +3,12 @@
 import numpy as np
 import shapely
 
+from railclear.messages import Message
+from railclear.model.notices import Notice
 from railclear.model.results import (
     Encroachment,
     Results,
+    RivalResult,
     SectionResult,
     SurveyLayer,
     TrackData,
@@ -121,6 +124,21 @@ def tunnel():
     margins = {"A": 200.0, "B": 60.0, "C": -42.34, "D": -0.004, "E": 150.0}
     sections = [section(name, margin, 100.0 + 10 * n) for n, (name, margin) in enumerate(margins.items())]
     return run(*sections, refused("F", 190.0), project=Project(name="Box tunnel", survey_date="2025-06-30"))
+
+
+def rival(words="it may lie elsewhere."):
+    notice = Notice(Message.verbatim("rival", words))
+    return RivalResult(notice=notice, about="place", track="1", profile="box", status="tight", margin_mm=12)
+
+
+def evidenced():
+    """One ground for the scale, two for the place, and a section whose track could not be placed."""
+    sections = [section(), section("B"), refused()]
+    for each, place in zip(sections, ("rails", "stated", None), strict=True):
+        each.evidence = {"scale": "rails", "place": place}
+    sections[0].rivals = [rival()]
+    sections[2].survey = sections[0].survey
+    return run(*sections)
 
 
 def hostile():

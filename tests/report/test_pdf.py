@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 from pypdf import PdfReader
-from report_cases import HOSTILE, hostile, run, section, tunnel
+from report_cases import HOSTILE, evidenced, hostile, refused, rival, run, section, tunnel
 
 from railclear import check_survey
 from railclear.job.demo import write_demo
@@ -15,9 +15,9 @@ from railclear.model.results import Chapter, InputFile, Plot, Table
 from railclear.model.settings.output import Project
 from railclear.report.scene.fonts import text_width
 from railclear.report.scene.page import Text
-from railclear.report.scene.pictures import section_picture, write_plot_png
-from railclear.report.scene.report_pages import report_pages
+from railclear.report.scene.pictures import plot_picture, section_picture
 from railclear.report.write import write_reports
+from railclear.report.writers.png import write_png
 
 PLOT = Plot(x_label="Chainage (m)", y_label="Slew (mm)", lines={"slew": [(0, 0), (10, 25)], "none": []})
 
@@ -79,6 +79,38 @@ def test_chapters_are_printed(tmp_path):
         assert expected in text
 
 
+def test_markup_in_a_paragraph_stays_text(tmp_path):
+    text = "<b>bold</b> &amp; <font size='90'> <para"
+    chapter = Chapter(title=text, paragraphs=[text], tables=[Table(headers=[text], rows=[[text]])])
+    assert text_of(pages_of(run(section(), chapters=[chapter]), tmp_path)).count(text) == 4
+
+
+def test_a_long_table_loses_no_row_and_the_pages_are_counted(tmp_path):
+    table = Table(headers=["Name"], rows=[[f"row{n}"] for n in range(1100)])
+    pages = pages_of(run(section(), chapters=[Chapter(title="Long", tables=[table])]), tmp_path)
+    assert re.findall(r"row(\d+)", text_of(pages)) == [str(n) for n in range(1100)]
+    assert f"Page {len(pages)} of {len(pages)}" in text_of(pages[-1:])
+
+
+def test_shared_evidence_stands_once_and_the_rest_on_its_sheet(tmp_path):
+    results = evidenced()
+    *summary, first, second, lost = pages = pages_of(results, tmp_path)
+    assert len(pages) == len(pages_of(run(section(), section("B"), refused()), tmp_path / "plain"))
+    assert [text_of(each).count("rails confirms the units") for each in (summary, pages)] == [1, 1]
+    assert "Shown: scale, place. The track lies on surveyed rails." in text_of([first])
+    assert "It may lie elsewhere. Read so, box: tight, margin 12.0 mm." in text_of([first])
+    assert "The place of the track is stated" in text_of([second])
+    assert "In doubt: place. Shown: scale." in text_of([lost])
+
+
+def test_a_picture_tells_the_evidence_and_the_rivals():
+    page = section_picture(evidenced().sections[0], "Title", {"scale": "rails"})
+    text = " ".join(mark.text for mark in page.marks if isinstance(mark, Text))
+    assert (
+        "Shown: scale, place. The track lies on surveyed rails. Other reading It may lie elsewhere." in text
+    )
+
+
 def text_box(text):
     length = text_width(text.text, text.size, text.bold)
     start = -{"left": 0, "center": 0.5, "right": 1}[text.align] * length
@@ -87,11 +119,36 @@ def text_box(text):
     return (text.x + start, text.y - 0.2 * text.size, text.x + start + length, text.y + 0.76 * text.size)
 
 
+def printed_boxes(page):
+    """The box of each line of text, from the operators of the page and of its forms."""
+    fonts, boxes, state = page["/Resources"]["/Font"], [], {}
+
+    def visit(operator, operands, outer, inner):
+        if operator == b"Tf":
+            state.update(widths=fonts[operands[0]]["/Widths"], size=float(operands[1]))
+        elif operator == b"Tj" and (codes := getattr(operands[0], "original_bytes", operands[0])):
+            size = state["size"]
+            length = sum(float(state["widths"][code]) for code in codes) * size / 1000
+            corners = np.array([(0, -0.2 * size), (length, 0.76 * size)])
+            for matrix in (inner, outer):
+                corners = corners @ np.reshape(matrix[:4], (2, 2)) + matrix[4:]
+            boxes.append(((*corners.min(axis=0), *corners.max(axis=0)), codes))
+
+    page.extract_text(visitor_operand_before=visit)
+    return boxes
+
+
 def wordy():
     sections = [section("Name " * 60, -20, n, id=f"{n}" * 150, layer="LAYER" * 50) for n in range(3)]
     sections[0].doubts = [Doubt("input", Message.verbatim("long", "A long reason. " * 150))]
     sections[1].results[0].encroachments *= 40
-    return run(*sections, project=Project(name="Project " * 50, prepared_by="Somebody " * 20))
+    sections[2].doubts = [Doubt("input", Message.verbatim("long", "Unbroken" * 2000))]
+    sections[2].rivals = [rival("Rival" * 2000)] * 9
+    table = Table(headers=["Head" * 80, *"ABCDEFGHIJK"], rows=[["Cell" * 2000, *[123456.789] * 11]] * 3)
+    chapter = Chapter(title="Title" * 80, paragraphs=["Word" * 500], tables=[table])
+    return run(
+        *sections, project=Project(name="Project " * 50, prepared_by="Somebody " * 20), chapters=[chapter]
+    )
 
 
 def swiss(folder):
@@ -114,10 +171,14 @@ CASES = {
 @pytest.mark.parametrize("case", CASES)
 def test_no_text_overlaps_another_or_leaves_its_page(case, tmp_path):
     results = CASES[case](tmp_path)
-    for page in (*report_pages(results), *(section_picture(each, "Title") for each in results.sections)):
+    pages = [(printed_boxes(page), *page.mediabox[2:]) for page in pages_of(results, tmp_path / "out")]
+    for page in (section_picture(each, "Title", {}) for each in results.sections):
         boxes = [(text_box(mark), mark.text) for mark in page.marks if isinstance(mark, Text)]
+        pages.append((boxes, page.width, page.height))
+    for boxes, width, height in pages:
+        assert len(boxes) > 3
         for (left, bottom, right, top), text in boxes:
-            assert 0 < left < right < page.width and 0 < bottom < top < page.height, text
+            assert 0 < left < right < width and 0 < bottom < top < height, text
         for (a, one), (b, other) in combinations(boxes, 2):
             assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1], (one, other)
 
@@ -134,7 +195,7 @@ def test_only_an_encroaching_picture_has_red_in_it(tmp_path):
 
 
 def test_a_plot_is_drawn_as_a_picture(tmp_path):
-    write_plot_png(PLOT, tmp_path / "plot.png", "Slew")
+    write_png(plot_picture(PLOT, "Slew"), tmp_path / "plot.png")
     red, _, blue = np.moveaxis(imread(tmp_path / "plot.png")[110:, :, :3], -1, 0)
     rows, columns = np.nonzero((blue > 0.6) & (red < 0.2))
     assert np.corrcoef(columns, -rows)[0, 1] > 0.99

@@ -4,6 +4,7 @@ import openpyxl
 import pytest
 from report_cases import HOSTILE, hostile, run, section, tunnel
 
+from railclear.model.results import ProfileRecord
 from railclear.report.content.inspection_list import inspection_list
 from railclear.report.write import write_reports
 from railclear.report.writers.csv import csv_cell
@@ -50,12 +51,17 @@ def test_text_that_a_spreadsheet_would_run_is_marked(cell, saved):
     assert csv_cell(cell) == saved
 
 
+def under(rulebook, name="box"):
+    texts = {"name": name, "title": "", "rulebook": "", "source": "", "grade": "confirmed"}
+    return ProfileRecord(**texts, required=["limit"], parameters={}, definition={"rulebook": rulebook})
+
+
 def test_the_inspection_list_follows_chapter_10():
     margins = [(99.9, False), (100.0, False), (49.9, True), (50.0, True), (-5.0, True)]
     sections = [section(str(margin), margin) for margin, _ in margins]
     for each, (_, nominal) in zip(sections, margins, strict=True):
         each.results[0].nominal = nominal
-    listed = inspection_list(run(*sections))
+    listed = list(inspection_list(run(*sections, profiles=[under("en15273")])))
     assert [(each.section.name, each.under_mm) for each in listed] == [
         ("99.9", 100),
         ("49.9", 50),
@@ -64,6 +70,18 @@ def test_the_inspection_list_follows_chapter_10():
     assert listed[0].why == "near: left"
 
 
-def test_an_unchecked_section_is_on_the_inspection_list(tmp_path):
-    write_reports(tunnel(), tmp_path, ["csv"])
-    assert [row["section"] for row in csv_rows(tmp_path / "inspection.csv")] == ["B", "C", "D", "F"]
+@pytest.mark.parametrize(
+    ("profiles", "listed"),
+    [
+        ([under("en15273")], ["B", "C", "D", "F"]),
+        ([under("swiss"), under("en15273", "other")], ["F"]),
+        ([under("swiss")], []),
+    ],
+)
+def test_near_and_unchecked_sections_are_listed_only_under_a_rule(tmp_path, profiles, listed):
+    write_reports(run(*tunnel().sections, profiles=profiles), tmp_path, ["csv", "xlsx", "html"])
+    sheet = openpyxl.load_workbook(tmp_path / "results.xlsx")["Inspection list"]
+    assert [row["section"] for row in csv_rows(tmp_path / "inspection.csv")] == listed
+    assert ([row["section"] for row in sheet_rows(sheet)], sheet["A1"].value) == (listed, "section_id")
+    assert (tmp_path / "inspection.csv").read_text(encoding="utf-8-sig").startswith("section_id,")
+    assert ("TSPI PGV.10.301" in (tmp_path / "report.html").read_text(encoding="utf-8")) == bool(listed)

@@ -4,8 +4,10 @@ from report_cases import refused, run, section, tunnel
 
 from railclear.messages import Message
 from railclear.model.notices import Doubt, Notice, Scope
-from railclear.model.results import Acceptance
+from railclear.model.results import Acceptance, Chapter, Table
 from railclear.report.content.along_line import exception_runs, longest_gap, positions
+from railclear.report.content.blocks import chapter_block
+from railclear.report.content.evidence import evidence_facts
 from railclear.report.content.summary import exceptions_block, summary_blocks, verdict
 from railclear.report.content.wording import section_title
 from railclear.report.scene.unrolled import BINS, margins_round
@@ -25,6 +27,19 @@ def test_neighbours_of_one_status_are_one_run():
         "-42.3",
         "C",
     ]
+
+
+def test_a_stored_table_has_its_own_kinds_or_those_of_its_cells():
+    early = Table(headers=["Status", "Section", "x"], rows=[["clear", 1.5, "12+340"], ["odd", None, "-4.0"]])
+    typed = early.model_copy(update={"kinds": ["status", "text", "text"]})
+    grids = chapter_block(Chapter(title="", tables=[early, typed])).grids
+    assert [grid.kinds for grid in grids] == [["text", "figure", "figure"], ["status", "text", "text"]]
+
+
+def test_early_results_have_no_evidence_and_later_ones_may_have_other_grounds():
+    later = section().model_copy(update={"evidence": {"place": "beacons"}})
+    assert evidence_facts(section(), {}) == []
+    assert evidence_facts(later, {}) == [("Evidence", "Shown: place. beacons.")]
 
 
 def test_a_long_gap_or_a_missing_chainage_ends_a_run():

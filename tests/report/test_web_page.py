@@ -4,7 +4,7 @@ import re
 import shutil
 
 import pytest
-from report_cases import HOSTILE, hostile, run, section, tunnel
+from report_cases import HOSTILE, evidenced, hostile, run, section, tunnel
 
 from railclear.model.results import Chapter, Plot, Table
 from railclear.report.write import write_reports
@@ -145,3 +145,11 @@ def test_one_encroachment_among_many_sections_can_be_clicked(visit):
     assert len(column(page, 1)) == 100
     page.click("#page-on")
     assert column(page, 1)[0] == "S100"
+
+
+def test_the_viewer_tells_the_evidence_the_rivals_and_a_section_without_a_track(visit):
+    page = visit(evidenced())
+    expect(page.locator("#section-text")).to_contain_text("In doubt: place. Shown: scale.")
+    page.locator("#table tbody tr").first.click()
+    expect(page.locator("#section-text")).to_contain_text("It may lie elsewhere. Read so, box: tight")
+    expect(page.locator("#basis")).to_contain_text("The distance between the rails confirms the units.")

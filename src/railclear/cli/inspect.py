@@ -34,7 +34,8 @@ def command(file: Path, as_json: bool, **arguments: Given) -> None:
     from railclear.formats.toml_files import validated
     from railclear.job.starter import starter_job
     from railclear.model.settings.survey import SurveyOptions
-    from railclear.report.scene.inspection import save_inspection_picture
+    from railclear.report.scene.inspection import inspection_picture
+    from railclear.report.writers.png import write_png
     from railclear.survey.inspection import inspect_survey
     from railclear.track.load import load_line
 
@@ -48,7 +49,7 @@ def command(file: Path, as_json: bool, **arguments: Given) -> None:
     document, stem = inspected.document, portable_name(file.stem)
     picture, job = out / f"{stem}-inspect.png", out / f"{stem}.toml"
     with atomic_output(picture, inputs) as scratch:
-        save_inspection_picture(inspected, scratch)
+        write_png(inspection_picture(inspected), scratch)
     document.written = [str(picture)]
     if not job.exists():
         write_text(job, starter_job(inspected, track, file, out), inputs)

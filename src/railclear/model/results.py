@@ -21,6 +21,7 @@ from railclear.model.verdict import STATUSES, Status
 
 Grade = Literal["confirmed", "single-source", "unverified"]
 Place = tuple[float, float]
+ColumnKind = Literal["text", "name", "figure", "status"]
 
 
 class Acceptance(Record):
@@ -288,6 +289,8 @@ class Table(Record):
 
     headers: list[str]
     rows: list[list[str | float | None]]
+    kinds: list[ColumnKind] = Field(default_factory=list)
+    """For each column, how it is set. Without them, the cells decide."""
 
 
 class Plot(Record):

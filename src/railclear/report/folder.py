@@ -8,6 +8,7 @@ from pathlib import Path
 
 from railclear.errors import InputError
 from railclear.files import atomic_output, refuse_overwriting, sha256, write_text
+from railclear.messages import say
 from railclear.progress import Progress
 
 MANIFEST = ".railclear-files.json"
@@ -20,7 +21,7 @@ class Output:
     name: str
     """Relative to the folder, with forward slashes."""
     format: str
-    write: Callable[[Path], None]
+    write: Callable[[Path], object]
 
 
 def publish(
@@ -28,7 +29,7 @@ def publish(
 ) -> list[Path]:
     """Write all of `outputs` or none, then remove the earlier run's other files, except those in `keep`."""
     if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file. Give a folder for the reports.", "output-unwritable")
+        raise InputError.of("output-unwritable.folder-is-file", folder=folder)
     paths = [folder / output.name for output in outputs]
     _refuse_bad_targets(folder, paths, inputs)
     _remove_scratch_files({folder, *(path.parent for path in paths)})
@@ -38,7 +39,7 @@ def publish(
     # leave a new results.json beside an old PDF.
     with ExitStack() as waiting:
         for done, (output, path) in enumerate(zip(outputs, paths, strict=True)):
-            progress("Writing reports", done, len(outputs))
+            progress(say("report:writing"), done, len(outputs))
             scratch = waiting.enter_context(atomic_output(path))
             output.write(scratch)
             written[output.name] = {"format": output.format, "sha256": sha256(scratch)}
@@ -53,7 +54,7 @@ def publish(
     for subfolder in {(folder / name).parent for name in earlier} - {folder}:
         with suppress(OSError):
             subfolder.rmdir()
-    progress("Writing reports", len(outputs), len(outputs))
+    progress(say("report:writing"), len(outputs), len(outputs))
     return paths
 
 
@@ -87,11 +88,7 @@ def _refuse_bad_targets(folder: Path, paths: Sequence[Path], inputs: Sequence[Pa
     for path in paths:
         refuse_overwriting(path, inputs)
         if not path.is_relative_to(folder) or not _lies_in(folder, path.parent) or path.is_dir():
-            raise InputError(
-                f"{path}: cannot be written, since a folder or a link is in the way. "
-                "Move it, or choose another folder.",
-                "output-unwritable",
-            )
+            raise InputError.of("output-unwritable.in-the-way", file=path)
 
 
 def _remove_scratch_files(folders: Iterable[Path]) -> None:
@@ -106,11 +103,7 @@ def _remove(path: Path) -> None:
     try:
         path.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(
-            f"{path}: is left from the earlier run and cannot be removed ({error.strerror or error}). "
-            "Close it if it is open.",
-            "output-unwritable",
-        ) from None
+        raise InputError.of("output-unwritable.stale", file=path, cause=error.strerror or error) from None
 
 
 def _write_manifest(folder: Path, entries: Entries) -> None:

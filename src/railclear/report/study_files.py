@@ -5,14 +5,14 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-import shapely
 
+from railclear.messages import say
 from railclear.model.document import Record
 from railclear.model.results import Plot, Results
 from railclear.report.content.chapters import chapter_of, space_plot
 from railclear.report.content.fit_chapter import schedule_plot
-from railclear.report.content.numbers import margin_text
-from railclear.report.content.rows import Cell, Row, Sheet
+from railclear.report.content.rows import Cell, Row, lines_of
+from railclear.report.content.wording import rounded_margin
 from railclear.report.writers.csv import write_csv
 from railclear.studies.compare.document import Change, Comparison
 from railclear.studies.cut import Cut, CutSection
@@ -22,36 +22,37 @@ from railclear.studies.space import Space
 from railclear.studies.speed import Speeds, SpeedSection
 from railclear.studies.study import Answer
 
-Files = dict[str, Callable[[Path], None]]
+Files = dict[str, Callable[[Path], object]]
 _SCHEDULE = (
     "chainage_m", "section_id", "slew_mm", "lift_mm", "curvature_change_per_km", "grade_change_permille",
     "surveyed", "margin_before_mm", "margin_mm", "status",
 )  # fmt: skip
+_MARGINS = ("margin_mm", "margin_before_mm", "old_margin_mm", "new_margin_mm")
 
 
 def with_chapter(results: Results, answer: Answer) -> Results:
     chapter = chapter_of(answer)
     known = {*results.assumptions, *results.warnings}
-    for lead, notices in (("Warning", answer.warnings), ("Assumed", answer.assumptions)):
-        chapter.paragraphs += [
-            f"{lead}: {f'{each.section}: ' if each.section else ''}{each.message}"
-            for each in notices
-            if each not in known
-        ]
+    for key, notices in (
+        ("report:study-warning", answer.warnings),
+        ("report:study-assumed", answer.assumptions),
+    ):
+        texts = (
+            ": ".join(filter(None, (each.section, each.message))) for each in notices if each not in known
+        )
+        chapter.paragraphs += [say(key, text=text) for text in texts]
     return results.model_copy(update={"chapters": [*results.chapters, chapter]})
 
 
 def files_of(answer: Answer) -> Files:
-    files: Files = {f"{answer.kind}.json": lambda path: _write_json(answer, path)}
+    files: Files = {f"{answer.kind}.json": lambda path: path.write_bytes(answer.to_json().encode())}
     match answer:
         case Fit():
             # A file travels without its report, so the name has to say it.
             name = "schedule" if answer.feasible else "schedule-not-clear"
-            files[f"{name}.csv"] = partial(write_csv, Sheet(_SCHEDULE, iter(_schedule_rows(answer))))
+            files[f"{name}.csv"] = partial(write_csv, lines_of(_SCHEDULE, _schedule_rows(answer)))
             if answer.schedule:
-                title = (
-                    "Slew and lift" if answer.feasible else "Nearest attempt, which is not shown to be clear"
-                )
+                title = say("report:schedule" if answer.feasible else "report:schedule-not-clear")
                 files[f"{name}.png"] = partial(_write_plot, schedule_plot(answer), title)
         case Speeds():
             files["speed.csv"] = _csv(SpeedSection, answer.sections)
@@ -62,17 +63,14 @@ def files_of(answer: Answer) -> Files:
         case Comparison():
             files["changes.csv"] = _csv(Change, answer.changes)
         case Space(geometry_mm=outline) if outline is not None:
-            corners: list[Row] = [
-                {"x_mm": x, "y_mm": y} for x, y in np.round(outline.exterior.coords, 2).tolist()
-            ]
-            files["space.csv"] = partial(write_csv, Sheet(("x_mm", "y_mm"), iter(corners)))
-            files["space.dxf"] = partial(_write_outline, outline)
-            files["space.png"] = partial(_write_plot, space_plot(outline), "Free space")
+            from railclear.report.writers.dxf.outline import write_space_dxf
+
+            files["space.csv"] = partial(
+                write_csv, [("x_mm", "y_mm"), *np.round(outline.exterior.coords, 2).tolist()]
+            )
+            files["space.dxf"] = partial(write_space_dxf, outline)
+            files["space.png"] = partial(_write_plot, space_plot(outline), say("report:space"))
     return files
-
-
-def _write_json(answer: Answer, path: Path) -> None:
-    path.write_bytes(answer.to_json().encode())
 
 
 def _schedule_rows(answer: Fit) -> list[Row]:
@@ -91,9 +89,9 @@ def _schedule_rows(answer: Fit) -> list[Row]:
     )
 
 
-def _csv(kind: type[Record], records: Iterable[Record]) -> Callable[[Path], None]:
+def _csv(kind: type[Record], records: Iterable[Record]) -> Callable[[Path], object]:
     headers = tuple(key for key in kind.model_fields if key != "cut_mm")
-    return partial(write_csv, Sheet(headers, map(_row, records)))
+    return partial(write_csv, lines_of(headers, map(_row, records)))
 
 
 def _row(record: Record) -> Row:
@@ -102,24 +100,14 @@ def _row(record: Record) -> Row:
 
 def _cell(key: str, value: object) -> Cell:
     if isinstance(value, float):
-        return float(margin_text(value)) if key.startswith(("margin", "old_", "new_")) else round(value, 6)
+        return rounded_margin(value) if key in _MARGINS else round(value, 6)
     if isinstance(value, str | int):
         return value
     return ", ".join(value) if isinstance(value, Sequence) else None
 
 
 def _write_plot(plot: Plot, title: str, path: Path) -> None:
-    from railclear.report.scene.pictures import write_plot_png
+    from railclear.report.scene.pictures import plot_picture
+    from railclear.report.writers.png import write_png
 
-    write_plot_png(plot, path, title)
-
-
-def _write_outline(outline: shapely.Geometry, path: Path) -> None:
-    from railclear.report.writers.dxf.cad import GREEN, GREY, CadFile, Plane
-
-    file, plane = CadFile("mm"), Plane(lambda places: places)
-    file.add_shape(outline, plane, file.layer("FREE-SPACE", GREEN))
-    left, bottom, right, top = outline.bounds
-    axes = shapely.MultiLineString([[(left, 0), (right, 0)], [(0, 0), (0, top)]])
-    file.add_shape(axes, plane, file.layer("AXIS", GREY))
-    file.save(path, np.array([left, min(bottom, 0.0)]), np.array([right, top]))
+    write_png(plot_picture(plot, title), path)

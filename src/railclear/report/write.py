@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from types import MappingProxyType
@@ -10,95 +9,66 @@ from typing import get_args
 
 from railclear.errors import InputError
 from railclear.files import portable_name, read_bytes
-from railclear.model.results import Results
+from railclear.model.results import Results, SectionResult
 from railclear.model.settings.output import FORMATS, PICTURES, Sheets
 from railclear.progress import Progress, silent
+from railclear.report.content.evidence import shared_evidence
 from railclear.report.content.wording import report_title
 from railclear.report.folder import Output, is_among, own_files, publish
 
-Writer = Callable[[Path], None]
-Files = Iterator[tuple[str, Writer]]
+Writer = Callable[[Path], object]
 RESULTS_FILE = "results.json"
 
 
-@dataclass(frozen=True)
-class _Request:
-    results: Results
-    pictures: int | None
-    sheets: Sheets
-    progress: Progress
+def _files(
+    format: str, results: Results, pictures: int | None, sheets: Sheets, progress: Progress
+) -> Iterator[tuple[str, Writer]]:
+    if format == "json":
+        yield RESULTS_FILE, lambda path: path.write_bytes(results.to_json(geometry=True).encode())
+    elif format == "csv":
+        from railclear.report.content.rows import lines_of, sheets_of
+        from railclear.report.writers.csv import write_csv
+
+        for name, sheet in sheets_of(results).items():
+            yield f"{name}.csv", partial(write_csv, lines_of(*sheet))
+    elif format == "xlsx":
+        from railclear.report.writers.xlsx import write_xlsx
+
+        yield "results.xlsx", partial(write_xlsx, results)
+    elif format == "png" and pictures != 0:
+        yield from _pictures(results, pictures)
+    elif format == "pdf":
+        from railclear.report.writers.pdf.report import write_pdf
+
+        yield (
+            "report.pdf",
+            partial(write_pdf, results, only_not_clear=sheets == "not-clear", progress=progress),
+        )
+    elif format == "html":
+        from railclear.report.writers.html import write_html
+
+        yield "report.html", partial(write_html, results, progress=progress)
+    elif format == "dxf":
+        from railclear.report.writers.dxf.overlay import overlay_groups, write_overlay
+        from railclear.report.writers.dxf.sections import write_sections_dxf
+
+        yield "sections.dxf", partial(write_sections_dxf, results, progress=progress)
+        for name, sections in overlay_groups(results).items():
+            yield f"overlays/{name}", partial(write_overlay, sections)
 
 
-def _json(request: _Request) -> Files:
-    def write(path: Path) -> None:
-        path.write_bytes(request.results.to_json(geometry=True).encode())
+def _pictures(results: Results, count: int | None) -> Iterator[tuple[str, Writer]]:
+    from railclear.report.scene.pictures import section_picture
+    from railclear.report.writers.png import write_png
 
-    yield RESULTS_FILE, write
+    def write(section: SectionResult, path: Path) -> None:
+        write_png(section_picture(section, report_title(results), shared), path)
 
-
-def _csv(request: _Request) -> Files:
-    from railclear.report.content import rows
-    from railclear.report.writers.csv import write_csv
-
-    yield "results.csv", partial(write_csv, rows.result_rows(request.results))
-    yield "encroachments.csv", partial(write_csv, rows.encroachment_rows(request.results))
-    yield "inspection.csv", partial(write_csv, rows.inspection_rows(request.results))
-
-
-def _png(request: _Request) -> Files:
-    if request.pictures == 0:
-        return
-    from railclear.report.scene.pictures import write_section_png
-
-    results = request.results
-    chosen = {id(section) for section in results.worst_first()[: request.pictures]}
+    chosen, shared = {id(each) for each in results.worst_first()[:count]}, shared_evidence(results.sections)
     digits = len(str(len(results.sections)))
     for number, section in enumerate(results.sections, 1):
         if id(section) in chosen:
-            name = f"pictures/{number:0{digits}}-{portable_name(section.name)}.png"
-            yield name, partial(write_section_png, section, report_title(results))
-
-
-def _xlsx(request: _Request) -> Files:
-    from railclear.report.writers.xlsx import write_xlsx
-
-    yield "results.xlsx", partial(write_xlsx, request.results)
-
-
-def _pdf(request: _Request) -> Files:
-    from railclear.report.writers.pdf import write_pdf
-
-    only_not_clear = request.sheets == "not-clear"
-    yield (
-        "report.pdf",
-        partial(write_pdf, request.results, only_not_clear=only_not_clear, progress=request.progress),
-    )
-
-
-def _html(request: _Request) -> Files:
-    from railclear.report.writers.html import write_html
-
-    yield "report.html", partial(write_html, request.results, progress=request.progress)
-
-
-def _dxf(request: _Request) -> Files:
-    from railclear.report.writers.dxf.overlay import overlay_groups, write_overlay
-    from railclear.report.writers.dxf.sections import write_sections_dxf
-
-    yield "sections.dxf", partial(write_sections_dxf, request.results, progress=request.progress)
-    for name, sections in overlay_groups(request.results).items():
-        yield f"overlays/{name}", partial(write_overlay, sections)
-
-
-_FILES_BY_FORMAT = {
-    "json": _json,
-    "csv": _csv,
-    "xlsx": _xlsx,
-    "png": _png,
-    "pdf": _pdf,
-    "html": _html,
-    "dxf": _dxf,
-}
+            yield f"pictures/{number:0{digits}}-{portable_name(section.name)}.png", partial(write, section)
 
 
 def write_reports(
@@ -119,9 +89,9 @@ def write_reports(
     """
     folder, asked = Path(folder), checked_formats(formats)
     if sheets not in get_args(Sheets):
-        raise InputError(f"'{sheets}' is no choice of sheets. Give all or not-clear.", "sheets-unknown")
+        raise InputError.of("sheets-unknown", sheets=sheets)
     if pictures is not None and pictures < 0:
-        raise InputError(f"{pictures} is no number of pictures. Give 0 or more.", "pictures-invalid")
+        raise InputError.of("pictures-invalid", pictures=pictures)
     protected = [*map(Path, inputs), *(Path(each.path) for each in results.inputs)]
     keep: list[str] = []
     if is_among(folder / RESULTS_FILE, protected) and _holds_run(folder / RESULTS_FILE, results):
@@ -129,8 +99,11 @@ def write_reports(
         asked = [each for each in asked if each != "json"]
         if RESULTS_FILE in (earlier := own_files(folder)) and not extra:
             keep = [name for name, entry in earlier.items() if entry["format"] not in asked]
-    request = _Request(results, pictures, sheets, progress)
-    outputs = [Output(name, each, write) for each in asked for name, write in _FILES_BY_FORMAT[each](request)]
+    outputs = [
+        Output(name, each, write)
+        for each in asked
+        for name, write in _files(each, results, pictures, sheets, progress)
+    ]
     outputs += [Output(name, "extra", write) for name, write in extra.items()]
     return publish(folder, outputs, protected, keep, progress)
 
@@ -147,7 +120,5 @@ def checked_formats(formats: Iterable[str] | None) -> list[str]:
         return list(FORMATS)
     asked = {each.strip().lower() for each in (formats.split(",") if isinstance(formats, str) else formats)}
     if unknown := asked - set(FORMATS):
-        raise InputError(
-            f"'{min(unknown)}' is not a report format. Choose among {', '.join(FORMATS)}.", "format-unknown"
-        )
+        raise InputError.of("format-unknown.report", format=min(unknown), formats=FORMATS)
     return [each for each in FORMATS if each in asked]

@@ -1,14 +1,14 @@
 """The sections in their order along the line: positions, margins by side, runs and gaps."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
-from math import inf, nan
+from math import inf, isnan, nan
 from statistics import median
+from typing import NamedTuple
 
+from railclear.messages import say
 from railclear.model.results import Results, SectionResult
-from railclear.report.content.numbers import status_text
-from railclear.report.content.wording import is_doubtful
+from railclear.report.content.wording import on_track, shown_status
 
 MEASURES = ("margin", "left", "top", "right")
 View = tuple[str, str]
@@ -17,16 +17,20 @@ _GAP_THAT_ENDS_A_RUN = 5
 """Times the usual spacing of the sections."""
 
 
-@dataclass(frozen=True)
-class Positions:
+class Positions(NamedTuple):
     label: str
     values: list[float]
     """One for each section; NaN where it has none."""
 
     @property
     def note(self) -> str:
-        missing = sum(value != value for value in self.values)
-        return f"Sections without a chainage are not in the chart: {missing}." if missing else ""
+        missing = sum(map(isnan, self.values))
+        return say("report:not-in-chart", count=missing) if missing else ""
+
+
+def is_doubtful(section: SectionResult) -> bool:
+    """Not fully checked, which an encroaching section can be too."""
+    return section.status == "incomplete" or bool(section.doubts)
 
 
 def distance_m(section: SectionResult) -> float | None:
@@ -37,11 +41,11 @@ def positions(sections: Sequence[SectionResult]) -> Positions:
     """Chainage where it runs with the distance, else the distance, else the sections' numbers."""
     known = [(at, each.chainage_m) for each in sections if (at := distance_m(each)) is not None]
     if 2 * len({at for at, _ in known}) <= len(sections):
-        return Positions("Section number", [float(number) for number in range(1, len(sections) + 1)])
+        return Positions(say("report:axis.number"), [float(number) for number in range(1, len(sections) + 1)])
     offsets = [inf if chainage is None else chainage - at for at, chainage in known]
     by_chainage = max(offsets) - min(offsets) < 0.01
     values = [each.chainage_m if by_chainage else distance_m(each) for each in sections]
-    label = "Chainage (m)" if by_chainage else "Distance along the line (m)"
+    label = say("report:axis.chainage" if by_chainage else "report:axis.distance")
     return Positions(label, [nan if each is None else each for each in values])
 
 
@@ -49,7 +53,7 @@ def views(results: Results) -> dict[View, str]:
     """Each track and profile of the run, with its label."""
     found = dict.fromkeys((view.track, view.profile) for each in results.sections for view in each.tracks)
     several = len({track for track, _ in found}) > 1
-    return {(track, profile): f"track {track}, {profile}" if several else profile for track, profile in found}
+    return {(track, profile): on_track(track, profile, several) for track, profile in found}
 
 
 def least_margins(section: SectionResult, view: View) -> list[float | None]:
@@ -73,7 +77,7 @@ def exception_runs(sections: Sequence[SectionResult]) -> list[list[SectionResult
     def continues(before: SectionResult, section: SectionResult) -> bool:
         start, end = distance_m(before), distance_m(section)
         is_near = start is not None and end is not None and abs(end - start) <= reach_m
-        return is_near and status_text(before) == status_text(section)
+        return is_near and shown_status(before) == shown_status(section)
 
     runs: list[list[SectionResult]] = []
     for index, section in enumerate(sections):

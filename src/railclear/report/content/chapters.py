@@ -1,16 +1,26 @@
-"""The answers of the remedies in words, tables and plots. The terminal and the reports print the same."""
+"""The answers of the studies in words, tables and plots. The terminal and the reports print the same."""
 
 from collections import Counter
 from functools import singledispatch
 
 import shapely
 
-from railclear.model.results import Chapter, Plot, Table
+from railclear.messages import say
+from railclear.model.results import Chapter, Plot
 from railclear.model.verdict import passes
+from railclear.report.content.blocks import Grid, figure_columns
 from railclear.report.content.fit_chapter import fit_chapter
-from railclear.report.content.numbers import chainage_text, margin_text
-from railclear.report.content.remedy_wording import incomplete_text, known_points, names_text, wanted_text
-from railclear.report.content.wording import counted, depth_text, figure_text
+from railclear.report.content.study_wording import incomplete_text, known_points, plot_along
+from railclear.report.content.wording import (
+    NOTHING,
+    chainage_text,
+    depth_text,
+    figure_text,
+    margin_text,
+    on_track,
+    sides_text,
+    status_text,
+)
 from railclear.studies.compare.document import ORDER, Comparison
 from railclear.studies.cut import Cut
 from railclear.studies.fit.document import Fit
@@ -31,220 +41,177 @@ chapter_of.register(Fit, fit_chapter)
 
 @chapter_of.register
 def _speeds(answer: Speeds) -> Chapter:
-    wanted, sections = wanted_text(answer.wanted_margin_mm), answer.sections
-    hopeless = [each.id for each in sections if each.speed_kmh is None and each.status == "encroaches"]
-    if hopeless:
-        verdict = (
-            f"Speed is not the cause: even walking pace does not give {wanted} in {names_text(hopeless)}."
-        )
+    sections, named = answer.sections, answer.stopped_by
+    if hopeless := [each.id for each in sections if each.speed_kmh is None and each.status == "encroaches"]:
+        key, named = "report:speed-hopeless", hopeless
     elif answer.status == "encroaches":
-        verdict = (
-            f"No one limit gives every section {wanted}: {names_text(answer.stopped_by)} need different ones."
-        )
+        key = "report:speed-differing"
     elif answer.speed_kmh is None:
-        verdict = "No speed can be given for the whole structure, since the check is incomplete."
-    elif answer.stopped_by:
-        verdict = f"Every section has {wanted} up to {answer.speed_kmh:g} km/h."
-        verdict += f" That limit is set by {names_text(answer.stopped_by)}."
+        key = "report:speed-incomplete"
     else:
-        verdict = f"Every section has {wanted} at the line speed, up to {answer.line_speed_kmh:g} km/h."
-    rows = [
-        [
-            each.id,
-            chainage_text(each.chainage_m),
-            figure_text(each.line_speed_kmh, 0),
-            margin_text(each.margin_before_mm),
-            figure_text(each.speed_kmh, 0),
-            margin_text(each.margin_mm),
-            _speed_note(each),
-        ]
-        for each in sections
-    ]
-    lines = {
-        "line speed": known_points([(each.chainage_m, each.line_speed_kmh) for each in sections]),
-        "highest that passes (0: none)": known_points(
-            [(each.chainage_m, each.speed_kmh or 0.0) for each in sections]
-        ),
-    }
-    headers = ["Section", "Chainage", "Line km/h", "Margin mm", "Highest km/h", "Margin then mm", "Note"]
+        key = "report:speed-limited" if named else "report:speed-unlimited"
+    verdict = say(
+        key, named=named, **answer.model_dump(include={"wanted_margin_mm", "speed_kmh", "line_speed_kmh"})
+    )
+    line = known_points((each.chainage_m, each.line_speed_kmh) for each in sections)
+    highest = known_points((each.chainage_m, each.speed_kmh or 0.0) for each in sections)
+    plot = plot_along(
+        say("report:axis.speed"), {say("report:speed-line"): line, say("report:speed-highest"): highest}
+    )
+    figures = figure_columns("chainage", "line_speed", "study_margin", "highest_speed", "margin_then")
     return Chapter(
-        title="Slowing down",
+        title=say("report:speed"),
         paragraphs=[verdict, *incomplete_text([each.id for each in sections if each.status == "incomplete"])],
-        plots=[Plot(x_label="Chainage (m)", y_label="Speed (km/h)", lines=lines)]
-        * (len(lines["line speed"]) > 1),
-        tables=[Table(headers=headers, rows=rows)],
+        plots=[plot] * (len(line) > 1),
+        tables=[Grid.of(map(_speed_row, sections), section="text", **figures, note="text").stored()],
     )
 
 
-def _speed_note(section: SpeedSection) -> str:
+def _speed_row(section: SpeedSection) -> list[str]:
+    note = say("report:speed-fails-slower") if section.fails_when_slower else ""
     if section.speed_kmh is None:
-        return "incomplete" if section.status == "incomplete" else "speed is not the cause"
-    return "fails at 80 km/h" if section.fails_when_slower else ""
+        note = (
+            status_text(section.status)
+            if section.status == "incomplete"
+            else say("report:speed-not-the-cause")
+        )
+    before = figure_text(section.line_speed_kmh, 0), margin_text(section.margin_before_mm)
+    after = figure_text(section.speed_kmh, 0), margin_text(section.margin_mm)
+    return [section.id, chainage_text(section.chainage_m), *before, *after, note]
 
 
 @chapter_of.register
 def _passes(answer: Passes) -> Chapter:
-    paragraphs, tracks = [], dict.fromkeys(each.track for each in answer.profiles)
+    verdicts, rows, tracks = [], [], dict.fromkeys(each.track for each in answer.profiles)
     for track in tracks:
         names = [each.profile for each in answer.profiles if each.track == track and passes(each.status)]
-        on = f" on track {track}" * (len(tracks) > 1)
-        paragraphs.append(
-            f"With {wanted_text(answer.wanted_margin_mm)}, the whole route{on} is passed by "
-            f"{', '.join(names) or 'none of the profiles'}."
+        key = "report:passes-on-track" if len(tracks) > 1 else "report:passes-route"
+        verdicts.append(
+            say(
+                key,
+                wanted_mm=answer.wanted_margin_mm,
+                track=track,
+                profiles=names or say("report:passes-none"),
+            )
         )
+    for each in answer.profiles:
+        word = say(
+            "report:yes"
+            if passes(each.status)
+            else "report:no"
+            if each.status == "encroaches"
+            else "report:unknown"
+        )
+        worst = each.section or NOTHING, chainage_text(each.chainage_m), margin_text(each.margin_mm)
+        rows.append([each.profile, each.track, word, *worst, str(each.encroaching), str(each.incomplete)])
     reasons = [
-        f"{each.profile} is not fully checked: {each.reason}" for each in answer.profiles if each.reason
-    ]
-    rows: list[list[str | float | None]] = [
-        [
-            each.profile,
-            each.track,
-            "yes" if passes(each.status) else "no" if each.status == "encroaches" else "unknown",
-            each.section,
-            chainage_text(each.chainage_m),
-            margin_text(each.margin_mm),
-            str(each.encroaching),
-            str(each.incomplete),
-        ]
+        say("report:passes-unchecked", profile=each.profile, reason=each.reason)
         for each in answer.profiles
+        if each.reason
     ]
-    headers = [
-        "Profile",
-        "Track",
-        "Passes",
-        "Worst section",
-        "Chainage",
-        "Margin mm",
-        "Failing",
-        "Incomplete",
-    ]
+    figures = figure_columns("chainage", "study_margin", "failing", "incomplete")
+    grid = Grid.of(rows, profile="text", track="text", passes="text", worst_section="text", **figures)
     return Chapter(
-        title="Which gauge passes",
-        paragraphs=[" ".join(paragraphs), *reasons],
-        tables=[Table(headers=headers, rows=rows)],
+        title=say("report:passes"), paragraphs=[" ".join(verdicts), *reasons], tables=[grid.stored()]
     )
 
 
 @chapter_of.register
 def _cut(answer: Cut) -> Chapter:
-    wanted, cuts = (
-        wanted_text(answer.wanted_margin_mm),
-        [each for each in answer.sections if each.depth_mm > 0],
-    )
-    whole = passes(answer.status)
+    cuts, whole = [each for each in answer.sections if each.depth_mm > 0], passes(answer.status)
+    key = "report:cut-nothing" if whole else "report:cut-nothing-surveyed"
     if cuts:
-        volume = "" if answer.volume_m3 is None else f", {answer.volume_m3:.3f} m³ in all"
-        deepest = depth_text(max(each.depth_mm for each in cuts))
-        amount = "at least " * (not whole) + counted(len(cuts), "section") + volume
-        verdict = f"For {wanted}, cut {amount}, up to {deepest} mm deep."
-    else:
-        verdict = f"Nothing {'that was surveyed ' * (not whole)}has to be cut for {wanted}."
-    runs = Table(
-        headers=["From", "To", "Sections", "Length m", "Greatest area m²", "Greatest depth mm", "Volume m³"],
-        rows=[
-            [
-                chainage_text(run.from_chainage_m),
-                chainage_text(run.to_chainage_m),
-                str(len(run.sections)),
-                figure_text(run.length_m),
-                figure_text(run.greatest_area_m2, 4),
-                depth_text(run.greatest_depth_mm),
-                figure_text(run.volume_m3, 3),
-            ]
-            for run in answer.runs
-        ],
+        key = "report:cut-all" if whole else "report:cut-at-least"
+    amount = say(
+        "report:cut-sections" if answer.volume_m3 is None else "report:cut-volume",
+        count=len(cuts),
+        m3=answer.volume_m3,
     )
-    sections = Table(
-        headers=["Section", "Chainage", "Margin mm", "Depth mm", "Area m²", "Side", "Layer"],
-        rows=[
-            [
-                each.id,
-                chainage_text(each.chainage_m),
-                margin_text(each.margin_before_mm),
-                depth_text(each.depth_mm),
-                figure_text(each.area_m2, 4),
-                ", ".join(each.sides),
-                ", ".join(each.layers),
-            ]
-            for each in cuts
-        ],
+    depth = depth_text(max((each.depth_mm for each in cuts), default=0))
+    verdict = say(key, wanted_mm=answer.wanted_margin_mm, amount=amount, depth=depth)
+    rows, runs = [], []
+    for each in cuts:
+        sizes = margin_text(each.margin_before_mm), depth_text(each.depth_mm), figure_text(each.area_m2, 4)
+        rows.append(
+            [each.id, chainage_text(each.chainage_m), *sizes, sides_text(each.sides), ", ".join(each.layers)]
+        )
+    for run in answer.runs:
+        ends = chainage_text(run.from_chainage_m), chainage_text(run.to_chainage_m)
+        sizes = (
+            figure_text(run.greatest_area_m2, 4),
+            depth_text(run.greatest_depth_mm),
+            figure_text(run.volume_m3, 3),
+        )
+        runs.append([*ends, str(len(run.sections)), figure_text(run.length_m), *sizes])
+    of_sections = figure_columns("chainage", "study_margin", "cut_depth", "cut_area")
+    of_runs = figure_columns(
+        "start", "end", "sections", "length", "greatest_area", "greatest_depth", "volume"
     )
+    grids = [
+        Grid.of(rows, section="text", **of_sections, side="text", layer="text"),
+        Grid.of(runs, **of_runs),
+    ]
     areas = known_points(
-        [(each.chainage_m, each.area_m2) for each in answer.sections if each.complete or each.area_m2]
+        (each.chainage_m, each.area_m2) for each in answer.sections if each.complete or each.area_m2
     )
     return Chapter(
-        title="Cutting the rock",
+        title=say("report:cut"),
         paragraphs=[verdict, *incomplete_text([each.id for each in answer.sections if not each.complete])],
-        plots=[Plot(x_label="Chainage (m)", y_label="Area (m²)", lines={"to cut": areas})]
+        plots=[plot_along(say("report:column.area"), {say("report:cut-line"): areas})]
         * (bool(cuts) and len(areas) > 1),
-        tables=[sections, runs] * bool(cuts),
+        tables=[grid.stored() for grid in grids if cuts],
     )
 
 
 @chapter_of.register
 def _space(answer: Space) -> Chapter:
+    title, incomplete = say("report:space"), incomplete_text(answer.incomplete)
     if answer.geometry_mm is None:
-        return Chapter(
-            title="Free space",
-            paragraphs=["No space is known to be free.", *incomplete_text(answer.incomplete)],
-        )
-    kept = f", {answer.wanted_margin_mm:g} mm from the structure" * bool(answer.wanted_margin_mm)
-    verdict = (
-        f"{answer.area_m2:.2f} m² are free in every section{kept}, up to {int(answer.height_mm or 0)} mm above the "
-        f"centre of track {answer.track}. The figures are in the track frame, and rounded inwards."
-    )
-    rows: list[list[str | float | None]] = [
-        [str(int(figure + 1e-6)) for figure in (each.height_mm, each.left_mm, each.right_mm)]
-        for each in reversed(answer.widths)
+        return Chapter(title=title, paragraphs=[say("report:space-none"), *incomplete])
+    wanted_mm, height_mm = answer.wanted_margin_mm, int(answer.height_mm or 0)
+    key = "report:space-kept" if wanted_mm else "report:space-free"
+    verdict = say(key, area_m2=answer.area_m2, wanted_mm=wanted_mm, height_mm=height_mm, track=answer.track)
+    rows = [
+        [str(int(mm + 1e-6)) for mm in (each.height_mm, each.left_mm, each.right_mm)]
+        for each in answer.widths
     ]
+    table = Grid.of(rows[::-1], free_height="figure", free_left="figure", free_right="figure").stored()
     return Chapter(
-        title="Free space",
-        paragraphs=[verdict, *incomplete_text(answer.incomplete)],
-        plots=[space_plot(answer.geometry_mm)],
-        tables=[Table(headers=["Height mm", "Left mm", "Right mm"], rows=rows)],
+        title=title, paragraphs=[verdict, *incomplete], plots=[space_plot(answer.geometry_mm)], tables=[table]
     )
 
 
 def space_plot(outline: shapely.Geometry) -> Plot:
-    lines = {"free in every section": [(x, y) for x, y in shapely.get_coordinates(outline.exterior).tolist()]}
-    return Plot(x_label="x (mm, track frame)", y_label="y (mm)", lines=lines, true_scale=True)
+    lines = {say("report:space-line"): shapely.get_coordinates(outline.exterior).tolist()}
+    return Plot(x_label=say("report:axis.x"), y_label=say("report:axis.y"), lines=lines, true_scale=True)
 
 
 @chapter_of.register
 def _comparison(answer: Comparison) -> Chapter:
-    counts = Counter(each.what for each in answer.changes)
-    entered = (
-        ", ".join(f"{counts[what]} {what}" for what in ORDER[:-2] if counts[what]) or "none in either run"
+    counts, words = (
+        Counter(each.what for each in answer.changes),
+        {what: say(f"report:change.{what}") for what in ORDER},
     )
-    paragraphs = [
-        f"Encroachments: {entered}. Other margins: {counts['closer']} closer, {counts['further']} further. "
-        f"{counted(answer.matched, 'section')} matched."
-    ]
-    for name, only in (("old", answer.only_old), ("new", answer.only_new)):
+    entered = [f"{counts[what]} {words[what]}" for what in ORDER[:-2] if counts[what]] or say(
+        "report:compare-none"
+    )
+    margins = {"closer": counts["closer"], "further": counts["further"]}
+    paragraphs = [say("report:compare-counts", entered=entered, **margins, count=answer.matched)]
+    for key, only in (("report:only-old", answer.only_old), ("report:only-new", answer.only_new)):
         if only:
-            paragraphs.append(
-                f"Only in the {name} run: {names_text([f'{each.id} ({each.status})' for each in only])}."
-            )
+            paragraphs.append(say(key, sections=[f"{each.id} ({status_text(each.status)})" for each in only]))
     if answer.status == "incomplete":
-        paragraphs.append("The new run does not show that the whole structure is clear.")
-    several = len({(each.track, each.profile) for each in answer.changes}) > 1
-    rows: list[list[str | float | None]] = [
-        [
-            each.id,
-            chainage_text(each.chainage_m),
-            each.what,
-            f"track {each.track} {each.profile} " * several + each.zone,
-            each.side,
-            margin_text(each.old_margin_mm),
-            margin_text(each.new_margin_mm),
-            figure_text(each.change_mm),
-            each.note,
-        ]
-        for each in answer.changes
-    ]
-    headers = ["Section", "Chainage", "What", "Zone", "Side", "Old mm", "New mm", "Change mm", "Note"]
-    return Chapter(
-        title="Changes since the earlier survey",
-        paragraphs=paragraphs,
-        tables=[Table(headers=headers, rows=rows)] * bool(rows),
+        paragraphs.append(say("report:compare-incomplete"))
+    several, rows = len({(each.track, each.profile) for each in answer.changes}) > 1, []
+    for each in answer.changes:
+        zone = on_track(each.track, f"{each.profile} {each.zone}", True) if several else each.zone
+        sizes = margin_text(each.old_margin_mm), margin_text(each.new_margin_mm), figure_text(each.change_mm)
+        side = sides_text([each.side]) if each.side else NOTHING
+        rows.append(
+            [each.id, chainage_text(each.chainage_m), words[each.what], zone, side, *sizes, each.note]
+        )
+    figures = figure_columns("old", "new", "change")
+    grid = Grid.of(
+        rows, section="text", chainage="figure", what="text", zone="text", side="text", **figures, note="text"
     )
+    return Chapter(title=say("report:compare"), paragraphs=paragraphs, tables=[grid.stored()] * bool(rows))

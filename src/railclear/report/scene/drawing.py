@@ -5,7 +5,7 @@ Its coordinates are mm in the level frame of the section's first track.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import shapely
@@ -16,8 +16,7 @@ from railclear.geometry.frames import to_level
 from railclear.model.gauge import EYE_MM
 from railclear.model.kinds import Kind
 from railclear.model.results import Encroachment, SectionResult, TrackView, ZoneResult
-from railclear.report.content.numbers import margin_text, status_text
-from railclear.report.content.wording import ACCEPTED, zone_label
+from railclear.report.content.wording import ACCEPTED, margin_text, shown_status, zone_label
 
 Weight = Literal["encroachment", "accepted", "advisory"]
 """Advisory is what enters a zone that does not decide the status."""
@@ -30,8 +29,7 @@ _HALF_RAIL_MM = np.array(
 _RAIL_MM = np.concatenate([_HALF_RAIL_MM, _HALF_RAIL_MM[::-1] * (-1, 1)])
 
 
-@dataclass(frozen=True, eq=False)
-class Trace:
+class Trace(NamedTuple):
     """One layer of the survey."""
 
     name: str
@@ -40,8 +38,7 @@ class Trace:
     points: Floats
 
 
-@dataclass(frozen=True, eq=False)
-class Outline:
+class Outline(NamedTuple):
     view: TrackView
     zone: str
     label: str
@@ -49,8 +46,7 @@ class Outline:
     shape: shapely.Geometry
 
 
-@dataclass(frozen=True, eq=False)
-class Track:
+class Track(NamedTuple):
     name: str
     rails: shapely.Geometry
     axes: shapely.Geometry
@@ -58,8 +54,7 @@ class Track:
     origin: Floats
 
 
-@dataclass(frozen=True, eq=False)
-class Intrusion:
+class Intrusion(NamedTuple):
     weight: Weight
     at: Floats
     area: shapely.Geometry
@@ -67,8 +62,7 @@ class Intrusion:
     points: Floats
 
 
-@dataclass(frozen=True, eq=False)
-class Dimension:
+class Dimension(NamedTuple):
     surveyed: Floats
     outline: Floats
     inside: Floats
@@ -77,7 +71,7 @@ class Dimension:
     status: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Drawing:
     traces: list[Trace] = field(default_factory=list)
     outlines: list[Outline] = field(default_factory=list)
@@ -86,6 +80,11 @@ class Drawing:
     """The gravest last, so that it is drawn on top."""
     dimensions: list[Dimension] = field(default_factory=list)
     """The governing one first."""
+
+    @property
+    def has_detail(self) -> bool:
+        """Whether there is a governing place to enlarge."""
+        return bool(self.dimensions and self.outlines)
 
     def survey_corners(self) -> Floats:
         parts = [part for each in self.traces for part in (each.points, shapely.get_coordinates(each.lines))]
@@ -202,7 +201,9 @@ def _dimensions(section: SectionResult, result: ZoneResult) -> Iterator[Dimensio
 
     if result.at_mm is None or result.margin_mm is None:
         return
-    yield dimension(result.at_mm, result.outline_at_mm or result.at_mm, result.margin_mm, status_text(result))
+    yield dimension(
+        result.at_mm, result.outline_at_mm or result.at_mm, result.margin_mm, shown_status(result)
+    )
     shape = view.zones_mm.get(result.zone)
     others = [each for each in result.encroachments if np.hypot(*np.subtract(each.at_mm, result.at_mm)) > 1]
     for each in sorted(others, key=lambda each: -each.depth_mm)[: _MOST_DIMENSIONS_OF_A_ZONE - 1]:

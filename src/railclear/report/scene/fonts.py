@@ -6,6 +6,8 @@ from pathlib import Path
 
 from reportlab.pdfbase.ttfonts import TTFont
 
+_MOST_LINES = 40
+
 
 def font_path(bold: bool) -> Path:
     # Finding the package is enough; importing it would take longer than writing a small PDF.
@@ -46,11 +48,13 @@ def shortened(text: str, size: float, bold: bool, room: float) -> str:
 
 
 def wrapped(text: str, size: float, bold: bool, room: float) -> list[str]:
-    """Break at spaces, and inside a word that is too long for a line."""
+    """Break at spaces, and inside a word that is too long for a line. No text gets taller than a page."""
     if text_width(text, size, bold) <= room:
-        return [text]
-    rest, lines = " ".join(text.split()), []
+        return [printable(text, bold)]
+    rest, lines = " ".join(printable(text, bold).split()), list[str]()
     while (count := _fitting(rest, size, bold, room)) < len(rest):
+        if len(lines) == _MOST_LINES:
+            return [*lines, "…"]
         space = rest.rfind(" ", 0, count + 1)
         end = space if space > 0 else count
         lines.append(rest[:end])
@@ -61,7 +65,7 @@ def wrapped(text: str, size: float, bold: bool, room: float) -> list[str]:
 def _fitting(text: str, size: float, bold: bool, room: float) -> int:
     """How many characters fit; at least one, so that wrapping ends."""
     for count, character in enumerate(text):
-        room -= text_width(character, size, bold)
+        room -= _width_per_size(character, bold) * size
         if room < 0:
             return max(count, 1)
     return len(text)

@@ -3,105 +3,107 @@
 from pathlib import Path
 
 import numpy as np
-from matplotlib import style
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from railclear.formats.dxf.drawing import Strokes
+from railclear.geometry.arrays import Floats
 from railclear.geometry.frames import to_level
-from railclear.report.scene.fonts import printable
-from railclear.report.scene.style import INK, MUTED, RED, RULE, series_pen
+from railclear.messages import say
+from railclear.report.scene.charts import Axes, paint_axes, paint_legend, plotting_area
+from railclear.report.scene.page import Box, Page
+from railclear.report.scene.style import INK, MUTED, RED, RULE, Pen, series_pen
 from railclear.survey.inspection import Inspected
 from railclear.survey.sheet import Cutout
 
 _MOST_PANELS, _MOST_NAMES, _MOST_IN_LEGEND = 3, 40, 12
 _MOST_DOTS = 100_000
-_LONGEST_NAME = 36
+_SIZE = 8.0
 
 
-def save_inspection_picture(inspected: Inspected, path: Path) -> None:
-    cutouts = inspected.cutouts
-    shown = np.unique(np.linspace(0, len(cutouts) - 1, min(len(cutouts), _MOST_PANELS)).astype(int))
+def inspection_picture(inspected: Inspected) -> Page:
+    count, layers = len(inspected.cutouts), inspected.drawing.layers
     uses = {layer.name: layer.use for layer in inspected.document.layers}
-    drawn = np.unique(inspected.drawing.strokes.layers).tolist()
     colours = {
-        layer: RULE
-        if uses.get(inspected.drawing.layers[layer]) == "left out"
-        else series_pen(n).colour or INK
-        for n, layer in enumerate(drawn)
+        layer: RULE if uses.get(layers[layer]) == "left out" else series_pen(number).colour or INK
+        for number, layer in enumerate(np.unique(inspected.drawing.strokes.layers).tolist())
     }
-    with style.context(["default", {"text.parse_math": False, "font.size": 8, "axes.edgecolor": RULE}]):
-        figure = Figure(figsize=(11, 8 if cutouts else 6), layout="constrained")
-        grid = figure.add_gridspec(2 if cutouts else 1, max(len(shown), 1))
-        _overview(figure.add_subplot(grid[0, :]), inspected, colours)
-        for column, number in enumerate(shown):
-            _panel(figure.add_subplot(grid[1, column]), inspected, number, colours)
-        names = [_short(inspected.drawing.layers[layer]) for layer in drawn[:_MOST_IN_LEGEND]]
-        keys = [Line2D([], [], color=colours[layer], linewidth=2) for layer in drawn[:_MOST_IN_LEGEND]]
-        if keys:
-            title = "Layers" if len(drawn) == len(keys) else f"{len(keys)} of {len(drawn)} layers"
-            figure.legend(keys, names, loc="outside right upper", title=title, frameon=False)
-        figure.savefig(path, format="png", dpi=130)
+    legend = [
+        (layers[layer][:36], Pen(colour, 2)) for layer, colour in list(colours.items())[:_MOST_IN_LEGEND]
+    ]
+    if more := len(colours) - len(legend):
+        legend.append((say("report:more-layers", count=more), Pen(None)))
+    page = Page(792, 576 if count else 432)
+    box = paint_legend(page, page.box.inset(16, 8, 24, 8), legend, _SIZE, below=True)
+    upper, *lower = box.rows(2 if count else 1)
+    _paint_overview(page, upper, inspected, colours)
+    shown = np.unique(np.linspace(0, count - 1, min(count, _MOST_PANELS)).astype(int))
+    for number, panel in zip(shown, lower[0].columns(len(shown)) if count else (), strict=True):
+        _paint_section(page, panel, inspected, number, colours)
+    return page
 
 
-def _overview(axes: Axes, inspected: Inspected, colours: dict[int, str]) -> None:
-    document = inspected.document
-    _draw(axes, inspected.drawing.strokes, colours, 1.0)
-    axes.set_title(
-        f"{_short(Path(document.file).name)}: {len(document.sections)} section(s), x and y as in the file"
-    )
-    outlines = [_outline_in_source(cutout) for cutout in inspected.cutouts]
-    if outlines[1:] and np.abs(outlines[1] - outlines[0]).max() < np.ptp(outlines[0], axis=0).max() / 2:
+def _paint_overview(page: Page, box: Box, inspected: Inspected, colours: dict[int, str]) -> None:
+    document, strokes = inspected.document, inspected.drawing.strokes
+    frames = np.reshape([_frame_in_source(cutout) for cutout in inspected.cutouts], (-1, 5, 2))
+    title = say("report:inspect-title", file=Path(document.file).name, count=len(document.sections))
+    axes = _paint_strokes(page, box, title, "", strokes, frames.reshape(-1, 2), colours, 1)
+    if len(frames) > 1 and np.abs(frames[1] - frames[0]).max() < np.ptp(frames[0], axis=0).max() / 2:
         return  # their names would lie over each other
-    step = len(outlines) // _MOST_NAMES + 1
-    if outlines:
-        gaps = np.vstack([part for outline in outlines for part in (outline, np.full((1, 2), np.nan))])
-        axes.plot(*gaps.T, color=MUTED, linewidth=0.5, linestyle=":")
-    for outline, seen in list(zip(outlines, document.sections, strict=True))[::step]:
-        x, y = outline[:4].mean(axis=0)
-        axes.text(x, y, _short(seen.name), ha="center", color=INK, size=7, clip_on=True)
+    page.strokes(axes.on_page(frames), Pen(MUTED, 0.5, (0.5, 1)))
+    for frame, seen in list(zip(frames, document.sections, strict=True))[:: len(frames) // _MOST_NAMES + 1]:
+        x, y = axes.on_page(frame[:4].mean(axis=0))
+        page.text(x, y, seen.name, 7, align="center", room=150)
 
 
-def _outline_in_source(cutout: Cutout) -> np.ndarray:
+def _frame_in_source(cutout: Cutout) -> Floats:
     (left, bottom), (right, top) = np.add(cutout.box(), [[-200], [200]])
     corners = [(left, bottom, 1), (right, bottom, 1), (right, top, 1), (left, top, 1), (left, bottom, 1)]
     return (corners @ cutout.sheet.view.to_source(0.0).T)[:, :2]
 
 
-def _panel(axes: Axes, inspected: Inspected, number: int, colours: dict[int, str]) -> None:
-    cutout = inspected.cutouts[number]
-    members = np.concatenate([cutout.members, *(mark.members for mark in cutout.marks)])
-    _draw(axes, cutout.sheet.strokes.take(members), colours, 0.001)
-    section = inspected.sections.get(cutout)
-    for placement in section.placements if section else ():
-        cross = to_level([(-750, 0), (750, 0), (0, 0), (0, 1500)], placement.rail_angle_rad or 0.0)
-        x, y = (cross + placement.origin_mm).T / 1000
-        axes.plot(x, y, color=RED, linewidth=1)
-        axes.text(x[-1], y[-1], f"track {placement.track}", color=RED, ha="center", va="bottom", size=7)
-    axes.set_title(
-        _short(inspected.document.sections[number].name) + ("" if section else " (no track placed)")
+def _paint_section(page: Page, box: Box, inspected: Inspected, number: int, colours: dict[int, str]) -> None:
+    cutout, name = inspected.cutouts[number], inspected.document.sections[number].name
+    strokes = cutout.sheet.strokes.take(
+        np.concatenate([cutout.members, *(mark.members for mark in cutout.marks)])
     )
-    axes.set_xlabel("m")
+    placements = section.placements if (section := inspected.sections.get(cutout)) else ()
+    cross = [(-750, 0), (750, 0), (0, 0), (0, 1500)]
+    crosses = (
+        np.reshape(
+            [to_level(cross, each.rail_angle_rad or 0.0) + each.origin_mm for each in placements], (-1, 4, 2)
+        )
+        / 1000
+    )
+    title = name if placements else say("report:inspect-unplaced", name=name)
+    axes = _paint_strokes(page, box, title, "m", strokes, crosses.reshape(-1, 2), colours, 0.001)
+    page.strokes(axes.on_page(crosses), Pen(RED, 1))
+    for each, (x, y) in zip(placements, axes.on_page(crosses[:, -1]), strict=True):
+        page.text(x, y + 2, say("report:track-name", track=each.track), 7, RED, align="center", room=90)
 
 
-def _draw(axes: Axes, strokes: Strokes, colours: dict[int, str], scale: float) -> None:
-    stroke_colours = np.array([colours.get(layer, INK) for layer in range(max(colours, default=0) + 1)])
+def _paint_strokes(
+    page: Page,
+    box: Box,
+    title: str,
+    unit: str,
+    strokes: Strokes,
+    also_seen: Floats,
+    colours: dict[int, str],
+    scale: float,
+) -> Axes:
+    area = plotting_area(box.inset(top=2 * _SIZE), _SIZE)
+    axes = Axes.fitting(
+        area, *np.concatenate([strokes.vertices[:, :2] * scale, also_seen]).T, true_scale=True
+    )
+    page.text(area.centre[0], area.top + 6, title, 1.2 * _SIZE, align="center", room=area.width)
+    paint_axes(page, axes, unit, "", _SIZE)
     for colour in dict.fromkeys(colours.values()):
-        is_own = stroke_colours[strokes.layers] == colour
+        is_own = np.isin(strokes.layers, [layer for layer, own in colours.items() if own == colour])
         lines, points = (
             strokes.take(is_own & (strokes.sizes > 1)),
             strokes.take(is_own & (strokes.sizes == 1)),
         )
-        axes.plot(
-            *np.insert(lines.vertices[:, :2] * scale, lines.starts, np.nan, axis=0).T, color=colour, lw=0.7
-        )
+        starts = np.isin(np.arange(len(lines.vertices)), lines.starts)
+        page.lines(axes.on_page(lines.vertices[:, :2] * scale), starts, Pen(colour, 0.7))
         dots = points.vertices[:: len(points) // _MOST_DOTS + 1, :2] * scale
-        axes.plot(*dots.T, ".", color=colour, markersize=1.5 if len(dots) > 200 else 4, markeredgewidth=0)
-    axes.set_aspect("equal", adjustable="datalim")
-    axes.ticklabel_format(useOffset=False, style="plain")
-    axes.locator_params(nbins=6)
-
-
-def _short(name: str) -> str:
-    return printable(name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…")
+        page.dots(axes.on_page(dots), 0.9 if len(dots) > 200 else 2.2, colour)
+    return axes

@@ -1,4 +1,4 @@
-"""A page as a list of marks, which the PDF and PNG writers both print. Lengths in points, y up."""
+"""The scene: a page of lines, dots and texts, which the PDF, PNG and SVG writers print. In points, y up."""
 
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -35,6 +35,15 @@ class Box(NamedTuple):
     def inset(self, left: float = 0, bottom: float = 0, right: float = 0, top: float = 0) -> "Box":
         return Box(self.left + left, self.bottom + bottom, self.right - right, self.top - top)
 
+    def columns(self, count: int, gap: float = 0) -> list["Box"]:
+        pitch = (self.width + gap) / count
+        return [self.inset(left=n * pitch, right=(count - 1 - n) * pitch) for n in range(count)]
+
+    def rows(self, count: int) -> list["Box"]:
+        """From the top."""
+        pitch = self.height / count
+        return [self.inset(top=n * pitch, bottom=(count - 1 - n) * pitch) for n in range(count)]
+
     def holds(self, points: Floats) -> Bools:
         x, y = points[..., 0], points[..., 1]
         return (x >= self.left) & (x <= self.right) & (y >= self.bottom) & (y <= self.top)
@@ -68,9 +77,11 @@ class Text(NamedTuple):
 class Page:
     width: float
     height: float
-    bookmarks: list[tuple[str, int]] = field(default_factory=list)
-    """Titles with their depth in the table of contents."""
     marks: list[Lines | Dots | Text] = field(default_factory=list)
+
+    @property
+    def box(self) -> Box:
+        return Box(0, 0, self.width, self.height)
 
     def lines(self, points: Floats, starts: Bools, pen: Pen) -> None:
         if len(points):

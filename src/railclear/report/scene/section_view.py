@@ -1,17 +1,15 @@
 """Puts the drawing of a section on a page: the whole of it, a detail, and the legend."""
 
-from dataclasses import dataclass
-from math import ceil, floor
-
 import numpy as np
 import shapely
 
 from railclear.geometry.arrays import Floats
+from railclear.messages import say
+from railclear.report.scene.charts import Axes, Entry, paint_grid, round_step
 from railclear.report.scene.drawing import Dimension, Drawing, Weight, label_places
 from railclear.report.scene.fonts import shortened, text_width
 from railclear.report.scene.page import MM, Box, Page
-from railclear.report.scene.style import AMBER, FAINT, INK, LOOKS, MUTED, RED, RULE, WHITE, Pen, series_pen
-from railclear.report.scene.ticks import round_step, tick_text
+from railclear.report.scene.style import AMBER, INK, LOOKS, MUTED, RED, RULE, WHITE, Pen, series_pen
 
 _SCALES = (1, 2, 5, 10, 20, 25, 40, 50, 60, 75, 100, 125, 150, 200, 250, 500, 1000)
 _WHOLE_WITHIN_MM = 5500.0
@@ -26,29 +24,10 @@ INTRUSION_PENS: dict[Weight, Pen] = {
     "accepted": Pen(AMBER, 1.6, fill="#f2cf94"),
     "advisory": Pen("#e08a1e", 1.0),
 }
-INTRUSION_LABELS: dict[Weight, str] = {
-    "encroachment": "encroachment",
-    "accepted": "accepted encroachment",
-    "advisory": "inside a zone that does not decide",
-}
 
 
-@dataclass(frozen=True)
-class Window:
-    """Shows the drawing round `centre_mm` in `box`, at 1:`scale`."""
-
-    box: Box
-    centre_mm: tuple[float, float]
-    scale: float
-
-    @property
-    def seen_mm(self) -> Box:
-        x, y = self.centre_mm
-        half_width, half_height = (size / 2 / MM * self.scale for size in (self.box.width, self.box.height))
-        return Box(x - half_width, y - half_height, x + half_width, y + half_height)
-
-    def on_page(self, points_mm: Floats) -> Floats:
-        return (points_mm - self.centre_mm) * (MM / self.scale) + self.box.centre
+def intrusion_label(weight: Weight) -> str:
+    return say(f"report:intrusion.{weight}")
 
 
 def extent_mm(drawing: Drawing) -> Box:
@@ -65,17 +44,17 @@ def extent_mm(drawing: Drawing) -> Box:
     return Box(*(points.min(axis=0) - 120), *(points.max(axis=0) + 120))
 
 
-def whole_window(drawing: Drawing, box: Box, *, true_scale: bool) -> Window:
+def whole_window(drawing: Drawing, box: Box, *, true_scale: bool) -> Axes:
     extent = extent_mm(drawing)
     needed = max(extent.width / box.width, extent.height / box.height) * MM
-    return Window(box, extent.centre, _next_scale(needed) if true_scale else needed * 1.03)
+    return Axes.round(box, extent.centre, _next_scale(needed) if true_scale else needed * 1.03)
 
 
-def detail_window(dimension: Dimension, box: Box) -> Window:
+def detail_window(dimension: Dimension, box: Box) -> Axes:
     length_mm = float(np.hypot(*(dimension.surveyed - dimension.outline)))
     needed = max(1.7 * length_mm, 200) / min(box.width, box.height) * MM
     x, y = (dimension.surveyed + dimension.outline) / 2
-    return Window(box, (x, y), _next_scale(needed))
+    return Axes.round(box, (x, y), _next_scale(needed))
 
 
 def zone_pens(drawing: Drawing) -> dict[str, Pen]:
@@ -89,15 +68,17 @@ def zone_pens(drawing: Drawing) -> dict[str, Pen]:
     }
 
 
-def paint_whole(page: Page, drawing: Drawing, window: Window, size: float) -> None:
+def paint_whole(page: Page, drawing: Drawing, window: Axes, size: float) -> None:
     """The figures of the grid stand outside the window's box, to the left and below."""
     _paint_fills(page, drawing, window)
-    _paint_grid(page, window, size)
+    paint_grid(page, window, size, (4.5, 4.5), in_m=True)
     _paint_lines(page, drawing, window)
     if len(drawing.tracks) > 1:
         for track in drawing.tracks:
             at = window.on_page(track.origin + np.array([0, 2000]))
-            _boxed_text(page, at, shortened(f"Track {track.name}", size, True, 90), size, MUTED)
+            _boxed_text(
+                page, at, shortened(say("report:track-name", track=track.name), size, True, 90), size, MUTED
+            )
     places = label_places(drawing, (size + 1) / MM * window.scale)
     labels = [
         (each, _kept_in(window.box, window.on_page(place), _half_label(each, size)))
@@ -109,7 +90,7 @@ def paint_whole(page: Page, drawing: Drawing, window: Window, size: float) -> No
         _boxed_text(page, place, f"{each.text} mm", size + 1, LOOKS[each.status].colour)
 
 
-def paint_detail(page: Page, drawing: Drawing, window: Window, size: float) -> None:
+def paint_detail(page: Page, drawing: Drawing, window: Axes, size: float) -> None:
     """The governing place, enlarged."""
     _paint_fills(page, drawing, window)
     _paint_lines(page, drawing, window)
@@ -122,11 +103,11 @@ def paint_detail(page: Page, drawing: Drawing, window: Window, size: float) -> N
     _boxed_text(page, place, f"{governing.text} mm", size + 1, LOOKS[governing.status].colour)
 
 
-def legend_entries(drawing: Drawing) -> list[tuple[str, Pen]]:
-    entries = {"survey": _SURVEY_PEN} if drawing.traces else {}
+def legend_entries(drawing: Drawing) -> list[Entry]:
+    entries = {say("report:survey"): _SURVEY_PEN} if drawing.traces else {}
     if kinds := sorted({each.kind for each in drawing.traces} - {"structure"}):
         entries[", ".join(kinds)] = _OTHER_KIND_PEN
-    marks = {INTRUSION_LABELS[each.weight]: INTRUSION_PENS[each.weight] for each in drawing.intrusions[::-1]}
+    marks = {intrusion_label(each.weight): INTRUSION_PENS[each.weight] for each in drawing.intrusions[::-1]}
     return [*entries.items(), *zone_pens(drawing).items(), *marks.items()]
 
 
@@ -142,11 +123,11 @@ def _next_scale(needed: float) -> float:
     return next((scale for scale in _SCALES if scale >= needed), None) or round_step(needed)
 
 
-def _paint_shape(page: Page, shape: shapely.Geometry, window: Window, pen: Pen) -> None:
+def paint_shape(page: Page, shape: shapely.Geometry, window: Axes, pen: Pen) -> None:
     """Lines, or polygons to be filled; cut to the window and freed of what no printer can show."""
     if shape.is_empty:
         return
-    seen = window.seen_mm
+    seen = window.values
     if not seen.holds(np.reshape(shape.bounds, (2, 2))).all():
         shape = shapely.clip_by_rect(shape, *seen)
     if shapely.get_dimensions(shape) == 2:
@@ -159,9 +140,9 @@ def _paint_shape(page: Page, shape: shapely.Geometry, window: Window, pen: Pen) 
     page.lines(window.on_page(points), np.diff(owners, prepend=-1) > 0, pen)
 
 
-def _paint_points(page: Page, points: Floats, window: Window, diameter: float, colour: str) -> None:
+def _paint_points(page: Page, points: Floats, window: Axes, diameter: float, colour: str) -> None:
     if len(points):
-        page.dots(thinned(window.on_page(points[window.seen_mm.holds(points)]), 0.3), diameter, colour)
+        page.dots(thinned(window.on_page(points[window.values.holds(points)]), 0.3), diameter, colour)
 
 
 def thinned(points: Floats, cell: float) -> Floats:
@@ -170,53 +151,36 @@ def thinned(points: Floats, cell: float) -> Floats:
     return points[np.sort(np.unique(cells[:, 0] + 1j * cells[:, 1], return_index=True)[1])]
 
 
-def _paint_fills(page: Page, drawing: Drawing, window: Window) -> None:
+def _paint_fills(page: Page, drawing: Drawing, window: Axes) -> None:
     for outline in drawing.outlines:
         if outline.zone == "limit":
-            _paint_shape(page, outline.shape, window, Pen(None, fill=_LIMIT_FILL))
+            paint_shape(page, outline.shape, window, Pen(None, fill=_LIMIT_FILL))
     for each in drawing.intrusions:
         if fill := INTRUSION_PENS[each.weight].fill:
-            _paint_shape(page, each.area, window, Pen(None, fill=fill))
+            paint_shape(page, each.area, window, Pen(None, fill=fill))
 
 
-def _paint_lines(page: Page, drawing: Drawing, window: Window) -> None:
+def _paint_lines(page: Page, drawing: Drawing, window: Axes) -> None:
     for track in drawing.tracks:
-        _paint_shape(page, track.axes, window, Pen(MUTED, 0.35, (9, 2, 1, 2)))
-        _paint_shape(page, track.rails, window, Pen(None, fill=MUTED))
+        paint_shape(page, track.axes, window, Pen(MUTED, 0.35, (9, 2, 1, 2)))
+        paint_shape(page, track.rails, window, Pen(None, fill=MUTED))
     pens = zone_pens(drawing)
     for outline in sorted(drawing.outlines, key=lambda each: each.zone == "limit"):
         if not outline.shape.is_empty:
-            _paint_shape(page, outline.shape.boundary, window, pens[outline.label])
+            paint_shape(page, outline.shape.boundary, window, pens[outline.label])
     is_dense = sum(len(each.points) for each in drawing.traces) > 200
     for trace in drawing.traces:
         pen = _SURVEY_PEN if trace.kind == "structure" else _OTHER_KIND_PEN
-        _paint_shape(page, trace.lines, window, pen)
+        paint_shape(page, trace.lines, window, pen)
         _paint_points(page, trace.points, window, 1.3 if is_dense else 2.2, pen.colour or INK)
     for each in drawing.intrusions:
         pen = INTRUSION_PENS[each.weight]
-        _paint_shape(page, each.lines, window, pen._replace(fill=None))
+        paint_shape(page, each.lines, window, pen._replace(fill=None))
         _paint_points(page, np.vstack([each.points, each.at]), window, pen.width + 0.8, pen.colour or INK)
     page.rectangle(window.box, Pen(RULE, 0.6))
 
 
-def _paint_grid(page: Page, window: Window, size: float) -> None:
-    box, seen = window.box, window.seen_mm
-    step = round_step(4.5 * size / MM * window.scale)
-    lines = []
-    for count in range(ceil(seen.left / step), floor(seen.right / step) + 1):
-        x = window.on_page(np.array([count * step, 0]))[0]
-        lines.append([(x, box.bottom), (x, box.top)])
-        if x < box.right - 2.5 * size:
-            page.text(x, box.bottom - size - 2, tick_text(count * step / 1000), size, MUTED, align="center")
-    for count in range(ceil(seen.bottom / step), floor(seen.top / step) + 1):
-        y = window.on_page(np.array([0, count * step]))[1]
-        lines.append([(box.left, y), (box.right, y)])
-        page.text(box.left - 3, y - size * 0.35, tick_text(count * step / 1000), size, MUTED, align="right")
-    page.text(box.right, box.bottom - size - 2, "m", size, MUTED, align="right")
-    page.strokes(lines, Pen(FAINT, 0.4))
-
-
-def _paint_dimension(page: Page, dimension: Dimension, window: Window, label_at: Floats) -> None:
+def _paint_dimension(page: Page, dimension: Dimension, window: Axes, label_at: Floats) -> None:
     colour = LOOKS[dimension.status].colour
     start, end = window.on_page(np.array([dimension.surveyed, dimension.outline]))
     middle, length = (start + end) / 2, np.hypot(*(end - start))

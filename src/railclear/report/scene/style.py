@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from railclear.report.content.wording import ACCEPTED, status_text
+
 INK = "#1c2530"
 MUTED = "#5d6875"
 RULE = "#c3cad2"
@@ -33,7 +35,7 @@ class Look(NamedTuple):
 LOOKS = {
     "encroaches": Look("✖", RED, "#fde8e8"),
     "incomplete": Look("?", VIOLET, "#efe9f9"),
-    "tight (accepted)": Look("◆", AMBER, "#fdf1dc"),
+    ACCEPTED: Look("◆", AMBER, "#fdf1dc"),
     "tight": Look("▲", AMBER, "#fdf1dc"),
     "clear": Look("✔", GREEN, "#e4f4ea"),
 }
@@ -49,6 +51,10 @@ SERIES_PENS = (
     Pen("#5c8a1f", 0.8, (5, 2, 1, 2, 1, 2)),
 )
 """For zones and chart lines, which also differ in black and white."""
+
+
+def signed_status(status: str) -> str:
+    return f"{LOOKS[status].sign} {status_text(status)}"
 
 
 def series_pen(index: int) -> Pen:

@@ -26,7 +26,7 @@ function element(tag, properties = {}, ...children) {
   return made;
 }
 
-function showStatus(target, status, text = status) {
+function showStatus(target, status, text = data.looks[status].word) {
   const look = data.looks[status];
   target.textContent = `${look.sign} ${text}`;
   target.style.setProperty("--colour", look.colour);

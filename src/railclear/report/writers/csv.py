@@ -1,19 +1,18 @@
 """Tables as CSV."""
 
 import csv
+from collections.abc import Iterable
 from pathlib import Path
 
-from railclear.report.content.rows import Cell, Sheet
+from railclear.report.content.rows import Cell
 
 _STARTS_OF_A_FORMULA = ("=", "+", "-", "@")
 
 
-def write_csv(sheet: Sheet, path: Path) -> None:
+def write_csv(lines: Iterable[Iterable[Cell]], path: Path) -> None:
     # Without the byte order mark, Excel reads č and ø in the system's code page.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(sheet.headers)
-        writer.writerows(map(csv_cell, row) for row in sheet.cells())
+        csv.writer(file).writerows(map(csv_cell, line) for line in lines)
 
 
 def csv_cell(cell: Cell) -> str | float | None:

@@ -13,31 +13,31 @@ import shapely
 from jinja2 import Environment, StrictUndefined
 
 from railclear.geometry.arrays import Floats, Ints
-from railclear.model.results import Results, SectionResult
+from railclear.messages import say
+from railclear.model.results import Plot, Results, SectionResult
 from railclear.progress import Progress, silent
 from railclear.report.content import summary
 from railclear.report.content.along_line import View, least_margins, positions, views
-from railclear.report.content.blocks import Block, chapter_block
-from railclear.report.content.numbers import chainage_text, margin_text, status_text
+from railclear.report.content.blocks import chapter_block
+from railclear.report.content.evidence import Shared, shared_evidence
+from railclear.report.content.inspection_list import inspection_blocks
 from railclear.report.content.section import result_label, section_blocks, verdict_text
 from railclear.report.content.wording import (
-    DISCLAIMER,
-    NO_GEOMETRY,
+    NOTHING,
+    chainage_text,
+    margin_text,
     report_title,
-    section_label,
     section_title,
+    shown_status,
+    status_text,
 )
+from railclear.report.scene.charts import paint_plot
 from railclear.report.scene.drawing import draw_section, simple_parts
-from railclear.report.scene.section_view import (
-    INTRUSION_LABELS,
-    INTRUSION_PENS,
-    extent_mm,
-    thinned,
-    zone_pens,
-)
+from railclear.report.scene.page import Page
+from railclear.report.scene.section_view import INTRUSION_PENS, extent_mm, intrusion_label, thinned, zone_pens
 from railclear.report.scene.style import LOOKS
 from railclear.report.scene.unrolled import HALF_TURN_DEGREES, margins_round
-from railclear.report.writers.svg import plot_svg
+from railclear.report.writers.svg import svg_of
 
 _SCRIPTS = ("common.js", "along.js", "section.js", "table.js", "main.js")
 _MAP_EDGES_MM = (-100, 0, 50, 100, 200, 400)
@@ -50,24 +50,33 @@ def write_html(results: Results, path: Path, progress: Progress = silent) -> Non
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     template = environment.from_string(_asset("report.html"))
+    looks = {status: look._asdict() | {"word": status_text(status)} for status, look in LOOKS.items()}
     chunks = template.generate(
         title=report_title(results),
         results=results,
         verdict=summary.verdict(results),
         counts=summary.status_counts(results),
-        looks=LOOKS,
+        looks=looks,
         exceptions=summary.exceptions_block(results),
         chapters=[chapter_block(each) for each in results.chapters],
-        basis=[*summary.summary_blocks(results), summary.inputs_block(results)],
-        inspection=summary.inspection_block(results),
-        plot_svg=plot_svg,
-        disclaimer=DISCLAIMER,
+        basis=summary.summary_blocks(results),
+        inspections=inspection_blocks(results),
+        plot_svg=_plot_svg,
+        disclaimer=say("report:disclaimer"),
         style=_asset("report.css"),
         script="\n".join(map(_asset, _SCRIPTS)),
-        data=_data(results, progress),
+        data=_data(results, progress) | {"looks": looks},
     )
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.writelines(chunks)
+
+
+def _plot_svg(plot: Plot) -> str:
+    page = Page(720, 460 if plot.true_scale else 270)
+    return svg_of(
+        paint_plot(page, page.box.inset(2, 2, 12, 2), plot, 9),
+        say("report:plot-label", x=plot.x_label, y=plot.y_label),
+    )
 
 
 def _asset(name: str) -> str:
@@ -77,21 +86,21 @@ def _asset(name: str) -> str:
 def _data(results: Results, progress: Progress) -> dict[str, Any]:
     labels, along = views(results), positions(results.sections)
     ranks = {id(section): rank for rank, section in enumerate(results.worst_first())}
+    shared, task = shared_evidence(results.sections), say("report:writing-page")
     sections: list[dict[str, Any]] = []
     for section, x in zip(results.sections, along.values, strict=True):
-        progress("Writing the web page", len(sections), len(results.sections))
+        progress(task, len(sections), len(results.sections))
         place = {"x": x if isfinite(x) else None, "rank": ranks[id(section)]}
-        sections.append(_row(section, list(labels)) | place | {"detail": _packed(_detail(section))})
+        sections.append(_row(section, list(labels)) | place | {"detail": _packed(_detail(section, shared))})
     return {
         "sections": sections,
         "views": list(labels.values()),
         "axis": along.label,
         "axisNote": along.note,
         "tight": results.thresholds.tight_mm,
-        "looks": {status: look._asdict() for status, look in LOOKS.items()},
         "mapEdges": _MAP_EDGES_MM,
         "halfTurn": HALF_TURN_DEGREES,
-        "noGeometry": NO_GEOMETRY,
+        "noGeometry": say("report:no-geometry"),
     }
 
 
@@ -102,14 +111,14 @@ def _row(section: SectionResult, all_views: list[View]) -> dict[str, Any]:
     least = [min((m for m in column if m is not None), default=None) for column in zip(*margins, strict=True)]
     maps = {(view.track, view.profile): _map_column(margins_round(section, view)) for view in section.tracks}
     return {
-        "label": section_label(section),
+        "label": section.id,
         "title": section_title(section),
         "chainage": chainage_text(section.chainage_m),
         "chainage_m": section.chainage_m,
-        "status": status_text(section),
+        "status": shown_status(section),
         "verdict": verdict_text(section),
-        "zone": result_label(section, result) if result else "–",
-        "layer": (result and result.layer) or "–",
+        "zone": result_label(section, result) if result else NOTHING,
+        "layer": (result and result.layer) or NOTHING,
         "margin": margin_text(result.margin_mm if result else None),
         "least": [margin_text(each) for each in least or [None] * 4],
         "margins": [[margin_text(each) for each in values] for values in margins],
@@ -122,7 +131,7 @@ def _map_column(margins_mm: Floats) -> str:
     return "".join(np.where(np.isinf(margins_mm), " ", np.digitize(margins_mm, _MAP_EDGES_MM).astype(str)))
 
 
-def _detail(section: SectionResult) -> dict[str, Any]:
+def _detail(section: SectionResult, shared: Shared) -> dict[str, Any]:
     """What is needed only when the section is opened. Coordinates are those of its `Drawing`."""
     drawing = draw_section(section)
     pens, first = zone_pens(drawing), next(iter(section.tracks), None)
@@ -130,12 +139,8 @@ def _detail(section: SectionResult) -> dict[str, Any]:
         "angle": first.cant_angle_rad if first else 0,
         "extent": list(extent_mm(drawing)),
         "traces": [
-            {
-                "structure": each.kind == "structure",
-                "lines": _paths(each.lines),
-                "points": _points(each.points),
-            }
-            for each in drawing.traces
+            {"structure": kind == "structure", "lines": _paths(lines), "points": _points(points)}
+            for _, kind, lines, points in drawing.traces
         ],
         "zones": [
             {
@@ -150,17 +155,12 @@ def _detail(section: SectionResult) -> dict[str, Any]:
             for each in drawing.outlines
         ],
         "tracks": [
-            {
-                "name": each.name,
-                "rails": _paths(each.rails),
-                "axes": _paths(each.axes),
-                "at": each.origin.tolist(),
-            }
-            for each in drawing.tracks
+            {"name": name, "rails": _paths(rails), "axes": _paths(axes), "at": origin.tolist()}
+            for name, rails, axes, origin in drawing.tracks
         ],
         "intrusions": [
             {
-                "label": INTRUSION_LABELS[each.weight],
+                "label": intrusion_label(each.weight),
                 "pen": INTRUSION_PENS[each.weight]._asdict(),
                 "area": _paths(each.area),
                 "lines": _paths(each.lines),
@@ -169,20 +169,18 @@ def _detail(section: SectionResult) -> dict[str, Any]:
             for each in drawing.intrusions
         ],
         "dimensions": [
-            {
-                "ends": np.round([d.surveyed, d.outline, d.inside], 2).tolist(),
-                "text": d.text,
-                "status": d.status,
-            }
-            for d in drawing.dimensions
+            {"ends": np.round(ends, 2).tolist(), "text": text, "status": status}
+            for *ends, text, status in drawing.dimensions
         ],
-        "blocks": [_block(each) for each in section_blocks(section)],
+        "blocks": [
+            {
+                "title": each.title,
+                "paragraphs": each.paragraphs,
+                "grids": [grid._asdict() for grid in each.grids],
+            }
+            for each in section_blocks(section, shared)
+        ],
     }
-
-
-def _block(block: Block) -> dict[str, Any]:
-    grids = [{"headers": g.headers, "rows": g.rows, "note": g.note, "kinds": g.kinds} for g in block.grids]
-    return {"title": block.title, "paragraphs": block.paragraphs, "grids": grids}
 
 
 def _paths(shape: shapely.Geometry) -> list[list[int]]:

@@ -18,7 +18,7 @@ from railclear.report.scene.page import Dots, Lines, Page
 _DOTS_PER_INCH = 160
 
 
-def save_png(page: Page, path: FilePath) -> None:
+def write_png(page: Page, path: FilePath) -> None:
     # A user's matplotlibrc must not crop the picture or send its text through TeX.
     with style.context(["default", {"text.hinting": "no_hinting"}]):
         as_figure(page).savefig(path, format="png", dpi=_DOTS_PER_INCH, pil_kwargs={"compress_level": 3})

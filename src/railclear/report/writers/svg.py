@@ -1,20 +1,20 @@
-"""Prints a page as SVG, for the plots of the HTML report."""
+"""Prints a page as SVG, for a file of its own or for the HTML report."""
 
 from html import escape
 
-from railclear.model.results import Plot
-from railclear.report.scene.charts import paint_plot
-from railclear.report.scene.page import Box, Dots, Lines, Page, Text
+from railclear.report.scene.fonts import printable
+from railclear.report.scene.page import Dots, Lines, Page, Text
 
 _ANCHORS = {"left": "start", "center": "middle", "right": "end"}
 
 
-def plot_svg(plot: Plot) -> str:
-    page = Page(720, 460 if plot.true_scale else 270)
-    paint_plot(page, Box(2, 2, page.width - 12, page.height - 2), plot, 9)
+def svg_of(page: Page, label: str) -> str:
     marks = "".join(_element(mark, page.height) for mark in page.marks)
-    label = escape(f"{plot.y_label} against {plot.x_label}")
-    return f'<svg class="plot" role="img" aria-label="{label}" viewBox="0 0 {page.width} {page.height}">{marks}</svg>'
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" class="plot" role="img" aria-label="{escape(printable(label))}" '
+        f'viewBox="0 0 {page.width} {page.height}" font-family="DejaVu Sans, Verdana, sans-serif" '
+        f'stroke-linejoin="round"><rect width="100%" height="100%" fill="#fff"/>{marks}</svg>'
+    )
 
 
 def _element(mark: Lines | Dots | Text, height: float) -> str:
@@ -31,5 +31,5 @@ def _element(mark: Lines | Dots | Text, height: float) -> str:
     place = f"translate({mark.x:.1f} {height - mark.y:.1f}) rotate({-90 * mark.upward})"
     return (
         f'<text transform="{place}" font-size="{mark.size}" fill="{mark.colour}" '
-        f'text-anchor="{_ANCHORS[mark.align]}">{escape(mark.text)}</text>'
+        f'font-weight="{700 if mark.bold else 400}" text-anchor="{_ANCHORS[mark.align]}">{escape(mark.text)}</text>'
     )

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import count
+from math import ceil, sqrt
 from pathlib import Path
 
 import ezdxf
@@ -36,6 +37,16 @@ class Plane:
     place: Callable[[Floats], Floats]
     normal: Vec3 = Vec3(0, 0, 1)  # noqa: RUF009
     elevation: float = 0.0
+
+    @classmethod
+    def at(cls, origin_mm: Floats | float, unit: float = 1.0) -> "Plane":
+        return cls(lambda points: (points + origin_mm) * unit)
+
+
+def grid_origins(count: int, pitch: Floats) -> Floats:
+    """In rows of up to ten, downwards."""
+    rows, columns = divmod(np.arange(max(count, 1)), max(1, min(10, ceil(sqrt(count)))))
+    return np.column_stack([columns, -rows]) * pitch
 
 
 def plain_text(text: str) -> str:
@@ -69,10 +80,9 @@ class CadFile:
         """Polygons become closed polylines."""
         attributes = {"layer": layer, "extrusion": plane.normal, "elevation": plane.elevation}
         rings = shapely.get_rings(simple_parts(shape, 2) or [None])
-        for line, closed in (
-            *((each, True) for each in rings),
-            *((e, False) for e in simple_parts(shape, 1)),
-        ):
+        for line, closed in [(each, True) for each in rings] + [
+            (each, False) for each in simple_parts(shape, 1)
+        ]:
             corners = plane.place(shapely.get_coordinates(line)[: -1 if closed else None])
             polyline = self.space.add_lwpolyline([], close=closed, dxfattribs=attributes)
             polyline.lwpoints.extend(np.pad(corners, ((0, 0), (0, 3))))

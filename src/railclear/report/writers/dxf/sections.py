@@ -1,6 +1,6 @@
 """All sections in one DXF, on a labelled grid, in mm."""
 
-from math import ceil, sqrt
+from math import ceil
 from pathlib import Path
 from textwrap import wrap
 
@@ -8,12 +8,13 @@ import numpy as np
 import shapely
 
 from railclear.geometry.arrays import Floats
+from railclear.messages import say
 from railclear.model.results import Results, SectionResult
 from railclear.progress import Progress, silent
 from railclear.report.content.section import track_lines, verdict_text
-from railclear.report.content.wording import DISCLAIMER, report_title, section_title
+from railclear.report.content.wording import report_title, section_title
 from railclear.report.scene.drawing import Dimension, Drawing, draw_section, label_places
-from railclear.report.writers.dxf.cad import GREY, INK, ORANGE, STATUS_COLOURS, CadFile, Plane
+from railclear.report.writers.dxf.cad import GREY, INK, ORANGE, STATUS_COLOURS, CadFile, Plane, grid_origins
 
 _TEXT_MM = 110.0
 _LINE_MM = 1.7 * _TEXT_MM
@@ -34,29 +35,24 @@ def write_sections_dxf(results: Results, path: Path, progress: Progress = silent
     notes = [_notes(each, high[0] - low[0]) for each in results.sections]
     caption_mm = (max(map(len, notes), default=0) + 5) * _LINE_MM
     pitch = high - low + (1000, 1000 + ceil(caption_mm / 1000) * 1000)
-    columns = max(1, min(10, ceil(sqrt(len(drawings)))))
-    for index, (section, drawing) in enumerate(zip(results.sections, drawings, strict=True)):
-        progress("Drawing DXF sections", index, len(drawings))
-        row, column = divmod(index, columns)
-        origin = pitch * (column, -row)
-        plane = _moved_by(origin)
+    origins, task = grid_origins(len(drawings), pitch), say("report:drawing-dxf")
+    for index, (section, drawing, origin) in enumerate(
+        zip(results.sections, drawings, origins, strict=False)
+    ):
+        progress(task, index, len(drawings))
+        plane = Plane.at(origin)
         if not _add_survey(cad, drawing, origin, low, high):
-            notes[index].append("The survey is cut off at the frame.")
+            notes[index].append(say("report:dxf-cut-off"))
         cad.add_gauges(drawing, plane, 1.0)
         for each, place in zip(drawing.dimensions, label_places(drawing, _TEXT_MM), strict=True):
             _add_dimension(cad, each, place, plane, low, high)
         cad.add_shape(shapely.box(low[0], low[1] - caption_mm, *high), plane, cad.layer("FRAME", GREY))
         _add_caption(cad, section, notes[index], plane, low, high[0] - low[0])
-    heading = "mm, level frame, looking towards rising chainage. Dimensions show margins. " + DISCLAIMER
+    heading = say("report:dxf-heading") + " " + say("report:disclaimer")
     for text, rise, height in ((report_title(results), 700, 2.5 * _TEXT_MM), (heading, 300, _TEXT_MM)):
         at = np.array([low[0], high[1] + rise])
-        cad.add_text(text, at, height, _moved_by(np.zeros(2)), cad.layer("TEXT", INK))
-    last = pitch * (columns - 1, -((max(len(drawings), 1) - 1) // columns))
-    cad.save(path, low + (0, last[1] - caption_mm), high + (last[0], 1000))  # noqa: RUF005
-
-
-def _moved_by(offset: Floats) -> Plane:
-    return Plane(lambda points: points + offset)
+        cad.add_text(text, at, height, Plane.at(0), cad.layer("TEXT", INK))
+    cad.save(path, origins.min(axis=0) + low - (0, caption_mm), origins.max(axis=0) + high + (0, 1000))
 
 
 def _cell(drawings: list[Drawing]) -> tuple[Floats, Floats]:
@@ -83,7 +79,7 @@ def _add_survey(cad: CadFile, drawing: Drawing, origin: Floats, low: Floats, hig
     for trace in drawing.traces:
         lines = trace.lines if fits else shapely.clip_by_rect(trace.lines, *low, *high)
         points = trace.points[((trace.points >= low) & (trace.points <= high)).all(axis=1)]
-        cad.add_survey(trace.name, lines, points, _moved_by(origin))
+        cad.add_survey(trace.name, lines, points, Plane.at(origin))
     return fits
 
 
@@ -107,7 +103,11 @@ def _add_dimension(
 
 def _notes(section: SectionResult, width_mm: float) -> list[str]:
     letters = int((width_mm - 400) / _LETTER_MM)
-    return [line for text in (*track_lines(section), *section.reasons) for line in wrap(text, letters)]
+    return [
+        line
+        for text in (*track_lines(section), *(doubt.message for doubt in section.doubts))
+        for line in wrap(text, letters)
+    ]
 
 
 def _add_caption(

@@ -12,8 +12,8 @@ from railclear.gauge.gauges import Gauges
 from railclear.geometry.arrays import Floats, Ints
 from railclear.geometry.frames import to_level
 from railclear.model.outline import Outline
-from railclear.report.content.numbers import chainage_text
-from railclear.report.outline_files import PER_MM, notes
+from railclear.report.content.outline import PER_MM, notes
+from railclear.report.content.wording import chainage_text
 from railclear.report.writers.dxf.cad import BLUE, GREY, INK, CadFile, plain_text
 from railclear.track.line import AxisPoints
 
@@ -64,11 +64,7 @@ def _axis_points(gauges: Gauges) -> AxisPoints:
     line = gauges.sites.line
     points = None if line.axis is None else line.axis.locate(gauges.sites.distance_m)
     if points is None or not np.isfinite(points).all():
-        raise InputError(
-            f"{line.source} has no coordinates and heights over the whole range. Give LandXML with a profile, "
-            "axis points or a DXF of the rails, or narrow the range with --from and --to.",
-            "track-without-axis",
-        )
+        raise InputError.of("track-without-axis.swept", source=line.source)
     return points
 
 

@@ -1,171 +1,118 @@
 """The results of a check, for the terminal."""
 
-import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator
+from typing import Any
 
-from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from railclear.model.results import Results, SectionResult, ZoneResult
-from railclear.model.verdict import STATUSES, Status
-from railclear.report.content.numbers import chainage_text, margin_text, status_text, track_text
+from railclear.messages import say
+from railclear.model.results import ColumnKind, Results, SectionResult
+from railclear.model.verdict import STATUSES
+from railclear.report.content import wording
+from railclear.report.content.blocks import Grid
+from railclear.report.content.section import MARGINS, margin_texts
+from railclear.report.content.summary import left_out_counts
+from railclear.report.content.wording import margin_text, shown_status, status_text
+from railclear.report.writers.terminal.tables import STYLES, print_line, table
 
-_STYLES: dict[Status, str] = {
-    "encroaches": "bold red",
-    "incomplete": "bold magenta",
-    "tight": "yellow",
-    "clear": "green",
-}
 _MOST_SECTIONS = 60
 _MOST_LINES = 20
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
-
-
-def plain(text: str) -> str:
-    """Users' text, which must not steer the terminal."""
-    return _CONTROL.sub("?", text)
-
-
-def table(headers: Sequence[str], rows: Iterable[Sequence[str | Text]], numeric: Iterable[int] = ()) -> Table:
-    result = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    right = set(numeric)
-    for column, header in enumerate(headers):
-        result.add_column(
-            Text(plain(header)), justify="right" if column in right else "left", overflow="fold"
-        )
-    for row in rows:
-        result.add_row(*(cell if isinstance(cell, Text) else Text(plain(cell)) for cell in row))
-    return result
 
 
 def print_results(results: Results, console: Console) -> None:
     for profile in {each.name: each for each in results.profiles}.values():
-        console.print(plain(f"{profile.name}: {profile.title} ({profile.grade})"), style="bold")
+        print_line(console, f"{profile.name}: {profile.title} ({wording.grade_text(profile.grade)})", "bold")
     views = [view for section in results.sections for view in section.tracks]
-    if len(track_texts := {track_text(view.data) for view in views}) == 1:
-        console.print(f"Track: {track_texts.pop()}")
-    console.print(
-        plain(f"Track placed by: {'; '.join(list(dict.fromkeys(view.placed_by for view in views))[:3])}")
-    )
-
+    texts = (wording.track_text(view.data) for view in views if view.data != views[0].data)
+    if views and (first := wording.track_text(views[0].data)) and all(text == first for text in texts):
+        print_line(console, say("report:track-is", track=first))
+    if methods := list(dict.fromkeys(view.placed_by for view in views))[:3]:
+        print_line(console, say("report:placed-by", methods=methods))
     worst = results.worst_first()[:_MOST_SECTIONS]
-    chosen = {section.id for section in worst}
-    console.print(
-        f"\nMargins in mm{f', for the worst {len(worst)} sections' * (len(worst) < len(results.sections))}"
-    )
+    chosen, is_all = {section.id for section in worst}, len(worst) == len(results.sections)
+    console.print("\n" + say("report:margins-all" if is_all else "report:margins-worst", count=len(worst)))
     console.print(_margins([section for section in results.sections if section.id in chosen]))
-    _print_list(console, "Encroachments", [line for section in worst for line in _encroachments(section)])
-    reasons = [
-        f"{section.id}: {reason}" for section in worst if section.results for reason in section.reasons
-    ]
-    _print_list(console, "Incomplete", reasons)
-    _print_list(console, "Counted", _counts(results))
+    told = {error.text.key for error in results.errors}
+    doubts = [(s, doubt) for s in worst for doubt in s.doubts if s.results or doubt.text.key not in told]
+    for title, lines in (
+        ("report:encroachments", [line for section in worst for line in _encroachments(section)]),
+        ("report:column.incomplete", [f"{section.id}: {doubt.message}" for section, doubt in doubts]),
+        ("report:counted", list(_counts(results))),
+    ):
+        if lines:
+            console.print(f"\n{say(title)}", style="bold")
+        for line in lines[:_MOST_LINES] + ([say("report:more-lines")] if lines[_MOST_LINES:] else []):
+            print_line(console, f"  - {line}")
 
 
 def print_verdict(results: Results, console: Console) -> None:
     counts = Counter(section.status for section in results.sections)
-    tally = ", ".join(f"{status}: {counts[status]}" for status in STATUSES if counts[status])
-    total = len(results.sections)
-    verdict = Text(f"\n{results.status.upper()}", _STYLES[results.status])
-    errors = f"; {len(results.errors)} input error{'s' * (len(results.errors) > 1)}" if results.errors else ""
-    console.print(
-        verdict + Text(f": {total} section{'s' * (total > 1)} ({tally}){errors}", "not bold default")
-    )
+    tally = [f"{status_text(status)}: {counts[status]}" for status in STATUSES if counts[status]]
+    text = say("report:tally", count=len(results.sections), tally=tally)
+    if results.errors:
+        text = say("report:tally-errors", tally=text, count=len(results.errors))
+    verdict = Text(f"\n{status_text(results.status).upper()}", STYLES[results.status])
+    console.print(verdict + Text(f": {text}", "not bold default"))
     worst = results.worst_first()[0]
-    result = worst.governing
-    if result is not None and result.at_mm is not None:
-        console.print(
-            plain(
-                f"Worst section: {worst.id}, {status_text(worst)}, margin {margin_text(result.margin_mm)} mm to "
-                f"{result.profile} {result.zone} at x {result.at_mm[0]:.0f}, y {result.at_mm[1]:.0f} (track frame)"
-            ),
-            soft_wrap=True,
-        )
-    else:
-        console.print(plain(f"Worst section: {worst.id}, {worst.status}"))
+    text = say("report:worst", section=worst.id, status=status_text(shown_status(worst)))
+    if (result := worst.governing) and result.at_mm:
+        (x, y), zone = result.at_mm, f"{result.profile} {result.zone}"
+        text = say("report:worst-at", worst=text, margin=margin_text(result.margin_mm), zone=zone, x=x, y=y)
+    print_line(console, text)
 
 
 def _margins(sections: list[SectionResult]) -> Table:
     every = [result for section in sections for result in section.results]
-    keys = [key for key in ("track", "profile") if len({getattr(result, key) for result in every}) > 1] + [
-        "zone"
-    ]
-    with_chainage = any(section.chainage_m is not None for section in sections)
-    rows: list[list[str | Text]] = []
+    keys = [key for key in ("track", "profile") if len({getattr(each, key) for each in every}) > 1]
+    labels = ["section", "chainage"] if any(each.chainage_m is not None for each in sections) else ["section"]
+    rows: list[list[Any]] = []
     for section in sections:
-        label = [section.id, *([chainage_text(section.chainage_m)] if with_chainage else [])]
+        label = [section.id, wording.chainage_text(section.chainage_m)][: len(labels)]
         if not section.results:
-            rows.append([*label, *("" for _ in keys), Text("not checked", _STYLES["incomplete"])])
-        for result in section.results:
-            margins = (result.margin_mm, result.left_mm, result.top_mm, result.right_mm, result.bed_mm)
-            names = [getattr(result, key) if key != "zone" else _zone_text(result) for key in keys]
-            status = Text(status_text(result), _STYLES[result.status] if result.required else "dim")
-            rows.append([*label, *names, status, *map(margin_text, margins)])
+            rows.append(
+                [*label, *("" for _ in keys), "", Text(say("report:not-checked"), STYLES["incomplete"])]
+            )
+        for each in section.results:
+            status = shown_status(each)
+            zone = (
+                (each.zone, status) if each.required else (f"({each.zone})", Text(status_text(status), "dim"))
+            )
+            rows.append([*label, *(getattr(each, key) for key in keys), *zone, *margin_texts(each)])
             label = ["" for _ in label]
-    headers = ["Section", *(["Chainage"] if with_chainage else []), *(key.title() for key in keys), "Status"]
-    margins_table = table(
-        [*headers, "Margin", "Left", "Top", "Right", "Bed"], rows, range(len(headers), len(headers) + 5)
-    )
-    if not all(result.required for result in every):
-        margins_table.caption = "Zones in brackets do not decide."
-    return margins_table
+    note = "" if all(result.required for result in every) else say("report:zones-in-brackets")
+    names: dict[str, ColumnKind] = dict.fromkeys([*labels, *keys, "zone"], "text")
+    return table(Grid.of(rows, note, **names, status="status", **MARGINS))
 
 
-def _zone_text(result: ZoneResult) -> str:
-    return result.zone if result.required else f"({result.zone})"
-
-
-def _encroachments(section: SectionResult) -> list[str]:
-    lines = []
-    for result in section.results:
-        where = (
-            f"track {result.track} {result.profile} {result.zone}" if len(section.tracks) > 1 else result.zone
-        )
-        for each in result.encroachments if result.required else []:
-            area = "" if each.area_mm2 is None else f", {each.area_mm2 / 1e6:.4f} m²"
-            accepted = (
-                f"; accepted: {each.accepted.object} ({each.accepted.approval})" if each.accepted else ""
+def _encroachments(section: SectionResult) -> Iterator[str]:
+    for result in (result for result in section.results if result.required):
+        zone = wording.on_track(result.track, f"{result.profile} {result.zone}", True)
+        for each in result.encroachments:
+            where = [zone if section.tracks[1:] else result.zone, wording.sides_text([each.side])]
+            low, high = each.height_range_mm
+            sizes = each.model_dump(include={"horizontal_depth_mm", "vertical_depth_mm"}) | {
+                "low": low,
+                "high": high,
+            }
+            line = say(
+                "report:encroachment-line", where=where, depth=wording.depth_text(each.depth_mm), **sizes
             )
-            lines.append(
-                f"{section.id}: {where}, {each.side}, {margin_text(-each.depth_mm)[1:]} mm deep (horizontally "
-                f"{each.horizontal_depth_mm:.0f}, vertically {each.vertical_depth_mm:.0f}), heights "
-                f"{each.height_range_mm[0]:.0f} to {each.height_range_mm[1]:.0f}{area}{accepted}"
+            line = f"{section.id}: {line}" + (
+                "" if each.area_mm2 is None else f", {each.area_mm2 / 1e6:.4f} m²"
             )
-    return lines
+            yield say("report:accepted-as", line=line, **dict(each.accepted)) if each.accepted else line
 
 
-def _counts(results: Results) -> list[str]:
-    left_out: Counter[tuple[str, str]] = Counter()
-    for each in [*results.left_out, *(each for section in results.sections for each in section.left_out)]:
-        left_out[each.layer, each.reason] += each.count
-    lines = [
-        f"left out on layer '{layer}': {count} ({reason})" for (layer, reason), count in left_out.items()
-    ]
+def _counts(results: Results) -> Iterator[str]:
+    if results.points:
+        yield say("report:points-brief", **dict(results.points))
+    if spacings := [(each.between_gauges_mm, s.id) for s in results.sections for each in s.spacings]:
+        least, section = min(spacings)
+        yield say("report:least-spacing", distance=margin_text(least), section=section)
     if excused := sum(max((r.excused for r in section.results), default=0) for section in results.sections):
-        lines.insert(0, f"{excused} points or segments lie in a zone that admits their kind")
-    if spacings := [
-        (each.between_gauges_mm, section.id) for section in results.sections for each in section.spacings
-    ]:
-        least, section_id = min(spacings)
-        lines.insert(
-            0, f"least distance between neighbouring gauges: {margin_text(least)} mm, in {section_id}"
-        )
-    if (points := results.points) is not None:
-        lines.insert(
-            0,
-            f"{points.total:,} points: {points.checked:,} checked, {points.far_from_track:,} far from the track, "
-            f"{points.beyond_ends:,} beyond the ends, {points.filtered:,} filtered, {points.unread:,} unread",
-        )
-    return lines
-
-
-def _print_list(console: Console, title: str, lines: list[str]) -> None:
-    if lines:
-        console.print(f"\n{title}", style="bold")
-    for line in lines[:_MOST_LINES]:
-        console.print(f"  - {plain(line)}", soft_wrap=True)
-    if len(lines) > _MOST_LINES:
-        console.print("  - and more; --json or --out lists them all.")
+        yield say("report:excused-in-all", count=excused)
+    for (layer, reason), count in left_out_counts(results).items():
+        yield say("report:left-out-line", layer=layer, count=count, reason=reason)

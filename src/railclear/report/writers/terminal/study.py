@@ -4,10 +4,11 @@ from collections.abc import Callable
 
 from rich.console import Console
 
+from railclear.messages import say
 from railclear.model.verdict import passes
 from railclear.report.content.blocks import chapter_block
 from railclear.report.content.chapters import chapter_of
-from railclear.report.writers.terminal.check import plain, table
+from railclear.report.writers.terminal.tables import print_line, table
 from railclear.studies.fit.document import Fit
 from railclear.studies.speed import Speeds
 from railclear.studies.study import Answer
@@ -21,17 +22,16 @@ def print_answer(answer: Answer, console: Console, print_notices: Callable[[], N
     console.print(block.title, style="bold")
     for grid in block.grids:
         shown = sorted(_most_telling(answer, len(grid.rows))[:_MOST_ROWS])
-        figures = [index for index, kind in enumerate(grid.kinds) if kind == "figure"]
         console.print()
-        console.print(table(grid.headers, (grid.rows[index] for index in shown), figures))
-        if len(shown) < len(grid.rows):
-            console.print(f"and {len(grid.rows) - len(shown)} more rows; --json or --out gives them all.")
+        console.print(table(grid._replace(rows=[grid.rows[index] for index in shown])))
+        if more := len(grid.rows) - len(shown):
+            console.print(say("report:more-rows", count=more))
     print_notices()
     verdict, *others = block.paragraphs
     console.print()
     for text in others:
-        console.print(plain(text), soft_wrap=True)
-    console.print(plain(verdict), style="bold green" if passes(answer.status) else "bold red", soft_wrap=True)
+        print_line(console, text)
+    print_line(console, verdict, "bold green" if passes(answer.status) else "bold red")
 
 
 def _most_telling(answer: Answer, count: int) -> list[int]:
