@@ -6,6 +6,7 @@ from copy import copy
 from os import PathLike, fspath
 from typing import Any
 
+from railclear.messages.catalogue import template_of
 from railclear.messages.wording import setting_named_in, words_of
 
 
@@ -86,6 +87,8 @@ class Message:
 
 def say(key: str, /, **params: Any) -> str:
     """The words at once, for code that is writing output."""
+    if not params and "{" not in (words := template_of(key)):
+        return words  # reports ask for the same labels for each of many sections
     return str(Message(key, **params))
 
 

@@ -159,10 +159,13 @@ def _placed(section: SectionResult, view: TrackView, shape: shapely.Geometry) ->
 
 
 def _track(section: SectionResult, view: TrackView) -> Track:
-    rails = shapely.MultiPolygon([(_RAIL_MM + np.array([x, 0]), []) for x in view.rail_centres_mm])
+    rails = (
+        shapely.multipolygons(_RAIL_MM + np.multiply.outer(view.rail_centres_mm, [(1, 0)]))
+        or shapely.Polygon()
+    )
     reach = max(map(abs, view.rail_centres_mm), default=750) + 350
     top = max((shape.bounds[3] for shape in view.zones_mm.values() if not shape.is_empty), default=4000)
-    axes = shapely.MultiLineString([[(0, -200), (0, top + 150)], [(-reach, 0), (reach, 0)]])
+    axes = shapely.multilinestrings([[(0, -200), (0, top + 150)], [(-reach, 0), (reach, 0)]])
     origin = from_track(section, view, (0, 0))
     return Track(view.track, _placed(section, view, rails), _placed(section, view, axes), origin)
 

@@ -125,10 +125,11 @@ def _next_scale(needed: float) -> float:
 
 def paint_shape(page: Page, shape: shapely.Geometry, window: Axes, pen: Pen) -> None:
     """Lines, or polygons to be filled; cut to the window and freed of what no printer can show."""
-    if shape.is_empty:
-        return
+    left, bottom, right, top = shapely.bounds(shape).tolist()
     seen = window.values
-    if not seen.holds(np.reshape(shape.bounds, (2, 2))).all():
+    if not (left <= seen.right and right >= seen.left and bottom <= seen.top and top >= seen.bottom):
+        return  # as for an empty shape, whose bounds are NaN
+    if left < seen.left or right > seen.right or bottom < seen.bottom or top > seen.top:
         shape = shapely.clip_by_rect(shape, *seen)
     if shapely.get_dimensions(shape) == 2:
         parts = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))
@@ -137,7 +138,7 @@ def paint_shape(page: Page, shape: shapely.Geometry, window: Axes, pen: Pen) -> 
             shape = shapely.simplify(shape, 0.01 * window.scale, preserve_topology=False)
         parts = shapely.get_parts(shape)
     points, owners = shapely.get_coordinates(parts, return_index=True)
-    page.lines(window.on_page(points), np.diff(owners, prepend=-1) > 0, pen)
+    page.lines(window.on_page(points), owners != np.append(-1, owners[:-1]), pen)
 
 
 def _paint_points(page: Page, points: Floats, window: Axes, diameter: float, colour: str) -> None:

@@ -1,22 +1,22 @@
 """Scenes, text and tables as Platypus takes them."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from copy import copy
+from functools import cache, lru_cache
 from html import escape
+from itertools import repeat
 
-import numpy as np
 from reportlab.lib.colors import HexColor
 from reportlab.lib.styles import ParagraphStyle
-from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import CondPageBreak, Flowable, LongTable, Paragraph
+from reportlab.platypus.tables import CellStyle
 
 from railclear.report.content.blocks import Block, Grid
 from railclear.report.scene.charts import paint_plot
 from railclear.report.scene.fonts import font, printable, text_width, wrapped
-from railclear.report.scene.page import MM, Dots, Lines, Page, Text
-from railclear.report.scene.style import BLUE, FAINT, INK, LOOKS, MUTED, RULE, Pen, signed_status
+from railclear.report.scene.page import MM, Page
+from railclear.report.scene.style import BLUE, FAINT, INK, LOOKS, MUTED, RULE, signed_status
 
-_SHARE_BEFORE_ANCHOR = {"left": 0.0, "center": 0.5, "right": 1.0}
 _PADDING, _AFTER_FIGURES = 3.0, 4.0
 _MOST_ROWS = 1000
 """Platypus copies the rest of a table at each page's end, so a longer one is set in parts."""
@@ -29,62 +29,23 @@ class Drawn(Flowable):
         self.page, self.width, self.height = page, page.width, page.height
 
     def draw(self) -> None:
-        print_scene(self.canv, self.page)
-
-
-def print_scene(canvas: Canvas, page: Page) -> None:
-    for mark in page.marks:
-        if isinstance(mark, Text):
-            _print_text(canvas, mark)
-            continue
-        if isinstance(mark, Dots):  # each is a very short line with round ends
-            ends = np.stack([mark.points, mark.points + np.array([0.02, 0])], axis=1).reshape(-1, 2)
-            mark = Lines(ends, np.arange(len(ends)) % 2 == 0, Pen(mark.colour, mark.diameter))
-        # As PDF operators: reportlab's own path object takes a Python call for each corner.
-        template = "".join(np.where(mark.starts, "%.2f %.2f m ", "%.2f %.2f l ").tolist())
-        before, after = _pen_operators(mark.pen)
-        canvas.addLiteral(before + template % tuple(mark.points.ravel().tolist()) + after)
-
-
-@cache
-def _pen_operators(pen: Pen) -> tuple[str, str]:
-    before = f"q {pen.width} w [{' '.join(map(str, pen.dash))}] 0 d {0 if pen.dash else 1} J 1 j "
-    before += f"{_rgb(pen.colour)} RG " if pen.colour else ""
-    before += f"{_rgb(pen.fill)} rg " if pen.fill else ""
-    return before, "B Q" if pen.colour and pen.fill else "f Q" if pen.fill else "S Q"
-
-
-@cache
-def _rgb(colour: str) -> str:
-    return " ".join(f"{share:.3f}" for share in HexColor(colour).rgb())
-
-
-def _print_text(canvas: Canvas, text: Text) -> None:
-    back = _SHARE_BEFORE_ANCHOR[text.align] * text_width(text.text, text.size, text.bold)
-    turn, x, y = ("0 1 -1 0", text.x, text.y - back) if text.upward else ("1 0 0 1", text.x - back, text.y)
-    canvas.addLiteral(f"q {_rgb(text.colour)} rg {turn} {x:.2f} {y:.2f} cm")
-    line = canvas.beginText()
-    line.setFont(font(text.bold).fontName, text.size)
-    line.textLine(text.text)
-    canvas.drawText(line)
-    canvas.addLiteral("Q")
+        self.canv.print_scene(self.page)
 
 
 def paragraph(
     text: str, size: float, colour: str = INK, *, bold: bool = False, bullet: str = ""
 ) -> Paragraph:
     """The only way to a `Paragraph`, which would take users' text for markup."""
-    return Paragraph(
-        escape(printable(text, bold), quote=False), _style(size, colour, bold, bool(bullet)), bullet or None
-    )
+    return copy(_parsed(text, size, colour, bold, bullet))
 
 
-@cache
-def _style(size: float, colour: str, bold: bool, indented: bool) -> ParagraphStyle:
-    name = font(bold).fontName
+@lru_cache(maxsize=256)
+def _parsed(text: str, size: float, colour: str, bold: bool, bullet: str) -> Paragraph:
+    name, indent = font(bold).fontName, size * 1.2 * bool(bullet)
     letters = {"fontName": name, "fontSize": size, "bulletFontName": name, "bulletFontSize": size}
     spaces = {"leading": size * 1.35, "spaceBefore": size * 1.1 * bold, "spaceAfter": size * 0.35}
-    return ParagraphStyle("", textColor=colour, leftIndent=size * 1.2 * indented, **letters, **spaces)
+    style = ParagraphStyle("", textColor=_colour(colour), leftIndent=indent, **letters, **spaces)
+    return Paragraph(escape(printable(text, bold), quote=False), style, bullet or None)
 
 
 def flowables(block: Block, width: float, size: float) -> list[Flowable]:
@@ -104,42 +65,44 @@ def flowables(block: Block, width: float, size: float) -> list[Flowable]:
 
 def _tables(grid: Grid, room: float, size: float) -> Iterator[LongTable]:
     """Cells are plain lines: they are never markup, and a `Paragraph` in each would take far longer."""
-    statuses = [index for index, kind in enumerate(grid.kinds) if kind == "status"]
-    signed = {status: signed_status(status) for status in LOOKS if statuses}
-    rows = [[signed.get(t, t) if x in statuses else t for x, t in enumerate(row)] for row in grid.rows]
-    head = [grid.headers] if grid.headers else []
+    signed = {status: signed_status(status) for status in LOOKS if "status" in grid.kinds}
+    rows, styles = [], []
+    for row in grid.rows:
+        statuses = [
+            text if kind == "status" and text in LOOKS else ""
+            for text, kind in zip(row, grid.kinds, strict=True)
+        ]
+        rows.append(list(map(signed.get, statuses, row)))
+        styles.append(list(map(_cell_style, grid.kinds, repeat(size), statuses)))
     paddings = [2 * _PADDING + _AFTER_FIGURES * (kind == "figure") for kind in grid.kinds]
     widths = _widths(grid, rows, paddings, size, room)
     rooms = [width - padding + 0.01 for width, padding in zip(widths, paddings, strict=True)]
+    bold, heads = [kind == "status" for kind in grid.kinds], int(bool(grid.headers))
+    rules = [
+        ("LINEBELOW", (0, 0), (-1, -1), 0.3, _colour(RULE)),
+        *[("BACKGROUND", (0, 0), (-1, 0), _colour(FAINT))] * heads,
+    ]
     for first in range(0, len(rows), _MOST_ROWS):
-        part, style = slice(first, first + _MOST_ROWS), _table_style(grid, size)
-        for y, row in enumerate(grid.rows[part], len(head)):
-            for x in (x for x in statuses if row[x] in LOOKS):
-                style.append(("FONT", (x, y), (x, y), font(True).fontName))
-                style.append(("TEXTCOLOR", (x, y), (x, y), _colour(LOOKS[row[x]].colour)))
+        part = slice(first, first + _MOST_ROWS)
         cells = [
-            [wrapped(t, size, x in statuses, rooms[x]) for x, t in enumerate(row)]
-            for row in head + rows[part]
+            list(map(wrapped, row, repeat(size), bold, rooms)) for row in [grid.headers] * heads + rows[part]
         ]
         heights = [size * (0.45 + 1.25 * max(map(len, row))) for row in cells]
         data = [list(map("\n".join, row)) for row in cells]
-        yield LongTable(data, widths, heights, style, repeatRows=len(head), spaceAfter=size * 0.45)
+        own = [[_cell_style(kind, size, "") for kind in grid.kinds]] * heads + styles[part]
+        yield LongTable(
+            data, widths, heights, rules, heads, spaceAfter=size * 0.45, cellStyles=own, normalizedData=1
+        )
 
 
-def _table_style(grid: Grid, size: float) -> list[tuple[object, ...]]:
-    cells = (0, 0), (-1, -1)
-    style: list[tuple[object, ...]] = [
-        ("FONT", *cells, font(False).fontName, size, size * 1.25),
-        ("TEXTCOLOR", *cells, _colour(INK)),
-        ("VALIGN", *cells, "TOP"),
-        ("LEFTPADDING", *cells, _PADDING),
-        ("RIGHTPADDING", *cells, _PADDING + _AFTER_FIGURES),
-        ("TOPPADDING", *cells, size * 0.2),
-        ("LINEBELOW", *cells, 0.3, _colour(RULE)),
-    ]
-    style += [("ALIGN", (x, 0), (x, -1), "RIGHT") for x, kind in enumerate(grid.kinds) if kind == "figure"]
-    style += [("TEXTCOLOR", (x, 0), (x, -1), MUTED) for x, kind in enumerate(grid.kinds) if kind == "name"]
-    return [*style, ("BACKGROUND", (0, 0), (-1, 0), _colour(FAINT))] if grid.headers else style
+@cache
+def _cell_style(kind: str, size: float, status: str) -> CellStyle:
+    style = CellStyle(kind)
+    style.fontname, style.fontsize, style.leading = font(bool(status)).fontName, size, size * 1.25
+    style.color = _colour(LOOKS[status].colour if status else MUTED if kind == "name" else INK)
+    style.valign, style.alignment = "TOP", "RIGHT" if kind == "figure" else "LEFT"
+    style.leftPadding, style.topPadding, style.rightPadding = _PADDING, size * 0.2, _PADDING + _AFTER_FIGURES
+    return style
 
 
 def _widths(

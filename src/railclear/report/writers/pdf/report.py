@@ -5,8 +5,6 @@ from pathlib import Path
 from typing import BinaryIO
 
 from reportlab import platypus, rl_config
-from reportlab.pdfbase.pdfmetrics import registerFont
-from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import CondPageBreak, Flowable, PageTemplate
 
 from railclear.messages import say
@@ -26,7 +24,8 @@ from railclear.report.scene.margin_charts import margin_charts
 from railclear.report.scene.page import MM, Box, Page
 from railclear.report.scene.sheet import paint_drawing, paint_enlargement, paint_heading
 from railclear.report.scene.style import BLUE, MUTED, RULE, Pen
-from railclear.report.writers.pdf.flowables import Drawn, flowables, paragraph, print_scene
+from railclear.report.writers.pdf.canvas import SceneCanvas
+from railclear.report.writers.pdf.flowables import Drawn, flowables, paragraph
 
 _A4 = (210 * MM, 297 * MM)
 _BODY = Box(20 * MM, 18 * MM, 198 * MM, 278 * MM)
@@ -43,8 +42,6 @@ _BARE += [(f"{side}PADDING", *_CELLS, 0) for side in ("LEFT", "TOP", "RIGHT", "B
 def write_pdf(
     results: Results, path: Path, only_not_clear: bool = False, progress: Progress = silent
 ) -> None:
-    for bold in (False, True):
-        registerFont(font(bold))
     sections = [each for each in results.sections if each.status != "clear" or not only_not_clear]
     story = list(_summary(results, len(results.sections) - len(sections)))
     shared = shared_evidence(results.sections)
@@ -89,7 +86,7 @@ class _Report(platypus.BaseDocTemplate):
 
     def write(self, story: list[Flowable]) -> None:
         self._doSave = False
-        self.build(story)
+        self.build(story, canvasmaker=SceneCanvas)
         self._print_margins()
         # The sheets are only to scale if the printer does not shrink them to fit.
         self.canv.setViewerPreference("PrintScaling", "None")
@@ -109,10 +106,10 @@ class _Report(platypus.BaseDocTemplate):
         self.canv.doForm("margins")
         self.canv.doForm(f"number{self.page}")
 
-    def _print_continued(self, canvas: Canvas, _: object) -> None:
+    def _print_continued(self, canvas: SceneCanvas, _: object) -> None:
         page, title = Page(*_A4), say("report:sheet-continued", section=section_title(self._begun[-1]))
         page.text(_BODY.left, _BODY.top - 10, title, 11, bold=True, room=_BODY.width)
-        print_scene(canvas, page)
+        canvas.print_scene(page)
 
     def _print_margins(self) -> None:
         (left, bottom, right, top), results, page = _BODY, self._results, Page(*_A4)
@@ -128,7 +125,7 @@ class _Report(platypus.BaseDocTemplate):
             page.text(right, bottom - 16, text, 7, MUTED, align="right")
         for name, page in forms.items():
             self.canv.beginForm(name)
-            print_scene(self.canv, page)
+            self.canv.print_scene(page)
             self.canv.endForm()
 
 

@@ -44,7 +44,7 @@ def print_results(results: Results, console: Console) -> None:
     ):
         if lines:
             console.print(f"\n{say(title)}", style="bold")
-        for line in lines[:_MOST_LINES] + ([say("report:more-lines")] if lines[_MOST_LINES:] else []):
+        for line in lines[:_MOST_LINES] + ([say("cli:more-lines")] if lines[_MOST_LINES:] else []):
             print_line(console, f"  - {line}")
 
 

@@ -32,7 +32,8 @@ def print_catalogue(catalogue: Catalogue, console: Console) -> None:
     parameters = [
         (each.name, wording.value_text(each.default), each.description) for each in profile.parameters
     ]
-    console.print(table(Grid.of(parameters, parameter="text", default="text", meaning="text")))
+    hint = say("cli:set-a-parameter")
+    console.print(table(Grid.of(parameters, hint, parameter="text", default="text", meaning="text")))
 
 
 def print_outline(outline: Outline, console: Console, corners: bool) -> None:

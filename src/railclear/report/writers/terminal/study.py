@@ -25,7 +25,7 @@ def print_answer(answer: Answer, console: Console, print_notices: Callable[[], N
         console.print()
         console.print(table(grid._replace(rows=[grid.rows[index] for index in shown])))
         if more := len(grid.rows) - len(shown):
-            console.print(say("report:more-rows", count=more))
+            console.print(say("cli:more-study-rows", count=more))
     print_notices()
     verdict, *others = block.paragraphs
     console.print()
