@@ -8,6 +8,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import click
+from output_pages import json_page, notices_page
 
 from railclear.cli.main import COMMANDS, command_named
 from railclear.model.settings.criteria import Thresholds
@@ -110,7 +111,12 @@ def commands_page():
     return parts
 
 
-PAGES = {"settings.md": settings_page, "commands.md": commands_page}
+PAGES = {
+    "settings.md": settings_page,
+    "commands.md": commands_page,
+    "notices.md": notices_page,
+    "json.md": json_page,
+}
 
 
 def text_of(page):

@@ -63,6 +63,8 @@ allowances and the definitions of the profiles.
 | `setting` | text or null | The key of the setting or parameter that answers it |
 | `denies` | text or null | Only in errors and doubts: `input`, `scale`, `place`, `line`, `sight` or `rules` |
 """
+MADE_APART = {"fault": "error", "tile-failed": "error", "warning-sign-due": "warning"}
+"""The levels of the messages that are made in one place and told in another."""
 LEVELS = {"assume": "assumption", "warn": "warning", "Doubt": "doubt"}
 PLAIN = {str: "text", float: "number", int: "whole number", bool: "true or false", NoneType: "null"}
 
@@ -78,9 +80,9 @@ def notices_page():
         sorted(levels, key=lambda key: key.partition(".")), lambda key: key.partition(".")[0]
     ):
         keys = list(own)
-        level = ", ".join(sorted(set().union(*map(levels.get, keys)) - {None}))
+        level = ", ".join(sorted(set().union(*map(levels.get, keys)) - {None})) or MADE_APART[code]
         rows.append(f"| `{code}` | {level} | {'<br>'.join(dict.fromkeys(map(_words, keys)))} |\n")
-    return NOTICES + "".join(rows)
+    return [(NOTICES + "".join(rows)).rstrip()]
 
 
 def _words(key):
@@ -114,7 +116,7 @@ def json_page():
 
         parts[model] = _table(model, f"{'##' if model in answers else '###'} {titles[model]}", link)
         waiting = inner + waiting
-    return JSON + "".join(parts.values())
+    return [(JSON + "".join(parts.values())).rstrip()]
 
 
 def _unused(title, used):

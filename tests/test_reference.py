@@ -1,8 +1,10 @@
 import runpy
+import sys
 from pathlib import Path
 
 import pytest
 
+sys.path.insert(0, str(Path(__file__).parents[1] / "docs"))
 MAKER = runpy.run_path(str(Path(__file__).parents[1] / "docs" / "make_reference.py"))
 
 

@@ -19,7 +19,7 @@ from railclear.model.section import Section
 from railclear.model.verdict import judge
 from railclear.progress import Progress, silent
 
-ExtraFiles = Mapping[str, Callable[[Path], None]]
+ExtraFiles = Mapping[str, Callable[[Path], object]]
 
 
 @dataclass(frozen=True, eq=False)

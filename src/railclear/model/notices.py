@@ -136,16 +136,13 @@ class Notices:
         self._assumptions, self._warnings = dict.fromkeys(assumptions), dict.fromkeys(warnings)
         self._errors = dict.fromkeys(errors)
 
-    def assume(self, key: str, scope: Scope = EVERYWHERE, /, *legacy: Any, **params: Any) -> None:
-        self._assumptions[_notice(key, scope, legacy, params)] = None
+    def assume(self, key: str, scope: Scope = EVERYWHERE, /, **params: Any) -> None:
+        self._assumptions[Notice(Message(key, **params), scope)] = None
 
-    def warn(self, key: str, scope: Scope = EVERYWHERE, /, *legacy: Any, **params: Any) -> None:
-        self._warnings[_notice(key, scope, legacy, params)] = None
+    def warn(self, key: str, scope: Scope = EVERYWHERE, /, **params: Any) -> None:
+        self._warnings[Notice(Message(key, **params), scope)] = None
 
-    def fail(self, doubt: Doubt, *legacy: Any) -> None:
-        if legacy:  # TRANSITIONAL
-            scope = Scope(legacy[1]) if legacy[1:] and legacy[1] else Scope(file="")
-            doubt = Doubt("input", Message.verbatim(doubt, legacy[0]), scope)
+    def fail(self, doubt: Doubt) -> None:
         self._errors[doubt] = None
 
     def extend(self, other: "Notices", lead: Message | None = None) -> None:
@@ -169,9 +166,3 @@ class Notices:
     @property
     def errors(self) -> list[Doubt]:
         return list(self._errors)
-
-
-def _notice(key: str, scope: Any, legacy: Any, params: Any) -> Notice:
-    if isinstance(scope, str):  # TRANSITIONAL
-        return Notice(Message.verbatim(key, scope), Scope(*legacy))
-    return Notice(Message(key, **params), scope)
