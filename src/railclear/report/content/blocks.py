@@ -32,11 +32,6 @@ class Grid(NamedTuple):
         """Names and their values, but for the empty ones."""
         return cls((), ("name", "text"), [fact for fact in facts if fact[1]], note)
 
-    def stored(self) -> Table:
-        return Table(
-            headers=list(self.headers), kinds=list(self.kinds), rows=[list(row) for row in self.rows]
-        )
-
 
 class Block(NamedTuple):
     title: str

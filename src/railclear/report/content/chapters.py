@@ -8,19 +8,11 @@ import shapely
 from railclear.messages import say
 from railclear.model.results import Chapter, Plot
 from railclear.model.verdict import passes
+from railclear.report.content import wording
 from railclear.report.content.blocks import Grid, figure_columns
 from railclear.report.content.fit_chapter import fit_chapter
-from railclear.report.content.study_wording import incomplete_text, known_points, plot_along
-from railclear.report.content.wording import (
-    NOTHING,
-    chainage_text,
-    depth_text,
-    figure_text,
-    margin_text,
-    on_track,
-    sides_text,
-    status_text,
-)
+from railclear.report.content.study_wording import chapter, incomplete_text, known_points, plot_along
+from railclear.report.content.wording import chainage_text, depth_text, figure_text, margin_text
 from railclear.studies.compare.document import ORDER, Comparison
 from railclear.studies.cut import Cut
 from railclear.studies.fit.document import Fit
@@ -59,22 +51,15 @@ def _speeds(answer: Speeds) -> Chapter:
         say("report:axis.speed"), {say("report:speed-line"): line, say("report:speed-highest"): highest}
     )
     figures = figure_columns("chainage", "line_speed", "study_margin", "highest_speed", "margin_then")
-    return Chapter(
-        title=say("report:speed"),
-        paragraphs=[verdict, *incomplete_text([each.id for each in sections if each.status == "incomplete"])],
-        plots=[plot] * (len(line) > 1),
-        tables=[Grid.of(map(_speed_row, sections), section="text", **figures, note="text").stored()],
-    )
+    grid = Grid.of(map(_speed_row, sections), section="text", **figures, note="text")
+    incomplete = incomplete_text([each.id for each in sections if each.status == "incomplete"])
+    return chapter("report:speed", [verdict, *incomplete], [plot] if line[1:] else [], [grid])
 
 
 def _speed_row(section: SpeedSection) -> list[str]:
     note = say("report:speed-fails-slower") if section.fails_when_slower else ""
     if section.speed_kmh is None:
-        note = (
-            status_text(section.status)
-            if section.status == "incomplete"
-            else say("report:speed-not-the-cause")
-        )
+        note = say("report:status.incomplete" if section.status == "incomplete" else "report:speed-no-cause")
     before = figure_text(section.line_speed_kmh, 0), margin_text(section.margin_before_mm)
     after = figure_text(section.speed_kmh, 0), margin_text(section.margin_mm)
     return [section.id, chainage_text(section.chainage_m), *before, *after, note]
@@ -86,23 +71,12 @@ def _passes(answer: Passes) -> Chapter:
     for track in tracks:
         names = [each.profile for each in answer.profiles if each.track == track and passes(each.status)]
         key = "report:passes-on-track" if len(tracks) > 1 else "report:passes-route"
-        verdicts.append(
-            say(
-                key,
-                wanted_mm=answer.wanted_margin_mm,
-                track=track,
-                profiles=names or say("report:passes-none"),
-            )
-        )
+        profiles = names or say("report:passes-none")
+        verdicts.append(say(key, wanted_mm=answer.wanted_margin_mm, track=track, profiles=profiles))
     for each in answer.profiles:
-        word = say(
-            "report:yes"
-            if passes(each.status)
-            else "report:no"
-            if each.status == "encroaches"
-            else "report:unknown"
-        )
-        worst = each.section or NOTHING, chainage_text(each.chainage_m), margin_text(each.margin_mm)
+        failing = "report:no" if each.status == "encroaches" else "report:unknown"
+        word = say("report:yes" if passes(each.status) else failing)
+        worst = each.section or wording.NOTHING, chainage_text(each.chainage_m), margin_text(each.margin_mm)
         rows.append([each.profile, each.track, word, *worst, str(each.encroaching), str(each.incomplete)])
     reasons = [
         say("report:passes-unchecked", profile=each.profile, reason=each.reason)
@@ -111,9 +85,7 @@ def _passes(answer: Passes) -> Chapter:
     ]
     figures = figure_columns("chainage", "study_margin", "failing", "incomplete")
     grid = Grid.of(rows, profile="text", track="text", passes="text", worst_section="text", **figures)
-    return Chapter(
-        title=say("report:passes"), paragraphs=[" ".join(verdicts), *reasons], tables=[grid.stored()]
-    )
+    return chapter("report:passes", [" ".join(verdicts), *reasons], grids=[grid])
 
 
 @chapter_of.register
@@ -122,27 +94,27 @@ def _cut(answer: Cut) -> Chapter:
     key = "report:cut-nothing" if whole else "report:cut-nothing-surveyed"
     if cuts:
         key = "report:cut-all" if whole else "report:cut-at-least"
-    amount = say(
-        "report:cut-sections" if answer.volume_m3 is None else "report:cut-volume",
-        count=len(cuts),
-        m3=answer.volume_m3,
-    )
+    extent = "report:cut-sections" if answer.volume_m3 is None else "report:cut-volume"
+    amount = say(extent, count=len(cuts), m3=answer.volume_m3)
     depth = depth_text(max((each.depth_mm for each in cuts), default=0))
     verdict = say(key, wanted_mm=answer.wanted_margin_mm, amount=amount, depth=depth)
     rows, runs = [], []
     for each in cuts:
         sizes = margin_text(each.margin_before_mm), depth_text(each.depth_mm), figure_text(each.area_m2, 4)
         rows.append(
-            [each.id, chainage_text(each.chainage_m), *sizes, sides_text(each.sides), ", ".join(each.layers)]
+            [
+                each.id,
+                chainage_text(each.chainage_m),
+                *sizes,
+                wording.sides_text(each.sides),
+                ", ".join(each.layers),
+            ]
         )
     for run in answer.runs:
         ends = chainage_text(run.from_chainage_m), chainage_text(run.to_chainage_m)
-        sizes = (
-            figure_text(run.greatest_area_m2, 4),
-            depth_text(run.greatest_depth_mm),
-            figure_text(run.volume_m3, 3),
-        )
-        runs.append([*ends, str(len(run.sections)), figure_text(run.length_m), *sizes])
+        length, volume = figure_text(run.length_m), figure_text(run.volume_m3, 3)
+        greatest = figure_text(run.greatest_area_m2, 4), depth_text(run.greatest_depth_mm)
+        runs.append([*ends, str(len(run.sections)), length, *greatest, volume])
     of_sections = figure_columns("chainage", "study_margin", "cut_depth", "cut_area")
     of_runs = figure_columns(
         "start", "end", "sections", "length", "greatest_area", "greatest_depth", "volume"
@@ -154,20 +126,18 @@ def _cut(answer: Cut) -> Chapter:
     areas = known_points(
         (each.chainage_m, each.area_m2) for each in answer.sections if each.complete or each.area_m2
     )
-    return Chapter(
-        title=say("report:cut"),
-        paragraphs=[verdict, *incomplete_text([each.id for each in answer.sections if not each.complete])],
-        plots=[plot_along(say("report:column.area"), {say("report:cut-line"): areas})]
-        * (bool(cuts) and len(areas) > 1),
-        tables=[grid.stored() for grid in grids if cuts],
+    plots = (
+        [plot_along(say("report:column.area"), {say("report:cut-line"): areas})] if cuts and areas[1:] else []
     )
+    incomplete = incomplete_text([each.id for each in answer.sections if not each.complete])
+    return chapter("report:cut", [verdict, *incomplete], plots, grids)
 
 
 @chapter_of.register
 def _space(answer: Space) -> Chapter:
-    title, incomplete = say("report:space"), incomplete_text(answer.incomplete)
+    incomplete = incomplete_text(answer.incomplete)
     if answer.geometry_mm is None:
-        return Chapter(title=title, paragraphs=[say("report:space-none"), *incomplete])
+        return chapter("report:space", [say("report:space-none"), *incomplete])
     wanted_mm, height_mm = answer.wanted_margin_mm, int(answer.height_mm or 0)
     key = "report:space-kept" if wanted_mm else "report:space-free"
     verdict = say(key, area_m2=answer.area_m2, wanted_mm=wanted_mm, height_mm=height_mm, track=answer.track)
@@ -175,10 +145,8 @@ def _space(answer: Space) -> Chapter:
         [str(int(mm + 1e-6)) for mm in (each.height_mm, each.left_mm, each.right_mm)]
         for each in answer.widths
     ]
-    table = Grid.of(rows[::-1], free_height="figure", free_left="figure", free_right="figure").stored()
-    return Chapter(
-        title=title, paragraphs=[verdict, *incomplete], plots=[space_plot(answer.geometry_mm)], tables=[table]
-    )
+    grid = Grid.of(rows[::-1], free_height="figure", free_left="figure", free_right="figure")
+    return chapter("report:space", [verdict, *incomplete], [space_plot(answer.geometry_mm)], [grid])
 
 
 def space_plot(outline: shapely.Geometry) -> Plot:
@@ -199,14 +167,16 @@ def _comparison(answer: Comparison) -> Chapter:
     paragraphs = [say("report:compare-counts", entered=entered, **margins, count=answer.matched)]
     for key, only in (("report:only-old", answer.only_old), ("report:only-new", answer.only_new)):
         if only:
-            paragraphs.append(say(key, sections=[f"{each.id} ({status_text(each.status)})" for each in only]))
+            paragraphs.append(
+                say(key, sections=[f"{each.id} ({wording.status_text(each.status)})" for each in only])
+            )
     if answer.status == "incomplete":
         paragraphs.append(say("report:compare-incomplete"))
     several, rows = len({(each.track, each.profile) for each in answer.changes}) > 1, []
     for each in answer.changes:
-        zone = on_track(each.track, f"{each.profile} {each.zone}", True) if several else each.zone
+        zone = wording.on_track(each.track, f"{each.profile} {each.zone}", True) if several else each.zone
         sizes = margin_text(each.old_margin_mm), margin_text(each.new_margin_mm), figure_text(each.change_mm)
-        side = sides_text([each.side]) if each.side else NOTHING
+        side = wording.sides_text([each.side]) if each.side else wording.NOTHING
         rows.append(
             [each.id, chainage_text(each.chainage_m), words[each.what], zone, side, *sizes, each.note]
         )
@@ -214,4 +184,4 @@ def _comparison(answer: Comparison) -> Chapter:
     grid = Grid.of(
         rows, section="text", chainage="figure", what="text", zone="text", side="text", **figures, note="text"
     )
-    return Chapter(title=say("report:compare"), paragraphs=paragraphs, tables=[grid.stored()] * bool(rows))
+    return chapter("report:compare", paragraphs, grids=[grid])

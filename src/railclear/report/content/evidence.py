@@ -37,12 +37,8 @@ def evidence_facts(section: SectionResult, shared: Shared) -> list[tuple[str, st
     facts = [(say("report:evidence"), " ".join(parts))] if parts else []
     for rival in section.rivals[:_MOST_RIVALS]:
         label = on_track(rival.track, rival.profile, len(section.tracks) > 1)
-        outcome = say(
-            "report:rival-outcome",
-            label=label,
-            status=status_text(rival.status),
-            margin=margin_text(rival.margin_mm),
-        )
+        status, margin = status_text(rival.status), margin_text(rival.margin_mm)
+        outcome = say("report:rival-outcome", label=label, status=status, margin=margin)
         facts.append((say("report:rival"), f"{capitalised(rival.notice.message)} {outcome}"))
     if more := len(section.rivals[_MOST_RIVALS:]):
         facts.append((say("report:rival"), say("report:more-in-results", count=more)))

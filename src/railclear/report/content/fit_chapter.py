@@ -6,7 +6,7 @@ from typing import get_args
 from railclear.messages import say
 from railclear.model.results import Chapter, Plot
 from railclear.report.content.blocks import Grid, figure_columns
-from railclear.report.content.study_wording import incomplete_text, known_points, plot_along
+from railclear.report.content.study_wording import chapter, incomplete_text, known_points, plot_along
 from railclear.report.content.wording import chainage_text, figure_text, margin_text
 from railclear.studies.fit.document import Cause, Fit, FitSection, Move, SchedulePoint
 
@@ -27,16 +27,15 @@ def fit_chapter(answer: Fit) -> Chapter:
     plots = [schedule_plot(answer)] if answer.schedule else []
     after = known_points((each.chainage_m, each.margin_mm) for each in sections)
     if moved and len(after) > 1:
+        before = known_points((each.chainage_m, each.margin_before_mm) for each in sections)
+        wanted = [(after[end][0], wanted_mm) for end in (0, -1)]
         lines = {
-            say("report:fit-before"): known_points(
-                (each.chainage_m, each.margin_before_mm) for each in sections
-            ),
+            say("report:fit-before"): before,
             say("report:fit-after"): after,
-            say("report:fit-wanted"): [(after[end][0], wanted_mm) for end in (0, -1)],
+            say("report:fit-wanted"): wanted,
         }
         plots.append(plot_along(say("report:column.margin_mm"), lines))
-    tables = [grid.stored() for grid in grids]
-    return Chapter(title=say("report:fit"), paragraphs=_paragraphs(answer, moved), plots=plots, tables=tables)
+    return chapter("report:fit", _paragraphs(answer, moved), plots, grids)
 
 
 def schedule_plot(answer: Fit) -> Plot:

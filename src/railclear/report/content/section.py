@@ -6,39 +6,24 @@ import shapely
 
 from railclear.messages import say
 from railclear.model.results import Encroachment, SectionResult, TrackView, Working, ZoneResult
+from railclear.report.content import wording
 from railclear.report.content.blocks import Block, Grid, figure_columns
 from railclear.report.content.evidence import Shared, evidence_facts
-from railclear.report.content.wording import (
-    NOTHING,
-    cant_text,
-    capitalised,
-    depth_text,
-    figure_text,
-    frame_text,
-    margin_text,
-    on_track,
-    place_text,
-    range_text,
-    shown_status,
-    sides_text,
-    status_text,
-    track_text,
-    zone_label,
-)
+from railclear.report.content.wording import NOTHING, capitalised, figure_text, margin_text, sides_text
 
 MARGINS = figure_columns("margin", "left", "top", "right", "bed")
 _MOST_ENCROACHMENTS_OF_A_ZONE = 6
 
 
 def verdict_text(section: SectionResult) -> str:
-    status, result = status_text(shown_status(section)).upper(), section.governing
+    status, result = wording.status_text(wording.shown_status(section)).upper(), section.governing
     if result is None or result.margin_mm is None or section.status == "incomplete":
         return status
     return f"{status}  {margin_text(result.margin_mm)} mm"
 
 
 def result_label(section: SectionResult, result: ZoneResult) -> str:
-    return _on_track(section, result.track, zone_label(section, result.profile, result.zone))
+    return _on_track(section, result.track, wording.zone_label(section, result.profile, result.zone))
 
 
 def file_name(section: SectionResult) -> str:
@@ -48,7 +33,8 @@ def file_name(section: SectionResult) -> str:
 
 def track_lines(section: SectionResult) -> list[str]:
     return [
-        f"{_on_track(section, view.track, view.profile)}: {track_text(view.data)}" for view in section.tracks
+        f"{_on_track(section, view.track, view.profile)}: {wording.track_text(view.data)}"
+        for view in section.tracks
     ]
 
 
@@ -71,7 +57,7 @@ def brief_blocks(section: SectionResult, shared: Shared) -> list[Block]:
 
 
 def _on_track(section: SectionResult, track: str, label: str) -> str:
-    return on_track(track, label, len({view.track for view in section.tracks}) > 1)
+    return wording.on_track(track, label, len({view.track for view in section.tracks}) > 1)
 
 
 def _starred(section: SectionResult, result: ZoneResult) -> str:
@@ -84,16 +70,10 @@ def _reasons(section: SectionResult) -> Block:
 
 
 def _margins(section: SectionResult) -> Block:
-    rows = [
-        [
-            _starred(section, each),
-            shown_status(each),
-            *margin_texts(each),
-            place_text(each.at_mm),
-            each.layer or NOTHING,
-        ]
-        for each in section.results
-    ]
+    rows = []
+    for each in section.results:
+        where = wording.place_text(each.at_mm), each.layer or NOTHING
+        rows.append([_starred(section, each), wording.shown_status(each), *margin_texts(each), *where])
     notes = [] if all(each.required for each in section.results) else [say("report:zone-advisory")]
     if (result := section.governing) and _has_own_outline(section, result):
         notes.append(say("report:own-outline", layer=result.layer))
@@ -134,8 +114,8 @@ def _encroachment(found: Encroachment) -> list[str]:
     entry = found.accepted
     return [
         sides_text([found.side]),
-        *map(depth_text, (found.depth_mm, found.horizontal_depth_mm, found.vertical_depth_mm)),
-        range_text(*(figure_text(each, 0) for each in found.height_range_mm)),
+        *map(wording.depth_text, (found.depth_mm, found.horizontal_depth_mm, found.vertical_depth_mm)),
+        wording.range_text(*(figure_text(each, 0) for each in found.height_range_mm)),
         figure_text(None if found.area_mm2 is None else found.area_mm2 / 1e6, 4),
         say("report:accepted-to", **dict(entry)) if entry else ", ".join(found.layers),
     ]
@@ -143,7 +123,8 @@ def _encroachment(found: Encroachment) -> list[str]:
 
 def _track(section: SectionResult, shared: Shared) -> Block:
     facts = [
-        (capitalised(on_track(view.track, view.profile, True)), _view_text(view)) for view in section.tracks
+        (capitalised(wording.on_track(view.track, view.profile, True)), _view_text(view))
+        for view in section.tracks
     ]
     for each in section.spacings:
         centres, gauges = figure_text(each.centres_mm), margin_text(each.between_gauges_mm)
@@ -155,12 +136,8 @@ def _track(section: SectionResult, shared: Shared) -> Block:
         if each.excused
     ]
     facts.append((say("report:admitted"), "; ".join(excused)))
-    facts.append(
-        (
-            say("report:left-out"),
-            "; ".join(f"{each.layer}: {each.count:,} ({each.reason})" for each in section.left_out),
-        )
-    )
+    left_out = "; ".join(f"{each.layer}: {each.count:,} ({each.reason})" for each in section.left_out)
+    facts.append((say("report:left-out"), left_out))
     return Block(
         say("report:track-and-survey"), grids=[Grid.of_facts(facts + evidence_facts(section, shared))]
     )
@@ -168,12 +145,12 @@ def _track(section: SectionResult, shared: Shared) -> Block:
 
 def _view_text(view: TrackView) -> str:
     facts = [
-        f"{track_text(view.data)}.",
+        f"{wording.track_text(view.data)}.",
         say("report:position", how=position_text(view.measured, view.placed_by)),
     ]
     if (cant_mm := view.measured_cant_mm) is not None:
         low_rail = None if round(cant_mm) == 0 else "right" if cant_mm > 0 else "left"
-        facts.append(say("report:measured-cant", cant=cant_text(abs(cant_mm), low_rail)))
+        facts.append(say("report:measured-cant", cant=wording.cant_text(abs(cant_mm), low_rail)))
     if view.open:
         facts.append(say("report:declared-open", sides=sides_text(view.open)))
     if view.uncertainty_mm:
@@ -188,7 +165,10 @@ def _allowances(label: str, working: Working) -> Block:
         rows.append([each.name, each.clause, *((value, "") if each.direction == "width" else ("", value))])
     rows.append([say("report:zone-outline"), "", *map(figure_text, working.result_mm)])
     title = say(
-        "report:allowances", zone=label, side=sides_text([working.side]), frame=frame_text(working.frame)
+        "report:allowances",
+        zone=label,
+        side=sides_text([working.side]),
+        frame=wording.frame_text(working.frame),
     )
     return Block(
         title, grids=[Grid.of(rows, term="text", clause="text", from_axis="figure", height="figure")]

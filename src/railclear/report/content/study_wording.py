@@ -3,7 +3,15 @@
 from collections.abc import Iterable, Sequence
 
 from railclear.messages import say
-from railclear.model.results import Place, Plot
+from railclear.model.results import Chapter, Place, Plot, Table
+from railclear.report.content.blocks import Grid
+
+
+def chapter(
+    key: str, paragraphs: list[str], plots: Sequence[Plot] = (), grids: Sequence[Grid] = ()
+) -> Chapter:
+    tables = [Table.model_validate(grid, from_attributes=True) for grid in grids if grid.rows]
+    return Chapter(title=say(key), paragraphs=paragraphs, plots=list(plots), tables=tables)
 
 
 def incomplete_text(ids: Sequence[str]) -> list[str]:

@@ -7,43 +7,29 @@ from operator import itemgetter
 from railclear.messages import say
 from railclear.model.notices import Notice
 from railclear.model.results import ProfileRecord, Results, SectionResult
+from railclear.report.content import wording
 from railclear.report.content.along_line import exception_runs, is_doubtful, longest_gap, usual_spacing_m
 from railclear.report.content.blocks import Block, Grid, figure_columns
 from railclear.report.content.evidence import evidence_block, shared_evidence
 from railclear.report.content.section import position_text, result_label
-from railclear.report.content.wording import (
-    ACCEPTED,
-    SHOWN_STATUSES,
-    chainage_text,
-    margin_text,
-    place_text,
-    range_text,
-    section_title,
-    shown_status,
-    sides_text,
-    value_text,
-)
+from railclear.report.content.wording import ACCEPTED, chainage_text, margin_text, shown_status
 
 _MOST_NOTICES_OF_A_CODE = 12
-_VERDICTS = {
-    "encroaches": "report:verdict.encroaches",
-    "incomplete": "report:verdict.incomplete",
-    ACCEPTED: "report:verdict.accepted",
-    "tight": "report:verdict.tight",
-    "clear": "report:verdict.clear",
-}
 
 
 def status_counts(results: Results) -> dict[str, int]:
     counts = Counter(map(shown_status, results.sections))
-    return {status: counts[status] for status in SHOWN_STATUSES if counts[status] or status != ACCEPTED}
+    return {
+        status: counts[status] for status in wording.SHOWN_STATUSES if counts[status] or status != ACCEPTED
+    }
 
 
 def verdict(results: Results) -> tuple[str, str]:
     """The status as shown, and a sentence or two about it."""
     counts, sections = status_counts(results), results.sections
     status = ACCEPTED if results.status == "tight" and ACCEPTED in counts else results.status
-    sentences = [say(_VERDICTS[status], count=len(sections), **counts)]
+    key = "report:verdict.accepted" if status == ACCEPTED else f"report:verdict.{status}"
+    sentences = [say(key, count=len(sections), **counts)]
     if unfinished := sum(map(is_doubtful, sections)):
         sentences.append(say("report:verdict-unfinished", count=unfinished))
     if results.errors:
@@ -54,7 +40,7 @@ def verdict(results: Results) -> tuple[str, str]:
     if margins:
         margin, section = min(margins, key=itemgetter(0))
         sentences.append(
-            say("report:verdict-least", margin=margin_text(margin), section=section_title(section))
+            say("report:verdict-least", margin=margin_text(margin), section=wording.section_title(section))
         )
     return status, " ".join(sentences)
 
@@ -97,10 +83,10 @@ def _run_row(run: list[SectionResult]) -> list[str]:
     margin, worst = min(known, key=itemgetter(0), default=(None, run[0]))
     ends = (chainage_text(run[0].chainage_m), chainage_text(run[-1].chainage_m))
     if worst.status != "incomplete" and (result := worst.governing):
-        sides = sides_text(
+        sides = wording.sides_text(
             each.side for s in run for r in s.results if r.required for each in r.encroachments
         )
-        where = sides or say("report:at", place=place_text(result.at_mm))
+        where = sides or say("report:at", place=wording.place_text(result.at_mm))
         what = say("report:exception", zone=result_label(worst, result), where=where, layer=result.layer)
     else:
         what = " ".join(doubt.message for doubt in worst.doubts)
@@ -110,7 +96,7 @@ def _run_row(run: list[SectionResult]) -> list[str]:
 def _facts(results: Results) -> Grid:
     project, sections = results.project, results.sections
     chainages = [each.chainage_m for each in sections if each.chainage_m is not None]
-    span = range_text(
+    span = wording.range_text(
         chainage_text(min(chainages, default=None)), chainage_text(max(chainages, default=None))
     )
     views = [view for each in sections for view in each.tracks]
@@ -133,7 +119,7 @@ def _facts(results: Results) -> Grid:
         ),
         "report:fact.gap": _gap_text(results),
         "report:fact.position": position or say("report:no-track"),
-        "report:fact.open": sides_text(side for view in views for side in view.open),
+        "report:fact.open": wording.sides_text(side for view in views for side in view.open),
         "report:fact.uncertainty": say(
             "report:uncertainty" if any(uncertainties) else "report:uncertainty-none", mm=uncertainties
         ),
@@ -152,17 +138,15 @@ def _gap_text(results: Results) -> str:
     if results.points and length_m < 2.5 * usual_spacing_m(sections) and not any(map(is_doubtful, sections)):
         return say("report:gap-none")
     start, end = (each.name if each.chainage_m is None else chainage_text(each.chainage_m) for each in ends)
-    return say(
-        "report:gap-slices" if results.points else "report:gap-sections",
-        length_m=round(length_m, 2),
-        start=start,
-        end=end,
-    )
+    key = "report:gap-slices" if results.points else "report:gap-sections"
+    return say(key, length_m=round(length_m, 2), start=start, end=end)
 
 
 def _profile(profile: ProfileRecord) -> Block:
     parameters = ", ".join(
-        f"{name}={value_text(value)}" for name, value in profile.parameters.items() if value is not None
+        f"{name}={wording.value_text(value)}"
+        for name, value in profile.parameters.items()
+        if value is not None
     )
     facts = {
         "report:column.title": profile.title,
@@ -194,8 +178,5 @@ def _notices(notices: Sequence[Notice]) -> list[str]:
 def _left_out(results: Results) -> Block:
     rows = [[layer, reason, f"{count:,}"] for (layer, reason), count in left_out_counts(results).items()]
     points = [say("report:points", **dict(results.points))] if results.points else []
-    return Block(
-        say("report:left-out"),
-        points,
-        grids=[Grid.of(rows, layer="text", why="text", count="figure")] * bool(rows),
-    )
+    grids = [Grid.of(rows, layer="text", why="text", count="figure")] if rows else []
+    return Block(say("report:left-out"), points, grids=grids)

@@ -67,12 +67,8 @@ def _paint_section(page: Page, box: Box, inspected: Inspected, number: int, colo
     )
     placements = section.placements if (section := inspected.sections.get(cutout)) else ()
     cross = [(-750, 0), (750, 0), (0, 0), (0, 1500)]
-    crosses = (
-        np.reshape(
-            [to_level(cross, each.rail_angle_rad or 0.0) + each.origin_mm for each in placements], (-1, 4, 2)
-        )
-        / 1000
-    )
+    placed = [to_level(cross, each.rail_angle_rad or 0.0) + each.origin_mm for each in placements]
+    crosses = np.reshape(placed, (-1, 4, 2)) / 1000
     title = name if placements else say("report:inspect-unplaced", name=name)
     axes = _paint_strokes(page, box, title, "m", strokes, crosses.reshape(-1, 2), colours, 0.001)
     page.strokes(axes.on_page(crosses), Pen(RED, 1))

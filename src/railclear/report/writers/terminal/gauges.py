@@ -95,11 +95,8 @@ def _print_side(points: list[Working], console: Console) -> None:
         }
         figures[say(f"report:result.{way}")] = [point.result_mm[axis] for point in points]
     rows = [[label, *(f"{values[n]:z.1f}" for values in figures.values())] for n, label in enumerate(labels)]
-    console.print(
-        table(
-            Grid([say("report:column.point"), *figures], ["text", *figure_columns(*figures).values()], rows)
-        )
-    )
+    kinds = figure_columns(*figures).values()
+    console.print(table(Grid([say("report:column.point"), *figures], ["text", *kinds], rows)))
     for letter, column in columns.items():
         clauses = _by_point([each.clause for each in column], labels)
         print_line(console, f"  {letter}  {column[0].name} [{clauses}]{_inputs(column)}")
