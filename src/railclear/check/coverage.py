@@ -45,7 +45,7 @@ def gaps(survey: Sorted, gauge: Gauge, open_sides: list[Direction], longest_mm: 
     counts = pieces.kinds != WIRE
     for layer in survey.unsure_layers:
         counts &= pieces.layers != layer
-    segments = pieces.segments[counts]
+    segments = pieces[counts].segments
     seen = np.interp(_spans(segments, gauge.cant_angle_rad, longest_mm), outline.angles, outline.lengths_mm)
     seen = seen[np.argsort(seen[:, 0])]
     starts = np.r_[0.0, np.maximum.accumulate(seen[:, 1])]
@@ -94,7 +94,7 @@ def _spans(segments: Floats, cant_angle_rad: float, reach_mm: float) -> Floats:
 
 def _wall_feet(segments: Floats, cant_angle_rad: float, reach_mm: float) -> Floats:
     """Where something that stands higher is surveyed down to 400 mm, in the track or the level frame."""
-    segments = segments[np.minimum(segments[:, 0, 1], segments[:, 1, 1]) < EYE_MM[1]]
+    segments = segments.compress(np.minimum(segments[:, 0, 1], segments[:, 1, 1]) < EYE_MM[1], axis=0)
     height = np.minimum(segments[..., 1], to_level(segments, cant_angle_rad)[..., 1])
     low = height <= FROM_HEIGHT_MM + 1e-6
     feet = segments[low & (low[:, 0] != low[:, 1])[:, np.newaxis]]

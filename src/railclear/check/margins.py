@@ -141,7 +141,9 @@ def _measure_near(group: Group, uncertainty_mm: float, margins: Margins) -> Piec
     least = np.inf
     for index in range(SECTORS):
         if len(own := np.flatnonzero(sector == index)):
-            margin, place, segment = boundary.least_margin(pieces.segments[own], at_midpoints[own])
+            margin, place, segment = boundary.least_margin(
+                pieces.segments.take(own, axis=0), at_midpoints[own]
+            )
             margin -= uncertainty_mm
             least = min(least, margin)
             margins.offer(Governing(margin, place, group.shape, pieces.layers[own[segment]], group.kind))

@@ -1,6 +1,7 @@
 """A survey in one track's frame, sorted into rails, track bed and the rest."""
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -26,7 +27,9 @@ class Pieces:
         return len(self.segments)
 
     def __getitem__(self, chosen: Bools | Ints | slice) -> "Pieces":
-        return Pieces(self.segments[chosen], self.layers[chosen], self.kinds[chosen])
+        # `take` is several times as quick as a mask.
+        index = np.arange(len(self))[chosen]
+        return Pieces(self.segments.take(index, axis=0), self.layers.take(index), self.kinds.take(index))
 
     def __add__(self, other: "Pieces") -> "Pieces":
         if not len(other):
@@ -35,14 +38,14 @@ class Pieces:
             *(np.concatenate([getattr(self, f.name), getattr(other, f.name)]) for f in fields(self))
         )
 
-    @property
+    @cached_property
     def midpoints(self) -> Floats:
         return geometry.midpoints(self.segments)
 
     def split(self, normal: tuple[float, float], *levels: float) -> "Pieces":
         """Cut along straight lines, so that each piece's midpoint tells on which side all of it lies."""
         pieces = self
-        for level in levels:
+        for level in levels if len(self) else ():
             segments, owners = geometry.split(pieces.segments, normal, level)
             if len(segments) > len(pieces):
                 pieces = replace(pieces[owners], segments=segments)

@@ -54,8 +54,9 @@ class Boundary:
         middle = self.signed_distance(midpoints(segments)) if at_midpoints is None else at_midpoints
         lowest_possible = middle - lengths(segments) / 2
         candidates = np.flatnonzero(lowest_possible <= middle.min())
-        inside, owners = self.clip(segments[candidates], lowest_possible[candidates])
-        found = self._deepest(inside) if len(inside) else self._closest(segments[candidates])
+        near = segments.take(candidates, axis=0)
+        inside, owners = self.clip(near, lowest_possible[candidates])
+        found = self._deepest(inside) if len(inside) else self._closest(near)
         margin = 0.0 if abs(found.margin_mm) < TOUCHING_MM else found.margin_mm
         return Nearest(
             margin, found.place, candidates[owners[found.segment] if len(inside) else found.segment]
@@ -165,7 +166,7 @@ def squared_distances(points: Floats, segments: Floats) -> tuple[Floats, Floats]
     scale = 1 / np.maximum(run_x * run_x + run_y * run_y, 1e-300)
     share = dx * (run_x * scale)
     share += dy * (run_y * scale)
-    share.clip(0, 1, out=share)
+    np.minimum(np.maximum(share, 0, out=share), 1, out=share)
     dx -= share * run_x
     dy -= share * run_y
     dx *= dx
