@@ -56,10 +56,12 @@ def test_the_stated_scale_is_true_and_the_drawing_is_vector(tmp_path):
     sheet = pages_of(run(section()), tmp_path)[-1]
     scale = int(re.search(r"Scale 1:(\d+) on A4", sheet.extract_text())[1])
     assert (float(sheet.mediabox.width), len(sheet.images)) == (pytest.approx(210 / 25.4 * 72), 0)
-    sizes, corners = [], []
+    sizes, corners, unit = [], [], 1
     for operands, operator in sheet.get_contents().operations:
-        if operator in (b"m", b"l"):
-            corners.append([float(each) for each in operands])
+        if operator == b"cm":
+            unit = float(operands[0])
+        elif operator in (b"m", b"l"):
+            corners.append([unit * float(each) for each in operands])
         elif operator == b"Q" and corners:
             sizes.append(np.ptp(corners, axis=0) / 72 * 25.4)
             corners = []

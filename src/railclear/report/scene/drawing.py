@@ -109,7 +109,10 @@ def to_sheet(section: SectionResult, points_mm: Floats) -> Floats:
 
 
 def from_track(section: SectionResult, view: TrackView, points_mm: ArrayLike) -> Floats:
-    return from_sheet(section, view.to_sheet(np.asarray(points_mm, dtype=np.float64)))
+    points = np.asarray(points_mm, dtype=np.float64)
+    if view is section.tracks[0]:
+        return to_level(points, view.cant_angle_rad)
+    return from_sheet(section, view.to_sheet(points))
 
 
 def draw_section(section: SectionResult) -> Drawing:

@@ -28,9 +28,11 @@ class SceneCanvas(Canvas):
             if isinstance(mark, Dots):  # each is a very short line with round ends
                 ends = np.stack([mark.points, mark.points + np.array([0.02, 0])], axis=1).reshape(-1, 2)
                 mark = Lines(ends, np.arange(len(ends)) % 2 == 0, Pen(mark.colour, mark.diameter))
-            template = "".join(np.where(mark.starts, "%.2f %.2f m ", "%.2f %.2f l ").tolist())
+            # In hundredths of a point, since whole numbers are quicker to write and to compress.
+            template = "".join([("%d %d l ", "%d %d m ")[start] for start in mark.starts.tolist()])
+            corners = np.rint(100 * mark.points).astype(np.int64).ravel().tolist()
             before, after = _pen_operators(mark.pen)
-            self.addLiteral(before + template % tuple(mark.points.ravel().tolist()) + after)
+            self.addLiteral(before + template % tuple(corners) + after)
 
     def drawString(self, x: float, y: float, text: str, back: float = 0, **_: object) -> None:
         if text:
@@ -60,7 +62,8 @@ class SceneCanvas(Canvas):
 
 @cache
 def _pen_operators(pen: Pen) -> tuple[str, str]:
-    before = f"q {pen.width} w [{' '.join(map(str, pen.dash))}] 0 d {0 if pen.dash else 1} J 1 j "
+    width, *dash = (f"{100 * length:.0f}" for length in (pen.width, *pen.dash))
+    before = f"q .01 0 0 .01 0 0 cm {width} w [{' '.join(dash)}] 0 d {0 if dash else 1} J 1 j "
     before += f"{_rgb(pen.colour)} RG " if pen.colour else ""
     before += f"{_rgb(pen.fill)} rg " if pen.fill else ""
     return before, "B Q" if pen.colour and pen.fill else "f Q" if pen.fill else "S Q"
