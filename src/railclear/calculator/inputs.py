@@ -61,10 +61,9 @@ def descriptions(topic: Topic, book: Book) -> list[InputDescription]:
         add("chainage_m")
     parameters = {name: book.rulebook.parameters.model_fields[name] for name in topic.parameters or ()}
     for name, field in (topic.inputs.model_fields | parameters).items():
-        text, default = spelt(field.description or ""), None if field.is_required() else field.default
-        found.append(
-            InputDescription(name=name, description=text, required=field.is_required(), default=default)
-        )
+        text, required = spelt(field.description or ""), field.is_required()
+        default = None if required else field.default
+        found.append(InputDescription(name=name, description=text, required=required, default=default))
     if topic.measured:
         add("measured", wording=topic.measured)
     return found
@@ -100,12 +99,10 @@ class Inputs:
         supplied, arguments = self._topic.supplied, dict(self.own)
         if "profile" in supplied:
             arguments["profile"] = self._profile(notices)
-        if {"sites", "line"} & supplied:
-            line = self._line(notices)
         if "line" in supplied:
-            arguments["line"] = line
+            arguments["line"] = self._line(notices)
         if "sites" in supplied:
-            arguments["sites"] = self._sites(line)
+            arguments["sites"] = self._sites(arguments.get("line") or self._line(notices))
         if "side" in supplied:
             arguments["side"] = self._side(arguments["sites"])
         return arguments
@@ -153,10 +150,9 @@ class Inputs:
             track = track.model_copy(update={"radius_m": np.inf})
         if "cant_mm" in uses and track.cant_mm is None and np.isfinite(track.radius_m or np.inf):
             raise InputError.of("cant-missing.calc", source=self._source)
-        if "cant_mm" in uses:
-            line = load_line(track, self._book.design.cant_base_mm)
-        else:  # The answer does not rest on the cant, so one that is not given is neither asked for nor assumed.
-            line = load_line(track, self._book.design.cant_base_mm, cant_from_rails=True)
+        line = load_line(track, self._book.design.cant_base_mm, cant_from_rails="cant_mm" not in uses)
+        if "cant_mm" not in uses:
+            # The answer does not rest on the cant, so one that is not given is neither asked for nor assumed.
             line = line.with_state(tilt_mm=np.nan_to_num(line.state.tilt_mm))
         notices.extend(line.notices)
         return line

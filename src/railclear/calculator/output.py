@@ -7,7 +7,7 @@ from pathlib import Path
 from railclear.errors import InputError
 from railclear.files import atomic_output, portable_name
 from railclear.gauge.design import Topic
-from railclear.model.calculation import Calculation, Table, Value
+from railclear.model.calculation import Calculation, Value
 
 
 def save(calculation: Calculation, topic: Topic, path: str | Path, inputs: Iterable[Path] = ()) -> None:
@@ -28,13 +28,11 @@ def save(calculation: Calculation, topic: Topic, path: str | Path, inputs: Itera
         raise InputError.of("output-unknown.calc-no-table", path=path, topic=topic.name)
     paths = [path, *(path.with_stem(f"{path.stem}-{portable_name(t.name)}") for t in calculation.tables[1:])]
     for each, table in zip(paths, calculation.tables, strict=True):
-        with atomic_output(each, protected) as scratch:
-            _write_csv(table, scratch)
-
-
-def _write_csv(table: Table, path: Path) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows([table.columns, *([_cell(value) for value in row] for row in table.rows)])
+        with (
+            atomic_output(each, protected) as scratch,
+            scratch.open("w", encoding="utf-8", newline="") as file,
+        ):
+            csv.writer(file).writerows([table.columns, *(map(_cell, row) for row in table.rows)])
 
 
 def _cell(value: Value) -> Value:

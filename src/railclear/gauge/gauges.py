@@ -28,8 +28,8 @@ class Gauges:
     def __init__(self, profile: Profile, sites: Sites, notices: Notices) -> None:
         self.profile = profile
         self.sites = sites
-        self.plan = _plan(profile, sites, notices)
         self.cant_angle_rad = cant_angle(sites.here.tilt_mm, profile.cant_base_mm)
+        self.plan = _plan(profile, sites, self.cant_angle_rad, notices)
         self._required = {"limit", *(zone for member in profile.members for zone in member.file.required)}
         self._remembered: dict[bytes, Gauge] = {}
         if missing := self._required - {zone.name for zone in self.plan.zones}:
@@ -112,7 +112,7 @@ class Gauges:
         )
 
 
-def _plan(profile: Profile, sites: Sites, notices: Notices) -> Plan:
+def _plan(profile: Profile, sites: Sites, cant_angle_rad: Floats, notices: Notices) -> Plan:
     if np.isnan(sites.here.tilt_mm).any():
         raise InputError.of("cant-missing.gauge")
     for member in profile.members:
@@ -125,9 +125,7 @@ def _plan(profile: Profile, sites: Sites, notices: Notices) -> Plan:
         raise SettingError.of("parameter-missing.axis-offset", first=profile.file.name, second=partner.name)
     on_partner = partner_sites(sites, partner.cant_base_mm / profile.cant_base_mm)
     second = partner.rulebook.plan(partner.outline, partner.parameters, on_partner, notices)
-    return envelope(
-        plan, second, profile.axis_offset_mm, cant_angle(sites.here.tilt_mm, profile.cant_base_mm)
-    )
+    return envelope(plan, second, profile.axis_offset_mm, cant_angle_rad)
 
 
 def _finite(value: float) -> float | None:

@@ -79,13 +79,9 @@ class Profile:
         """Those that it treats apart from the structure."""
         return {kind for member in self.members for kind in member.rulebook.kinds(member.outline)}
 
-    def knows(self, key: str) -> bool:
-        """Whether `key`, as NAME or PROFILE:NAME, is one of its parameters."""
-        return self._takes(key) or (self.partner is not None and self.partner._takes(key))
-
     def with_parameters(self, settings: Mapping[str, Any]) -> "Profile":
         """Apply those of the settings that it knows. One with a profile's name goes before one without."""
-        own = {key.rpartition(":")[2]: settings[key] for key in sorted(settings, key=len) if self._takes(key)}
+        own = {key.rpartition(":")[2]: settings[key] for key in sorted(settings, key=len) if self.takes(key)}
         offset = own.pop(AXIS_OFFSET, self.axis_offset_mm)
         merged = self.parameters.model_dump(exclude_unset=True) | own
         source = Message("gauge:parameters-of", profile=self.file.name)
@@ -95,10 +91,6 @@ class Profile:
             partner=None if self.partner is None else self.partner.with_parameters(settings),
             axis_offset_mm=validated(_Mixing, {AXIS_OFFSET: offset}, source).axis_offset_mm,
         )
-
-    def parameter_names(self) -> list[str]:
-        names = [name for member in self.members for name in member.rulebook.parameters.model_fields]
-        return names if self.partner is None else [*names, AXIS_OFFSET]
 
     def record(self) -> ProfileRecord:
         files = [member.file for member in self.members]
@@ -120,10 +112,15 @@ class Profile:
             definition=definition,
         )
 
-    def _takes(self, key: str) -> bool:
+    @property
+    def parameter_names(self) -> list[str]:
+        """Its own, and not its partner's."""
+        return [*self.rulebook.parameters.model_fields, *([AXIS_OFFSET] if self.partner else [])]
+
+    def takes(self, key: str) -> bool:
+        """Whether `key`, as NAME or PROFILE:NAME, is one of its own parameters."""
         owner, _, name = key.rpartition(":")
-        known = name in self.rulebook.parameters.model_fields or (name == AXIS_OFFSET and bool(self.partner))
-        return known and owner in ("", self.file.name, self.name)
+        return name in self.parameter_names and owner in ("", self.file.name, self.name)
 
 
 class _Mixing(Settings):
@@ -147,9 +144,10 @@ def load_profiles(names: list[str | Path], settings: Mapping[str, Any]) -> list[
 
 
 def refuse_unknown_settings(profiles: list[Profile], settings: Mapping[str, Any]) -> None:
+    members = [member for profile in profiles for member in profile.members]
     for key in settings:
-        if not any(profile.knows(key) for profile in profiles):
-            hint = did_you_mean(key, [name for profile in profiles for name in profile.parameter_names()])
+        if not any(member.takes(key) for member in members):
+            hint = did_you_mean(key, [name for member in members for name in member.parameter_names])
             names, first = [profile.name for profile in profiles], profiles[0].file.name
             raise SettingError.of(
                 "parameter-unknown.profile", name=key, profiles=names, hint=hint, first=first

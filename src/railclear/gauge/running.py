@@ -45,6 +45,11 @@ def lacks(sites: Sites, field: str, reach_m: float) -> bool:
     return bool(sites.worst(lambda state: 1.0 * np.isnan(getattr(state, field)), reach_m).any())
 
 
+def greatest_vertical_curvature(sites: Sites, reach_m: float) -> Floats:
+    """Zero where none is given."""
+    return sites.worst(lambda state: np.nan_to_num(state.vertical_curvature), reach_m)
+
+
 def curvature_towards(state: TrackState, side: SideName) -> Floats:
     """The curvature where `side` is the inside of the curve, else 0."""
     return np.maximum(SIGN[side] * state.curvature, 0.0)

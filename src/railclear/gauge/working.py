@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railclear.gauge.gauges import Gauges
-from railclear.gauge.plan import Part
+from railclear.gauge.plan import Allowance, Part
 from railclear.geometry.arrays import Floats
 from railclear.geometry.boundary import squared_distances
 from railclear.model.gauge import SIDES, SIGN, SideName
@@ -21,20 +21,19 @@ def working(part: Part, side_name: SideName, site: int, first: int, second: int,
         one, other = _at(values, site, first), _at(values, site, second)
         return one if one == other else one + share * (other - one)
 
-    allowances = [
-        AllowanceValue(
-            name=each.name,
-            clause=each.clause
-            if isinstance(each.clause, str)
-            else each.clause.clauses[int(_at(each.clause.which, site, nearer))],
-            direction=each.direction,
-            value_mm=between(each.values_mm) + 0.0,
-            inputs={
-                name: v if np.isfinite(v := between(value)) else None for name, value in each.inputs.items()
-            },
+    def value_of(allowance: Allowance) -> AllowanceValue:
+        clause, inputs = allowance.clause, {name: between(each) for name, each in allowance.inputs.items()}
+        return AllowanceValue(
+            name=allowance.name,
+            clause=clause
+            if isinstance(clause, str)
+            else clause.clauses[int(_at(clause.which, site, nearer))],
+            direction=allowance.direction,
+            value_mm=between(allowance.values_mm) + 0.0,
+            inputs={name: value if np.isfinite(value) else None for name, value in inputs.items()},
         )
-        for each in side.allowances
-    ]
+
+    allowances = [value_of(each) for each in side.allowances]
     width, height = between(side.reference_mm[:, 0]), between(side.reference_mm[:, 1])
     return Working(
         part=part.name,

@@ -6,7 +6,7 @@
         profile: Profile,
         sites: Sites,
         side: SideName,
-        width_mm: Annotated[float, Field(ge=0, description="width of the walkway")] = 500,
+        width_mm: float = optional("width of the walkway", 500, ge=0),
     ) -> None:
         '''Least distance from the track centre to a fixed obstacle.'''
         limit = sheet.step("limit line", ..., "table A4-2", cant_mm=...)
@@ -20,8 +20,9 @@ sites    one site, from the track's settings and `chainage_m`
 line     the whole line from the track's settings, for a topic that runs along it
 side     with `sites`: left or right, from inside, outside, left or right. Default None makes it optional
 
-Every other parameter is an input, and needs a description. One that is named like a setting (`speed_kmh`,
-`chainage_m`, or `side` without `sites`) is given as that setting. Titles and descriptions name one as `{@radius_m}`.
+Every other parameter is an input, described by `optional` or `required` of `gauge/fields.py`, or by an `Annotated`
+type that topics share. One that is named like a setting (`speed_kmh`, `chainage_m`, or `side` without `sites`) is
+given as that setting. Titles and descriptions name one as `{@radius_m}`.
 """
 
 import inspect

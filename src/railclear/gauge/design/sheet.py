@@ -73,8 +73,12 @@ class Sheet:
         rows = [[_plain(cell) for cell in row] for row in zip(*columns.values(), strict=True)]
         self.tables.append(Table(name=name, columns=list(columns), rows=rows))
 
-    def compare(self, name: str, measured: float, bound: Bound, required: float, unit: str = "mm") -> None:
-        """For measured values besides `measured`, which the topic takes as inputs of its own."""
+    def compare(
+        self, name: str, measured: float | None, bound: Bound, required: float, unit: str = "mm"
+    ) -> None:
+        """For measured values besides `measured`, which the topic takes as inputs of its own, if given."""
+        if measured is None:
+            return
         margin = measured - required if bound == "least" else required - measured
         margin = 0.0 if abs(margin) < _ROUNDING_NOISE else margin
         figures = {"required": required, "measured": measured, "margin": margin}

@@ -1,5 +1,6 @@
 """The most unfavourable track geometry within a vehicle's length, and the allowances that follow from it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,21 +46,19 @@ def deficiency_mm(state: TrackState) -> Floats:
 
 
 def conditions(parameters: Parameters, sites: Sites, side: SideName) -> Conditions:
-    reach = parameters.vehicle_length_m
-    slowest = -sites.worst(lambda state: -np.nan_to_num(state.low_speed_kmh), reach)
-    track_gauge = sites.worst(
-        lambda state: np.nan_to_num(state.track_gauge_mm, nan=formulas.WIDEST_TRACK_GAUGE_MM), reach
-    )
-    outward = sites.worst(lambda state: deficiency_mm(state) * (SIGN[side] * state.curvature <= 0), reach)
+    def worst(quantity: Callable[[TrackState], Floats]) -> Floats:
+        return per_site(sites.worst(quantity, parameters.vehicle_length_m))
+
+    slowest = -worst(lambda state: -np.nan_to_num(state.low_speed_kmh))
     return Conditions(
-        per_site(sites.worst(lambda state: running.curvature_towards(state, side), reach)),
-        per_site(sites.worst(lambda state: running.curvature_towards(state, OPPOSITE[side]), reach)),
-        per_site(sites.worst(lambda state: running.cant_towards(state, side), reach)),
-        per_site(outward),
-        per_site(track_gauge),
-        per_site(sites.worst(lambda state: formulas.vertical_curve_mm(state.vertical_curvature), reach)),
+        worst(lambda state: running.curvature_towards(state, side)),
+        worst(lambda state: running.curvature_towards(state, OPPOSITE[side])),
+        worst(lambda state: running.cant_towards(state, side)),
+        worst(lambda state: deficiency_mm(state) * (SIGN[side] * state.curvature <= 0)),
+        worst(lambda state: np.nan_to_num(state.track_gauge_mm, nan=formulas.WIDEST_TRACK_GAUGE_MM)),
+        worst(lambda state: formulas.vertical_curve_mm(state.vertical_curvature)),
         formulas.tolerances(
-            parameters.track_form == "slab", parameters.track_quality == "well-kept", per_site(slowest)
+            parameters.track_form == "slab", parameters.track_quality == "well-kept", slowest
         ),
     )
 
@@ -102,19 +101,11 @@ def curve_allowances(rule: OverthrowRule, height_mm: ArrayLike, track: Condition
     equation = {"GI": "eq. 6.1", "GI3": "eq. 6.1", "pantograph": "eq. 9.1"}.get(rule, "eq. 5.1")
     below_250 = (track.radius_m < 250) & (rule != "pantograph")
     source = np.where(formulas.blend(rule, height_mm) > 0, 2, 1 * below_250)
+    clause = Cases((equation, "EBO annex 9", "Orden FOM/1630/2015"), source)
+    play = formulas.track_gauge_allowance_mm(track.track_gauge_mm)
     return (
-        Allowance(
-            "overthrow",
-            Cases((equation, "EBO annex 9", "Orden FOM/1630/2015"), source),
-            overthrow,
-            inputs={"radius_m": track.radius_m},
-        ),
-        Allowance(
-            "track gauge",
-            equation,
-            formulas.track_gauge_allowance_mm(track.track_gauge_mm),
-            inputs={"track_gauge_mm": track.track_gauge_mm},
-        ),
+        Allowance("overthrow", clause, overthrow, inputs={"radius_m": track.radius_m}),
+        Allowance("track gauge", equation, play, inputs={"track_gauge_mm": track.track_gauge_mm}),
     )
 
 

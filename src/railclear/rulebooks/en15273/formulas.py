@@ -47,9 +47,8 @@ def tolerances(slab: bool, well_kept: bool, speed_kmh: ArrayLike) -> Tolerances:
     oscillation = (39.0, 7.0) if well_kept else (65.0, 13.0)
     if slab:
         return Tolerances(5.0, 5.0, *oscillation)
-    return Tolerances(
-        25.0, np.where(np.greater(speed_kmh, FINER_CROSS_LEVEL_ABOVE_KMH), 15.0, 20.0), *oscillation
-    )
+    cross_level = np.where(np.greater(speed_kmh, FINER_CROSS_LEVEL_ABOVE_KMH), 15.0, 20.0)
+    return Tolerances(25.0, cross_level, *oscillation)
 
 
 def blend(rule: OverthrowRule, height_mm: ArrayLike) -> Floats:

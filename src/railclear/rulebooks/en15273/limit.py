@@ -26,13 +26,9 @@ def limit_zone(outline: Outline, parameters: Parameters, track: Mapping[SideName
     at_platform = both_sides(
         lambda side: _platform_side(parameters, sides[side], track[side], track[OPPOSITE[side]].cant_mm)
     )
-    return ZonePlan(
-        "limit",
-        (
-            Part("limit gauge", sides, kinds=ALL_KINDS - {"platform"}),
-            Part("limit gauge for platforms", at_platform, kinds=frozenset({"platform"})),
-        ),
-    )
+    ordinary = Part("limit gauge", sides, kinds=ALL_KINDS - {"platform"})
+    platforms = Part("limit gauge for platforms", at_platform, kinds=frozenset({"platform"}))
+    return ZonePlan("limit", (ordinary, platforms))
 
 
 def limit_side(outline: Outline, parameters: Parameters, track: Conditions) -> Side:
@@ -42,7 +38,9 @@ def limit_side(outline: Outline, parameters: Parameters, track: Conditions) -> S
             "parameter-invalid.en-lower-part", name=parameters.lower_part, known=outline.lower
         )
     lower = outline.lower[parameters.lower_part]
-    upper = _with_points_at(np.array(outline.upper.points), _bends_mm(parameters))
+    edge, coping = parameters.platform_height_mm, parameters.coping_height_mm
+    bends = [formulas.ROLL_CENTRE_MM, edge, *([] if coping is None else [edge - coping])]
+    upper = _with_points_at(np.array(outline.upper.points), bends)
     reference = np.concatenate([lower.points, upper])
     heights = reference[:, 1]
     in_upper = np.arange(len(reference)) >= len(lower.points)
@@ -67,14 +65,8 @@ def limit_side(outline: Outline, parameters: Parameters, track: Conditions) -> S
         Allowance("random", Cases(("eq. 5.4", "eq. 5.7"), 1 * (term == 2)), random, inputs=random_inputs),
     )
     facing = _facing(reference)
-    return Side(
-        reference,
-        (
-            *(each.times(facing) for each in widths),
-            Allowance("lift and vertical curve", "5.3", 60.0 * (heights >= RAISED_FROM_MM), "height"),
-            _vertical_curve(heights, track),
-        ),
-    )
+    lift = Allowance("lift and vertical curve", "5.3", 60.0 * (heights >= RAISED_FROM_MM), "height")
+    return Side(reference, (*(each.times(facing) for each in widths), lift, _vertical_curve(heights, track)))
 
 
 def flangeway_zone(parameters: Parameters, sites: Sites) -> ZonePlan:
@@ -106,28 +98,15 @@ def _platform_side(parameters: Parameters, limit: Side, track: Conditions, cant_
     # Chapter 8 takes the platform's true height, so only the corners move down.
     corners = ~beside | (heights == LOWERED_TO_MM)
     equation = Cases(("eq. 8.4", "eq. 8.1"), 1 * outside)
-    return Side(
-        limit.reference_mm,
-        (
-            overthrow,
-            track_gauge,
-            _join(limit_lean, replace(limit_lean, clause=equation, values_mm=lean), beside),
-            _join(limit_random, replace(limit_random, clause="eq. 5.4", values_mm=random), beside),
-            Allowance(
-                "upright platform face",
-                clause,
-                beside * cant_away_mm / formulas.CANT_BASE_MM * overhang,
-                inputs={"cant_mm": cant_away_mm},
-            ),
-            lift,
-            vertical_curve.times(corners),
-        ),
+    face = beside * cant_away_mm / formulas.CANT_BASE_MM * overhang
+    widths = (
+        overthrow,
+        track_gauge,
+        _join(limit_lean, replace(limit_lean, clause=equation, values_mm=lean), beside),
+        _join(limit_random, replace(limit_random, clause="eq. 5.4", values_mm=random), beside),
+        Allowance("upright platform face", clause, face, inputs={"cant_mm": cant_away_mm}),
     )
-
-
-def _bends_mm(parameters: Parameters) -> list[float]:
-    edge, coping = parameters.platform_height_mm, parameters.coping_height_mm
-    return [formulas.ROLL_CENTRE_MM, edge, *([] if coping is None else [edge - coping])]
+    return Side(limit.reference_mm, (*widths, lift, vertical_curve.times(corners)))
 
 
 def _with_points_at(points: Floats, heights_mm: list[float]) -> Floats:
@@ -155,10 +134,5 @@ def _vertical_curve(heights_mm: Floats, track: Conditions) -> Allowance:
 def _join(first: Allowance, second: Allowance, use_second: Bools) -> Allowance:
     """One allowance that is `second` at some points and `first` at the others."""
     one, two = (Cases((c,), np.array(0)) if isinstance(c, str) else c for c in (first.clause, second.clause))
-    return replace(
-        first,
-        clause=Cases(
-            one.clauses + two.clauses, np.where(use_second, two.which + len(one.clauses), one.which)
-        ),
-        values_mm=np.where(use_second, second.values_mm, first.values_mm),
-    )
+    clause = Cases(one.clauses + two.clauses, np.where(use_second, two.which + len(one.clauses), one.which))
+    return replace(first, clause=clause, values_mm=np.where(use_second, second.values_mm, first.values_mm))

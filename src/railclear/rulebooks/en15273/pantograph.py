@@ -90,10 +90,9 @@ def _side(parameters: Parameters, system: _System, track: Conditions, electrical
     top = system.wire_mm + sum(value for *_, value in rises)
     shoulder = top - parameters.chamfer_height_mm
     # The zone starts inside the limit gauge, so that no notch is left between the two.
-    below = [
-        RAISED_FROM_MM,
-        *([_VERIFICATION_HEIGHTS_MM[0]] if shoulder > _VERIFICATION_HEIGHTS_MM[0] else []),
-    ]
+    below = [RAISED_FROM_MM]
+    if shoulder > _VERIFICATION_HEIGHTS_MM[0]:
+        below.append(_VERIFICATION_HEIGHTS_MM[0])
     chamfered = parameters.chamfer_height_mm > 0 and parameters.chamfer_width_mm > 0
     heights = np.array([*below, *([shoulder] if chamfered else []), top])
     at_wire = np.arange(len(heights)) >= len(below)
@@ -117,14 +116,10 @@ def _side(parameters: Parameters, system: _System, track: Conditions, electrical
     ]
     if electrical:
         distance = interpolated(np.where(stands, static, dynamic))
+        inputs = {"static_mm": static, "dynamic_mm": dynamic}
         allowances += [
             Allowance("insulated horn", "eq. 9.11, 9.12", -system.horn_mm),
-            Allowance(
-                "electrical distance",
-                "table 9.1",
-                distance,
-                inputs={"static_mm": static, "dynamic_mm": dynamic},
-            ),
+            Allowance("electrical distance", "table 9.1", distance, inputs=inputs),
         ]
     if chamfered:
         allowances += [

@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from railclear.errors import InputError
+from railclear.gauge.fields import optional
 from railclear.gauge.outlines import AreaOutline, HalfOutline
 from railclear.model.document import Settings
 
@@ -64,45 +65,41 @@ class Outline(Settings):
 
 
 class Parameters(Settings):
-    lower_part: str = Field("GI2", description="lower part: GI1, GI2 or GI3")
-    track_form: Literal["ballast", "slab"] = Field("ballast", description="ballast or slab (annex 1)")
-    track_quality: Literal["other", "well-kept"] = Field("other", description="other or well-kept (annex 1)")
-    vehicle_length_m: float = Field(
-        26.4, ge=0, le=200, description="the worst track geometry within this distance decides"
+    lower_part: str = optional("lower part: GI1, GI2 or GI3", "GI2")
+    track_form: Literal["ballast", "slab"] = optional("ballast or slab (annex 1)", "ballast")
+    track_quality: Literal["other", "well-kept"] = optional("other or well-kept (annex 1)", "other")
+    vehicle_length_m: float = optional(
+        "the worst track geometry within this distance decides", 26.4, ge=0, le=200
     )
-    platform_height_mm: float = Field(
-        550, ge=200, le=1170, description="platform edge above the running plane"
+    platform_height_mm: float = optional("platform edge above the running plane", 550, ge=200, le=1170)
+    coping_height_mm: float | None = optional(
+        "thickness of the platform coping, if there is one (eq. 8.3)", gt=0, le=1170
     )
-    coping_height_mm: float | None = Field(
-        None, gt=0, le=1170, description="thickness of the platform coping, if there is one (eq. 8.3)"
+    flangeway: Literal["check-rail", "level-crossing", "plain"] | None = optional(
+        "check the flangeways: check-rail, level-crossing or plain (annex 7)"
     )
-    flangeway: Literal["check-rail", "level-crossing", "plain"] | None = Field(
-        None, description="check the flangeways: check-rail, level-crossing or plain (annex 7)"
+    track_class: str | None = optional("which nominal outline applies; default: the first")
+    nominal_side_mm: float | None = optional(
+        "operator's addition to each side, for a nominal gauge", ge=0, le=3000
     )
-    track_class: str | None = Field(None, description="which nominal outline applies; default: the first")
-    nominal_side_mm: float | None = Field(
-        None, ge=0, le=3000, description="operator's addition to each side, for a nominal gauge"
+    nominal_top_mm: float | None = optional("operator's addition to the top", ge=0, le=3000)
+    wire_height_mm: float | None = optional(
+        "contact wire height; turns on the pantograph gauges", ge=4500, le=6500
     )
-    nominal_top_mm: float | None = Field(None, ge=0, le=3000, description="operator's addition to the top")
-    wire_height_mm: float | None = Field(
-        None, ge=4500, le=6500, description="contact wire height; turns on the pantograph gauges"
+    voltage_kv: float | None = optional("3, 15 or 25; turns on the pantograph gauges")
+    pantograph_head_mm: float = optional("length of the head: 1450, 1600 or 1950", 1950)
+    horn_mm: float | None = optional("insulated horn; default 200, and 0 for the 1950 head", ge=0, le=500)
+    uplift_mm: float | None = optional(
+        "uplift of the wire; default 100 for 3 kV, required otherwise", ge=0, le=500
     )
-    voltage_kv: float | None = Field(None, description="3, 15 or 25; turns on the pantograph gauges")
-    pantograph_head_mm: float = Field(1950, description="length of the head: 1450, 1600 or 1950")
-    horn_mm: float | None = Field(
-        None, ge=0, le=500, description="insulated horn; default 200, and 0 for the 1950 head"
+    static_distance_mm: float | None = optional(
+        "electrical distance, standing; default by voltage (table 9.1)", ge=0, le=600
     )
-    uplift_mm: float | None = Field(
-        None, ge=0, le=500, description="uplift of the wire; default 100 for 3 kV, required otherwise"
+    dynamic_distance_mm: float | None = optional(
+        "electrical distance, running; default by voltage (table 9.1)", ge=0, le=600
     )
-    static_distance_mm: float | None = Field(
-        None, ge=0, le=600, description="electrical distance, standing; default by voltage (table 9.1)"
-    )
-    dynamic_distance_mm: float | None = Field(
-        None, ge=0, le=600, description="electrical distance, running; default by voltage (table 9.1)"
-    )
-    chamfer_width_mm: float = Field(0, ge=0, le=600, description="chamfer of the pantograph gauges' corners")
-    chamfer_height_mm: float = Field(0, ge=0, le=600, description="the chamfer's height")
+    chamfer_width_mm: float = optional("chamfer of the pantograph gauges' corners", 0, ge=0, le=600)
+    chamfer_height_mm: float = optional("the chamfer's height", 0, ge=0, le=600)
 
     @model_validator(mode="after")
     def _known_system(self) -> Self:

@@ -12,7 +12,7 @@ from railclear.geometry.arrays import Floats
 from railclear.model.gauge import EYE_MM, SideName
 from railclear.model.notices import Notices
 from railclear.rulebooks.norway import formulas, throw
-from railclear.rulebooks.norway.settings import Outline, Parameters, ReducedThrow
+from railclear.rulebooks.norway.settings import Outline, Parameters
 from railclear.rulebooks.norway.underside import raised_underside
 from railclear.track.sites import Sites
 
@@ -33,7 +33,9 @@ def limit_zone(outline: Outline, parameters: Parameters, sites: Sites, notices: 
 
     points = outline.points(parameters.track_class)
     if parameters.reduced_throw:
-        reduced = _dispensation(outline, notices)
+        if (reduced := outline.reduced_throw) is None:
+            raise SettingError.of("parameter-invalid.no-reduced-throw")
+        notices.warn("approval-needed.no-reduced-throw", above_mm=reduced.above_mm)
         corner = max(index for index, (_, height) in enumerate(points) if height <= reduced.above_mm)
         # The corner stands twice, so that the throw steps there.
         parts = [part("minimum cross-section", [*points[: corner + 1], *points[corner:]], corner + 1)]
@@ -80,19 +82,12 @@ def _encloses(outer: Points, inner: Points) -> bool:
     return half.covers(shapely.LineString(inner))
 
 
-def _dispensation(outline: Outline, notices: Notices) -> ReducedThrow:
-    if outline.reduced_throw is None:
-        raise SettingError.of("parameter-invalid.no-reduced-throw")
-    notices.warn("approval-needed.no-reduced-throw", above_mm=outline.reduced_throw.above_mm)
-    return outline.reduced_throw
-
-
 def _vertical_curvature(sites: Sites, notices: Notices) -> Floats:
     """The greatest within a wagon's length."""
     reach = formulas.WAGON_LENGTH_M
     if running.lacks(sites, "vertical_curvature", reach):
         notices.assume("vertical-radius-assumed.no")
-    curvature = sites.worst(lambda state: np.nan_to_num(state.vertical_curvature), reach)
+    curvature = running.greatest_vertical_curvature(sites, reach)
     radius = running.radius_m(curvature)
     running.refuse_outside(sites, "vertical radius", radius, PLAUSIBLE_VERTICAL_RADIUS_M, formulas.RULE)
     return curvature

@@ -4,6 +4,7 @@ import numpy as np
 
 from railclear.errors import SettingError
 from railclear.gauge import running
+from railclear.gauge.outlines import Points
 from railclear.gauge.plan import NOT_LIVE, Allowance, Part, Side, ZonePlan, per_site
 from railclear.geometry.arrays import Floats
 from railclear.messages import Message
@@ -11,7 +12,7 @@ from railclear.model.gauge import SIDES
 from railclear.model.notices import Notices
 from railclear.rulebooks.norway import formulas
 from railclear.rulebooks.norway.formulas import Catenary
-from railclear.rulebooks.norway.settings import OVERHEAD_FOOT_MM, AtWire, Outline, Parameters
+from railclear.rulebooks.norway.settings import OVERHEAD_FOOT_MM, Outline, Parameters
 from railclear.track.sites import Sites
 
 _NARROWING_BEYOND_M = 30.0
@@ -32,15 +33,10 @@ def overhead_zones(
         notices.warn("profile-unverified.no-profile-e")
     note_wire_height(wire, parameters.catenary, notices)
     system_height = system_height_allowance(parameters.catenary, parameters.system_height_mm, sites, notices)
-    sides = {
-        "pantograph": _side(outline.free_profile, wire),
-        "pantograph-electrical": _profile_e(
-            outline.profile_e, wire, system_height, parameters, sites, notices
-        ),
-    }
+    profile_e = _profile_e(outline.profile_e.points, wire, system_height, parameters, sites, notices)
     return [
-        ZonePlan(name, (Part(title, dict.fromkeys(SIDES, side), kinds=NOT_LIVE),), required=True)
-        for (name, side), title in zip(sides.items(), ("free profile", "profile E"), strict=True)
+        _zone("pantograph", "free profile", _side(outline.free_profile.points, wire)),
+        _zone("pantograph-electrical", "profile E", profile_e),
     ]
 
 
@@ -72,24 +68,26 @@ def system_height_allowance(
     return Allowance("system height", "eq. 5.4, table 5.6", values, "height", {"speed_kmh": per_site(speed)})
 
 
-def _side(shape: AtWire, wire_height_mm: float) -> Side:
-    reference = np.array([(shape.points[0][0], OVERHEAD_FOOT_MM), *shape.points])
+def _zone(name: str, title: str, side: Side) -> ZonePlan:
+    return ZonePlan(name, (Part(title, dict.fromkeys(SIDES, side), kinds=NOT_LIVE),), required=True)
+
+
+def _side(points: Points, wire_height_mm: float) -> Side:
+    reference = np.array([(points[0][0], OVERHEAD_FOOT_MM), *points])
     at_wire = np.arange(len(reference)) > 0
     return Side(reference, (Allowance("wire height", "figure 5.9", wire_height_mm * at_wire, "height"),))
 
 
 def _profile_e(
-    shape: AtWire,
-    wire_height_mm: float,
+    points: Points,
+    wire_mm: float,
     system_height: Allowance,
     parameters: Parameters,
     sites: Sites,
     notices: Notices,
 ) -> Side:
     """From its last point it goes straight up to the height of eq. 5.4."""
-    side = _side(
-        shape.model_copy(update={"points": [*shape.points, (shape.points[-1][0], 0.0)]}), wire_height_mm
-    )
+    side = _side([*points, (points[-1][0], 0.0)], wire_mm)
     is_top = np.arange(len(side.reference_mm)) == len(side.reference_mm) - 1
     side = side.plus(system_height.times(is_top))
     if parameters.narrowing_mm:

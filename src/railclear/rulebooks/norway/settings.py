@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import Field, model_validator
 
 from railclear.errors import InputError
+from railclear.gauge.fields import optional
 from railclear.gauge.outlines import Points, valid_half
 from railclear.messages import Message
 from railclear.model.document import Settings
@@ -68,28 +69,28 @@ class Outline(Settings):
 
 
 class Parameters(Settings):
-    track_class: TrackClass = Field(
-        "open-line", description="open-line, station, or transport for a station's transport track (2.4)"
+    track_class: TrackClass = optional(
+        "open-line, station, or transport for a station's transport track (2.4)", "open-line"
     )
-    reduced_throw: bool = Field(False, description="A-96 only: the dispensation of 2.3.1.1 above 3440 mm")
-    slip_crossing: bool = Field(
-        False, description="track-fixed objects are the check rails of a slip's crossings: 60 mm high (2.5.2)"
+    reduced_throw: bool = optional("A-96 only: the dispensation of 2.3.1.1 above 3440 mm", False)
+    slip_crossing: bool = optional(
+        "track-fixed objects are the check rails of a slip's crossings: 60 mm high (2.5.2)", False
     )
-    flangeway: Literal["plain", "timber-crossing"] | None = Field(
-        None, description="check the flangeways: plain or timber-crossing (2.5.1)"
+    flangeway: Literal["plain", "timber-crossing"] | None = optional(
+        "check the flangeways: plain or timber-crossing (2.5.1)"
     )
-    wire_height_mm: WireHeight = Field(
-        None, description="contact wire height at the support; turns on profile E and the free profile"
+    wire_height_mm: WireHeight = optional(
+        "contact wire height at the support; turns on profile E and the free profile"
     )
-    catenary: Catenary | None = Field(
-        None, description="system-35, system-20 or system-25; gives the system height by table 5.6"
+    catenary: Catenary | None = optional(
+        "system-35, system-20 or system-25; gives the system height by table 5.6"
     )
-    system_height_mm: SystemHeight = Field(None, description="C of eq. 5.4, instead of that of table 5.6")
-    narrowing_mm: float = Field(
+    system_height_mm: SystemHeight = optional("C of eq. 5.4, instead of that of table 5.6")
+    narrowing_mm: float = optional(
+        "taken off each side of profile E on straights; only with no turnout within 30 m (2.7)",
         0,
         ge=0,
         le=100,
-        description="taken off each side of profile E on straights; only with no turnout within 30 m (2.7)",
     )
 
 

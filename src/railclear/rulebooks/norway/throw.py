@@ -67,11 +67,9 @@ def throw_allowances(rule: ThrowRule, sites: Sites, side: SideName) -> tuple[All
 
 def relief(rule: ThrowRule, full: tuple[Allowance, ...], sites: Sites, side: SideName) -> Allowance:
     """The deduction that turns the `full` throw into that of `rule`."""
-    before, after = total_mm(full), total_mm(throw_allowances(rule, sites, side))
-    return Allowance(
-        rule.name, rule.clause, after - before, inputs={"throw_mm": before, "remaining_mm": after}
+    before, after = (
+        np.sum([np.asarray(each.values_mm) for each in throw], axis=0)
+        for throw in (full, throw_allowances(rule, sites, side))
     )
-
-
-def total_mm(allowances: tuple[Allowance, ...]) -> Floats:
-    return np.sum([np.asarray(each.values_mm) for each in allowances], axis=0)
+    inputs = {"throw_mm": before, "remaining_mm": after}
+    return Allowance(rule.name, rule.clause, after - before, inputs=inputs)

@@ -37,6 +37,7 @@ def raised_underside(
 
     edge, far = RUNNING_EDGE_MM, max(width for width, _ in outline)
     gauge = running_edge_allowance(sites, "2.5.2")
+    free = Allowance("free beside the rail", "2.5.2", _FREE_BESIDE_RAIL_MM * np.array([1, 0, 0, 1]))
     parts = []
     for name, height, kinds in exceptions:
         if height <= outline[0][1]:
@@ -44,13 +45,7 @@ def raised_underside(
         low = _BELOW_OUTLINE_MM
         flangeway = Allowance("flangeway", "2.5.1", -flangeway_width_mm(parameters, sites, notices))
         between = Side(np.array([(edge, low), (edge, height)]), (gauge, flangeway))
-        beside = Side(
-            np.array([(edge, low), (far, low), (far, height), (edge, height)]),
-            (
-                gauge,
-                Allowance("free beside the rail", "2.5.2", _FREE_BESIDE_RAIL_MM * np.array([1, 0, 0, 1])),
-            ),
-        )
+        beside = Side(np.array([(edge, low), (far, low), (far, height), (edge, height)]), (gauge, free))
         shapes = [dict.fromkeys(SIDES, between), *({side: beside} for side in SIDES)]
         parts += [Part(name, sides, kinds=kinds, cut=True, present=allowed) for sides in shapes]
     return parts

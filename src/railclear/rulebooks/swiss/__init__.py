@@ -36,11 +36,7 @@ def plan(outline: Outline, parameters: Parameters, sites: Sites, notices: Notice
     zone_ii = (
         *zone_i_s,
         *lines.window_parts(track, lines.PERMANENT),
-        *(
-            part
-            for side, stand in footings.items()
-            for part in walkways.walkways(track, side, stand, notices)
-        ),
+        *(part for side in SIDES for part in walkways.walkways(track, side, footings[side], notices)),
         *overhead,
     )
     pantographs = {"pantograph": mechanical, "pantograph-electrical": electrical}
@@ -60,7 +56,7 @@ def _cogwheel_zones(parameters: Parameters) -> list[ZonePlan]:
     """For railways that admit rack vehicles (A1.1). It reaches up into the limit zone, to have no top."""
     if parameters.cogwheel_half_width_mm is None and parameters.cogwheel_underside_mm is None:
         return []
-    half_width, underside = parameters.required(
+    half_width, underside = parameters.stated(
         Message("ch:cogwheel-space"), "cogwheel_half_width_mm", "cogwheel_underside_mm"
     )
     side = Side(np.array([(half_width, underside), (half_width, formulas.LOWER_AREA_TOP_MM)]))

@@ -84,12 +84,13 @@ def conditions(
     """Refuses what the rules do not cover, and lists what the limit line assumes or needs approved."""
     cant = sites.worst(running.cant_mm, VEHICLE_REACH_M)
     deficiency = sites.worst(partial(deficiency_mm, outline, parameters), VEHICLE_REACH_M)
-    _refuse_beyond_range(outline, parameters, sites, cant, deficiency)
+    # With no vertical radius, the heights are those that figure A1-4 draws.
+    vertical = running.greatest_vertical_curvature(sites, VEHICLE_REACH_M)
+    _refuse_beyond_range(outline, parameters, sites, cant, deficiency, running.radius_m(vertical))
     speed = sites.worst(lambda state: state.speed_kmh)
     if parameters.value == "depot":
         deficiency = np.full_like(deficiency, formulas.SHUNTING_DEFICIENCY_MM)
         speed = np.nan_to_num(speed, nan=formulas.SHUNTING_SPEED_KMH)
-    vertical = _vertical_curvature(sites)
     track = Conditions(
         outline,
         parameters,
@@ -122,17 +123,19 @@ def _chosen_table(traffic: Traffic, parameters: Parameters) -> Table:
 
 
 def _refuse_beyond_range(
-    outline: Outline, parameters: Parameters, sites: Sites, cant: Floats, deficiency: Floats
+    outline: Outline,
+    parameters: Parameters,
+    sites: Sites,
+    cant: Floats,
+    deficiency: Floats,
+    vertical_radius: Floats,
 ) -> None:
-    if (
-        outline.transporters is None
-        and {"transporter", "transporter_height_mm"} & parameters.model_fields_set
-    ):
+    given = parameters.model_fields_set
+    if outline.transporters is None and {"transporter", "transporter_height_mm"} & given:
         raise SettingError.of("parameter-invalid.ch-transporters")
     if parameters.transporter == "bogies":
         raise InputError.of("rulebook-missing.ch-bogies")
     speeds = sites.worst(lambda state: np.nan_to_num(state.speed_kmh))
-    vertical = running.radius_m(_vertical_curvature(sites))
     gauge = sites.worst(lambda state: np.nan_to_num(state.track_gauge_mm, nan=1000.0))
     refuse = partial(running.refuse_outside, sites)
     refuse("speed", speeds, (0, formulas.GREATEST_SPEED_KMH), RULE)
@@ -143,17 +146,12 @@ def _refuse_beyond_range(
         running.refuse_tight_radius(sites, traffic.least_radius_m, _WIDENING_TABLE, VEHICLE_REACH_M)
         refuse("cant", cant, (0, min(traffic.standard.cant_mm[0], chosen.cant_mm[0])), RULE)
         refuse("deficiency", deficiency, (0, widest.deficiency_mm[0]), RULE)
-        refuse("vertical radius", vertical, (traffic.least_vertical_radius_m, np.inf), RULE)
+        refuse("vertical radius", vertical_radius, (traffic.least_vertical_radius_m, np.inf), RULE)
     if parameters.value == "depot":
         rule = f"{RULE}, 6.15.1"
         refuse("speed", speeds, (0, formulas.SHUNTING_SPEED_KMH), rule)
         refuse("cant", sites.worst(running.cant_mm), (0, 0), rule)
         refuse("deficiency", deficiency, (0, formulas.SHUNTING_DEFICIENCY_MM), rule)
-
-
-def _vertical_curvature(sites: Sites) -> Floats:
-    """With no vertical radius, the heights are those that figure A1-4 draws."""
-    return sites.worst(lambda state: np.nan_to_num(state.vertical_curvature), VEHICLE_REACH_M)
 
 
 def _list_assumptions(track: Conditions, sites: Sites, notices: Notices, speed_matters: bool) -> None:
@@ -181,12 +179,11 @@ def _list_approvals(track: Conditions, sites: Sites, notices: Notices) -> None:
         balanced = formulas.DEFICIENCY_COEFFICIENT * state.speed_kmh**2 * state.curvature
         return np.nan_to_num(np.sign(state.tilt_mm) * (state.tilt_mm - balanced))
 
+    traffic = track.outline.governing
     if track.parameters.value in ("special", "exact"):
         notices.warn("approval-needed.ch-special-value")
-    elif len(track.tables(track.outline.governing)) > 1:
-        notices.warn(
-            "special-value-compulsory.ch", deficiency_mm=track.outline.governing.standard.deficiency_mm[0]
-        )
+    elif len(track.tables(traffic)) > 1:
+        notices.warn("special-value-compulsory.ch", deficiency_mm=traffic.standard.deficiency_mm[0])
     if sites.worst(known_deficiency).max() > _DEFICIENCY_WITHOUT_APPROVAL_MM + _ROUNDING_MM:
         notices.warn("approval-needed.ch-deficiency")
     if sites.worst(excess).max() > _EXCESS_WITHOUT_APPROVAL_MM + _ROUNDING_MM:

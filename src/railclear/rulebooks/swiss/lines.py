@@ -1,6 +1,6 @@
 """The outlines that tilt with the track: limit line, zone I and window space (5.4, 5.5.1, 5.5.3, 6.2 to 6.4)."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -56,10 +56,10 @@ class TableLine:
             tuple(point.name for point in self.points),
         )
 
-    def part(self, name: str, side: Callable[[SideName], Side], kinds: frozenset[Kind]) -> Part:
+    def part(self, name: str, kinds: frozenset[Kind], *added: Allowance, door: bool = False) -> Part:
         lifted = ", track lifted" if self.lift_mm else ""
-        title = f"{name} ({self.table.clause}{lifted})"
-        return Part(title, both_sides(side), kinds=kinds, present=self.present)
+        sides = both_sides(lambda side: self.side(side, door).plus(*added))
+        return Part(f"{name} ({self.table.clause}{lifted})", sides, kinds=kinds, present=self.present)
 
     def _marked(self, correction: Correction) -> Floats:
         return np.array([1.0 * (correction in point.corrections) for point in self.points])
@@ -124,11 +124,7 @@ def window_lines(track: Conditions) -> list[TableLine]:
 
 def window_parts(track: Conditions, kinds: frozenset[Kind]) -> list[Part]:
     window = Allowance("window space", "5.5.1", formulas.WINDOW_MM)
-
-    def part(line: TableLine) -> Part:
-        return line.part("window space", lambda side: line.side(side).plus(window), kinds)
-
-    return [part(line) for line in window_lines(track)]
+    return [line.part("window space", kinds, window) for line in window_lines(track)]
 
 
 def overhang_parts(track: Conditions, kinds: frozenset[Kind]) -> list[Part]:
@@ -141,22 +137,20 @@ def overhang_parts(track: Conditions, kinds: frozenset[Kind]) -> list[Part]:
                 down = {"name": f"{outer.name} II", "height_mm": formulas.WINDOW_HEIGHTS_MM[0]}
                 above = outer.model_copy(update={"height_mm": formulas.WINDOW_HEIGHTS_MM[1]})
                 strip = replace(line, points=[outer.model_copy(update=down), above])
-                parts.append(strip.part("space under the overhang", strip.side, kinds))
+                parts.append(strip.part("space under the overhang", kinds))
     return parts
 
 
 def _outline_parts(
     name: str, track: Conditions, traffic: Traffic, kinds: frozenset[Kind], door: bool
 ) -> list[Part]:
-    def parts(line: TableLine) -> tuple[Part, Part]:
+    parts = []
+    for line in table_lines(track, traffic):
         low = np.array([point.height_mm <= formulas.LOWER_AREA_TOP_MM for point in line.points])
         relief = Allowance(
             "no height tolerance", "A1.1, A1.3", formulas.TRACK_FIXED_RELIEF_MM * low, "height"
         )
-        sides = both_sides(lambda side: line.side(side, door))
-        return (
-            line.part(name, lambda side: sides[side], kinds - {"track-fixed"}),
-            line.part(name, lambda side: sides[side].plus(relief), frozenset({"track-fixed"})),
-        )
-
-    return [part for line in table_lines(track, traffic) for part in parts(line)]
+        ordinary = line.part(name, kinds - {"track-fixed"}, door=door)
+        relieved = {side: each.plus(relief) for side, each in ordinary.sides.items()}
+        parts += [ordinary, replace(ordinary, sides=relieved, kinds=frozenset({"track-fixed"}))]
+    return parts

@@ -8,7 +8,7 @@ from railclear.errors import InputError
 from railclear.gauge.plan import NOT_LIVE, Allowance, Part, Side, both_sides
 from railclear.geometry.arrays import Floats
 from railclear.messages import Message
-from railclear.model.gauge import SideName
+from railclear.model.gauge import SIDES, SideName
 from railclear.model.notices import Notices
 from railclear.rulebooks.swiss import formulas
 from railclear.rulebooks.swiss.conditions import Conditions
@@ -32,15 +32,11 @@ class Wire:
         """hfo."""
         return self.height_mm + self.uplift_mm
 
-    @property
-    def distance_mm(self) -> float:
-        return formulas.electrical_distance_mm(self.voltage_kv)
-
     def distance(self, factor: Floats, above: bool = False) -> Allowance:
         return Allowance(
             "electrical distance above" if above else "electrical distance",
             "table 5-5",
-            self.distance_mm * factor,
+            formulas.electrical_distance_mm(self.voltage_kv) * factor,
             "height" if above else "width",
             {"voltage_kv": self.voltage_kv},
         )
@@ -49,7 +45,7 @@ class Wire:
 def contact_wire(parameters: Parameters, *also: str) -> Wire:
     """`also` names further parameters to ask for in the same message."""
     names = ("wire_height_mm", "uplift_mm", "voltage_kv", *also)
-    wire = Wire(*parameters.required(Message("ch:wire-space"), *names)[:3])
+    wire = Wire(*parameters.stated(Message("ch:wire-space"), *names)[:3])
     if wire.top_mm > _STANDARD_WIRE_TOPS_MM[-1]:
         raise InputError.of("wire-height-out-of-range.ch", top_mm=wire.top_mm)
     return wire
@@ -75,9 +71,8 @@ def electrification(track: Conditions, notices: Notices) -> tuple[list[Part], li
 
 
 def pantograph_part(track: Conditions, wire: Wire, electrical: bool) -> Part:
-    side = _pantograph_side(track, wire, electrical)
     name = "pantograph space" if electrical else "pantograph space, mechanical"
-    return Part(name, both_sides(lambda _: side), kinds=NOT_LIVE)
+    return Part(name, dict.fromkeys(SIDES, _pantograph_side(track, wire, electrical)), kinds=NOT_LIVE)
 
 
 def _width_height_mm(parameters: Parameters, wire: Wire) -> float:
@@ -124,14 +119,14 @@ def _pantograph_side(track: Conditions, wire: Wire, electrical: bool) -> Side:
             wire.distance(mitre * at("O") + slant * (1 - at("O"))),
             wire.distance(at("O") + mitre * at("P'"), above=True),
         ]
-    (head,) = parameters.required(Message("ch:pantograph-space"), "pantograph_head_mm")
+    (head,) = parameters.stated(Message("ch:pantograph-space"), "pantograph_head_mm")
     return Side(np.array([(head / 2, h) for h in heights.values()]), tuple(allowances), tuple(heights))
 
 
 def _overhead_line(track: Conditions, wire: Wire) -> Part:
     """It turns upright about the point of the track's axis at the wire's nominal height."""
     parameters = track.parameters
-    height, half_width = parameters.required(
+    height, half_width = parameters.stated(
         Message("ch:overhead-space"), "overhead_height_mm", "overhead_half_width_mm"
     )
     # The corners of a polygon whose edges touch the rounding from outside.

@@ -1,18 +1,20 @@
 """The `[outline]` and `[parameters]` tables of Swiss profiles."""
 
 from collections.abc import Sequence
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from railclear.errors import InputError, SettingError
+from railclear.gauge.fields import optional
 from railclear.geometry.arrays import Floats
 from railclear.messages import Message
 from railclear.model.document import Settings
 from railclear.rulebooks.swiss import formulas
 
 Correction = Literal["e", "e_ai", "hr", "f", "-f", "H", "H50", "door"]
+StandingHeight = Annotated[float | None, Field(ge=-1000, le=formulas.HIGHEST_STANDING_MM)]
 
 
 class Point(Settings):
@@ -102,10 +104,6 @@ class Traffic(Settings):
     special: Table | None = None
     exact: Table | None = None
 
-    @property
-    def tables(self) -> list[Table]:
-        return [table for table in (self.standard, self.special, self.exact) if table is not None]
-
 
 class PantographTable(Columns):
     sway_mm: list[NonNegativeFloat]
@@ -129,74 +127,60 @@ class Outline(Settings):
 
     @model_validator(mode="after")
     def _has_window(self) -> Self:
-        for table in self.vehicles.tables:
+        for table in filter(None, (self.vehicles.standard, self.vehicles.special, self.vehicles.exact)):
             if not set(formulas.WINDOW_HEIGHTS_MM) <= {point.height_mm for point in table.points}:
                 raise InputError.of("key-invalid.ch-window")
         return self
 
 
 class Parameters(Settings):
-    value: Literal["standard", "special", "exact", "depot"] = Field(
-        "standard", description="standard (5.7), special (6.3), exact special (A7), or depot (6.15.1)"
+    value: Literal["standard", "special", "exact", "depot"] = optional(
+        "standard (5.7), special (6.3), exact special (A7), or depot (6.15.1)", "standard"
     )
-    walkway: Literal["both", "left", "right", "none"] = Field(
-        "both", description="the sides with a walkway: both, left, right or none (6.6)"
+    walkway: Literal["both", "left", "right", "none"] = optional(
+        "the sides with a walkway: both, left, right or none (6.6)", "both"
     )
-    standing_height_mm: float | None = Field(
-        None,
-        ge=-1000,
-        le=formulas.HIGHEST_STANDING_MM,
-        description="floor of walkway and escape path above the running plane; default: any from 0 to 420",
+    standing_height_mm: StandingHeight = optional(
+        "floor of walkway and escape path above the running plane; default: any from 0 to 420"
     )
-    left_standing_height_mm: float | None = Field(
-        None, ge=-1000, le=formulas.HIGHEST_STANDING_MM, description="the same, for the left side only"
+    left_standing_height_mm: StandingHeight = optional("the same, for the left side only")
+    right_standing_height_mm: StandingHeight = optional("the same, for the right side only")
+    narrow_walkway_foot: bool = optional("take 100 mm off the lowest metre of the walkway (table 5-3)", False)
+    lift_reserve_mm: float = optional(
+        "reserve for lifting the track: 100 on ballast, 20 to 60 on slab (5.6.6)", 0, ge=0, le=500
     )
-    right_standing_height_mm: float | None = Field(
-        None, ge=-1000, le=formulas.HIGHEST_STANDING_MM, description="the same, for the right side only"
-    )
-    narrow_walkway_foot: bool = Field(
-        False, description="take 100 mm off the lowest metre of the walkway (table 5-3)"
-    )
-    lift_reserve_mm: float = Field(
-        0, ge=0, le=500, description="reserve for lifting the track: 100 on ballast, 20 to 60 on slab (5.6.6)"
-    )
-    transporter_height_mm: float = Field(
+    transporter_height_mm: float = optional(
+        "EBV B: height H of the standard-gauge rails on the transporter",
         formulas.HIGHEST_TRANSPORTER_MM,
         ge=formulas.LOWEST_TRANSPORTER_MM,
         le=formulas.HIGHEST_TRANSPORTER_MM,
-        description="EBV B: height H of the standard-gauge rails on the transporter",
     )
-    transporter: Literal["pair", "single", "bogies"] = Field(
-        "pair",
-        description="EBV B: a wagon rides on a pair of transporter wagons or a single one (table 6-10)",
+    transporter: Literal["pair", "single", "bogies"] = optional(
+        "EBV B: a wagon rides on a pair of transporter wagons or a single one (table 6-10)", "pair"
     )
-    wire_height_mm: float | None = Field(
-        None, ge=3500, le=6500, description="nominal contact wire height; turns on the pantograph space"
+    wire_height_mm: float | None = optional(
+        "nominal contact wire height; turns on the pantograph space", ge=3500, le=6500
     )
-    voltage_kv: float | None = Field(
-        None, gt=0, le=50, description="nominal voltage; turns on the pantograph space"
+    voltage_kv: float | None = optional("nominal voltage; turns on the pantograph space", gt=0, le=50)
+    uplift_mm: float | None = optional("highest position of the wire above its nominal height", ge=0, le=500)
+    pantograph_head_mm: float | None = optional("length of the head, 2 bw", ge=800, le=2400)
+    overhead_height_mm: float | None = optional(
+        "height hk of the overhead-line space (5.5.10)", ge=0, le=3000
     )
-    uplift_mm: float | None = Field(
-        None, ge=0, le=500, description="highest position of the wire above its nominal height"
+    overhead_half_width_mm: float | None = optional(
+        "half-width bk of the overhead-line space", ge=50, le=3000
     )
-    pantograph_head_mm: float | None = Field(None, ge=800, le=2400, description="length of the head, 2 bw")
-    overhead_height_mm: float | None = Field(
-        None, ge=0, le=3000, description="height hk of the overhead-line space (5.5.10)"
+    overhead_tilts: bool = optional(
+        "the overhead-line space tilts with the track, as for a tilted conductor rail", False
     )
-    overhead_half_width_mm: float | None = Field(
-        None, ge=50, le=3000, description="half-width bk of the overhead-line space"
+    cogwheel_half_width_mm: float | None = optional(
+        "rack railways: half-width of the space for cogwheels", ge=10, le=450
     )
-    overhead_tilts: bool = Field(
-        False, description="the overhead-line space tilts with the track, as for a tilted conductor rail"
-    )
-    cogwheel_half_width_mm: float | None = Field(
-        None, ge=10, le=450, description="rack railways: half-width of the space for cogwheels"
-    )
-    cogwheel_underside_mm: float | None = Field(
-        None, ge=-200, lt=50, description="rack railways: its underside above the running plane"
+    cogwheel_underside_mm: float | None = optional(
+        "rack railways: its underside above the running plane", ge=-200, lt=50
     )
 
-    def required(self, purpose: Message, *names: str) -> list[float]:
+    def stated(self, purpose: Message, *names: str) -> list[float]:
         """The values of parameters that the rulebook leaves to the railway."""
         if missing := [name for name in names if getattr(self, name) is None]:
             raise SettingError.of("parameter-missing.ch-own-figures", purpose=purpose, names=missing)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from railclear.gauge.plan import Allowance, Part, Side
 from railclear.geometry.arrays import Floats
@@ -38,12 +39,8 @@ class Footing:
     lift_mm: float
 
     @property
-    def distance_mm(self) -> Floats:
-        return np.add(self.contact.values_mm, self.widening.values_mm)
-
-    @property
     def running_plane_mm(self) -> Floats:
-        return -np.tan(self.angle_rad) * self.distance_mm
+        return -np.tan(self.angle_rad) * np.add(self.contact.values_mm, self.widening.values_mm)
 
     @property
     def floor_mm(self) -> Floats:
@@ -85,25 +82,15 @@ def footing(track: Conditions, side: SideName, notices: Notices) -> Footing:
         points = below_headroom(replace(line, low_transporter_mm=0.0)).unwidened().points_mm(len(track))
         reach = formulas.contact_mm(points, angle, highest + formulas.HEADROOM_MM)
         contact = np.maximum(contact, reach if line.present is None else reach * line.present[:, np.newaxis])
-    return Footing(
-        contact_allowance(track, contact, angle, highest),
-        curve_widening(track, side),
-        angle,
-        lowest,
-        highest,
-        track.parameters.lift_reserve_mm,
-    )
+    at_line, widening = contact_allowance(track, contact, angle, highest), curve_widening(track, side)
+    return Footing(at_line, widening, angle, lowest, highest, track.parameters.lift_reserve_mm)
 
 
 def contact_allowance(track: Conditions, contact: Floats, angle_rad: Floats, standing_mm: float) -> Allowance:
     clause = "table A4-2" if track.outline.transporters is None else "table A4-3"
     cant = np.abs(np.sin(angle_rad)) * formulas.CANT_BASE_MM
-    return Allowance(
-        "limit line, level frame",
-        clause,
-        contact,
-        inputs={"cant_mm": cant, "standing_height_mm": standing_mm},
-    )
+    inputs: dict[str, ArrayLike] = {"cant_mm": cant, "standing_height_mm": standing_mm}
+    return Allowance("limit line, level frame", clause, contact, inputs=inputs)
 
 
 def below_headroom(line: TableLine) -> TableLine:
@@ -139,9 +126,8 @@ def escape_path(track: Conditions, side: SideName, stand: Footing) -> Part:
         Allowance("rise to that corner", "5.6.4", rise * at_corner, "height"),
     )
     labels = ("axis, low", "corner", "foot, inner", "foot, outer", "top, outer", "axis, high")
-    return Part(
-        "escape path", {side: Side(reference, allowances, labels)}, upright=True, kinds=KEEP_ESCAPE_PATH
-    )
+    ring = Side(reference, allowances, labels)
+    return Part("escape path", {side: ring}, upright=True, kinds=KEEP_ESCAPE_PATH)
 
 
 def walkways(track: Conditions, side: SideName, stand: Footing, notices: Notices) -> Sequence[Part]:
@@ -149,23 +135,15 @@ def walkways(track: Conditions, side: SideName, stand: Footing, notices: Notices
     if track.parameters.walkway not in ("both", side):
         return ()
     narrow = track.parameters.narrow_walkway_foot
-    labels = (
-        "foot, inner",
-        "foot, outer",
-        *("step, inner", "step, outer") * narrow,
-        "top, outer",
-        "top, inner",
-    )
+    step = ("step, inner", "step, outer") if narrow else ()
+    labels = ("foot, inner", "foot, outer", *step, "top, outer", "top, inner")
     top = np.array([1.0 * label.startswith("top") for label in labels])
     outer = np.array([1.0 * (not label.endswith("inner") or label.startswith("step")) for label in labels])
     shared = stand.allowances(np.ones(len(labels)), top)
     if narrow:
-        shared += [
-            Allowance("narrow foot", "table 5-3", -_FOOT_RELIEF_MM * np.array([0, 1, 1, 0, 0, 0])),
-            Allowance(
-                "height of the foot", "table 5-3", _FOOT_HEIGHT_MM * np.array([0, 0, 1, 1, 0, 0]), "height"
-            ),
-        ]
+        relief, step_up = np.array([0, 1, 1, 0, 0, 0]), np.array([0, 0, 1, 1, 0, 0])
+        shared.append(Allowance("narrow foot", "table 5-3", -_FOOT_RELIEF_MM * relief))
+        shared.append(Allowance("height of the foot", "table 5-3", _FOOT_HEIGHT_MM * step_up, "height"))
 
     def part(width: Allowance, kinds: frozenset[Kind]) -> Part:
         ring = Side(np.zeros((len(labels), 2)), (*shared, width.times(outer)), labels)

@@ -1,13 +1,11 @@
 """Platform offset (chapter 8) and where to inspect it (chapter 10)."""
 
-from typing import Annotated
-
 import numpy as np
-from pydantic import Field
 
 from railclear.errors import SettingError
 from railclear.gauge import running
 from railclear.gauge.design import Sheet, topic
+from railclear.gauge.fields import required
 from railclear.gauge.profile import Profile
 from railclear.gauge.working import working
 from railclear.geometry.frames import cant_angle, to_level
@@ -64,8 +62,8 @@ def platform_offset(sheet: Sheet, profile: Profile, sites: Sites, side: SideName
 def platform_inspection(
     sheet: Sheet,
     line: Line,
-    from_m: Annotated[float, Field(description="chainage of one end of the platform")],
-    to_m: Annotated[float, Field(description="chainage of the other end")],
+    from_m: float = required("chainage of one end of the platform"),
+    to_m: float = required("chainage of the other end"),
 ) -> None:
     """Chainages at which a platform's offset is inspected."""
     start, end = sorted(line.distance_of(chainage) for chainage in (from_m, to_m))
@@ -73,14 +71,8 @@ def platform_inspection(
         raise SettingError.of("parameter-invalid.en-platform-length", length_m=end - start)
     stations = [start]
     while stations[-1] < end:
-        step = next(
-            (
-                length
-                for length in (_ON_STRAIGHT_M, 2 * _IN_CURVE_M)
-                if _is_straight(line, stations[-1], length, end)
-            ),
-            _IN_CURVE_M,
-        )
+        longer = (_ON_STRAIGHT_M, 2 * _IN_CURVE_M)
+        step = next((each for each in longer if _is_straight(line, stations[-1], each, end)), _IN_CURVE_M)
         stations.append(end if stations[-1] + step > end - _SAME_PLACE_M else stations[-1] + step)
     sheet.step("platform length", end - start, "user", "m")
     sheet.step("spacing on straight track", _ON_STRAIGHT_M, "chapter 10", "m")

@@ -1,14 +1,13 @@
 """Distance between track centres (chapter 7)."""
 
 from dataclasses import replace
-from typing import Annotated
 
 import numpy as np
-from pydantic import Field
 
 from railclear.errors import InputError
 from railclear.gauge import running
 from railclear.gauge.design import Sheet, topic
+from railclear.gauge.fields import optional
 from railclear.gauge.profile import Profile
 from railclear.model.gauge import SIDES
 from railclear.rulebooks.en15273 import formulas
@@ -33,11 +32,10 @@ def track_spacing(
     sheet: Sheet,
     profile: Profile,
     sites: Sites,
-    outer_cant_mm: Annotated[
-        float | None,
-        Field(ge=0, le=200, description="cant of the outer track, if it differs from {@cant_mm}"),
-    ] = None,
-    new_line: Annotated[bool, Field(description="false leaves out the minima of table 7.1")] = True,
+    outer_cant_mm: float | None = optional(
+        "cant of the outer track, if it differs from {@cant_mm}", ge=0, le=200
+    ),
+    new_line: bool = optional("false leaves out the minima of table 7.1", True),
 ) -> None:
     """Distance between track centres; the track flags describe the inner track."""
     outline, parameters = reviewed(profile, sites, sheet.notices)
@@ -45,11 +43,9 @@ def track_spacing(
     left, right = (conditions(parameters, sites, side) for side in SIDES)
     curvature = np.maximum(left.inside_curvature, right.inside_curvature)
     # A train runs on the inner track and leans outwards; one stands on the outer track and leans inwards.
+    deficiency = np.maximum(left.deficiency_mm, right.deficiency_mm)
     inner = replace(
-        left,
-        inside_curvature=0 * curvature,
-        outside_curvature=curvature,
-        deficiency_mm=np.maximum(left.deficiency_mm, right.deficiency_mm),
+        left, inside_curvature=0 * curvature, outside_curvature=curvature, deficiency_mm=deficiency
     )
     outer_cant, inner_cant = _cants_mm(sheet, sites, reach, outer_cant_mm)
     outer = replace(
@@ -110,26 +106,17 @@ def _spacing_mm(
         for each in curve_allowances(rule, height, track):
             total += sheet.allowance(each, f", {name} track")
 
+    outwards = formulas.quasi_static_mm(body, height, inner.deficiency_mm)
+    inwards = formulas.quasi_static_mm(body, height, outer.cant_mm)
     lean = sheet.step(
-        "quasi-static lean, inner track",
-        formulas.quasi_static_mm(body, height, inner.deficiency_mm),
-        "eq. 5.2",
-        deficiency_mm=inner.deficiency_mm,
-    ) + sheet.step(
-        "quasi-static lean, outer track",
-        formulas.quasi_static_mm(body, height, outer.cant_mm),
-        "eq. 5.3",
-        cant_mm=outer.cant_mm,
+        "quasi-static lean, inner track", outwards, "eq. 5.2", deficiency_mm=inner.deficiency_mm
     )
+    lean += sheet.step("quasi-static lean, outer track", inwards, "eq. 5.3", cant_mm=outer.cant_mm)
     first = formulas.random_mm(body, height, inner.errors, inside=False)
     second = formulas.random_mm(body, height, outer.errors, inside=not straight)
     # Eq. 5.4 holds every term of eq. 5.7, so eq. 7.3 never wins the max() of eq. 7.1.
     random = sheet.step("random", np.hypot(first, second), "eq. 7.2", inner_mm=first, outer_mm=second)
-    difference = sheet.step(
-        "difference in cant",
-        height / formulas.CANT_BASE_MM * max(outer.cant_mm.item() - inner_cant_mm, 0.0),
-        "eq. 7.4",
-        outer_cant_mm=outer.cant_mm,
-        inner_cant_mm=inner_cant_mm,
-    )
+    closing = height / formulas.CANT_BASE_MM * max(outer.cant_mm.item() - inner_cant_mm, 0.0)
+    cants = {"outer_cant_mm": outer.cant_mm, "inner_cant_mm": inner_cant_mm}
+    difference = sheet.step("difference in cant", closing, "eq. 7.4", "mm", **cants)
     return total + lean + random + difference

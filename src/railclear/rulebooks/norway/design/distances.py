@@ -1,13 +1,13 @@
 """Distances beside the track: masts, gates, the transport track and flangeways."""
 
-from typing import Annotated
+from functools import partial
 
 import numpy as np
-from pydantic import Field
 
 from railclear.errors import InputError
 from railclear.gauge import running
 from railclear.gauge.design import Sheet, topic
+from railclear.gauge.fields import optional, required
 from railclear.gauge.plan import Part, Side
 from railclear.gauge.profile import Profile
 from railclear.gauge.working import working
@@ -16,6 +16,10 @@ from railclear.rulebooks.norway import formulas, review, throw
 from railclear.rulebooks.norway.limit import note_track_class, widening
 from railclear.rulebooks.norway.settings import Outline, Parameters
 from railclear.track.sites import Sites
+
+_cross_section_topic = partial(
+    topic, measured="least", parameters=("track_class",), default_profile="no-a-85"
+)
 
 
 def side_width(sheet: Sheet, profile: Profile, sites: Sites, side: SideName, name: str) -> float:
@@ -27,9 +31,8 @@ def side_width(sheet: Sheet, profile: Profile, sites: Sites, side: SideName, nam
         note_track_class(parameters, sheet.notices)
     corner = np.array([max(outline.points(parameters.track_class))])
     part = Part(name, {side: Side(corner, tuple(widening(outline, parameters, sites, side, corner)))})
-    return sheet.half_width(
-        name, working(part, side, 0, 0, 0, 0.0), "2.1" if outline.line == "new" else "2.2"
-    )
+    clause = "2.1" if outline.line == "new" else "2.2"
+    return sheet.half_width(name, working(part, side, 0, 0, 0, 0.0), clause)
 
 
 def throw_steps(sheet: Sheet, sites: Sites, side: SideName, whose: str = "") -> float:
@@ -42,13 +45,7 @@ def tilt_towards_mm(sites: Sites, side: SideName) -> float:
     return float(sites.worst(lambda state: SIGN[side] * state.tilt_mm)[0])
 
 
-@topic(
-    "3.1, eq. 5.5",
-    measured="least",
-    track=("radius_m", "cant_mm"),
-    parameters=("track_class",),
-    default_profile="no-a-85",
-)
+@_cross_section_topic("3.1, eq. 5.5", track=("radius_m", "cant_mm"))
 def mast_distance(sheet: Sheet, profile: Profile, sites: Sites, side: SideName) -> None:
     """Level distance from the track centre to masts and other tall objects where there is shunting."""
     width = side_width(sheet, profile, sites, side, "minimum cross-section")
@@ -61,18 +58,16 @@ def mast_distance(sheet: Sheet, profile: Profile, sites: Sites, side: SideName) 
     sheet.answer("least distance", width + lean, "eq. 5.5")
 
 
-@topic("3.2", measured="least", track=("radius_m",), parameters=("track_class",), default_profile="no-a-85")
+@_cross_section_topic("3.2", track=("radius_m",))
 def gate_opening(
     sheet: Sheet,
     profile: Profile,
     sites: Sites,
-    full_cross_section: Annotated[
-        bool, Field(description="the track is the only way to others, or takes out-of-gauge loads")
-    ] = False,
-    electrified: Annotated[
-        bool, Field(description="false where electrification is out of the question")
-    ] = True,
-    measured_height_mm: Annotated[float | None, Field(ge=0, description="a height to judge")] = None,
+    full_cross_section: bool = optional(
+        "the track is the only way to others, or takes out-of-gauge loads", False
+    ),
+    electrified: bool = optional("false where electrification is out of the question", True),
+    measured_height_mm: float | None = optional("a height to judge", ge=0),
 ) -> None:
     """Width and height of a gate across a track without cant."""
     if sites.worst(running.cant_mm)[0] > 0:
@@ -89,12 +84,10 @@ def gate_opening(
     height = 5600.0 if electrified else 4800.0
     if full_cross_section:
         assert isinstance(profile.outline, Outline)
-        height = max(
-            height, sheet.step("height of the minimum cross-section", profile.outline.top[-1][1], "3.2")
-        )
+        top = sheet.step("height of the minimum cross-section", profile.outline.top[-1][1], "3.2")
+        height = max(height, top)
     sheet.result("least height", height, "3.2", electrified=electrified)
-    if measured_height_mm is not None:
-        sheet.compare("least height", measured_height_mm, "least", height)
+    sheet.compare("least height", measured_height_mm, "least", height)
 
 
 @topic("2.4", measured="least", track=("radius_m",))
@@ -108,10 +101,8 @@ def transport_track(sheet: Sheet, sites: Sites, side: SideName) -> None:
 @topic("2.5.1", measured="least")
 def flangeway(
     sheet: Sheet,
-    track_gauge_mm: Annotated[
-        float, Field(ge=1400, le=1500, description="distance between the running edges")
-    ],
-    timber_crossing: Annotated[bool, Field(description="in a level crossing with timber panels")] = False,
+    track_gauge_mm: float = required("distance between the running edges", ge=1400, le=1500),
+    timber_crossing: bool = optional("in a level crossing with timber panels", False),
 ) -> None:
     """Width of the flangeway."""
     width = formulas.flangeway_mm(track_gauge_mm, timber_crossing)

@@ -1,13 +1,12 @@
 """The fouling point (3.3)."""
 
 import math
-from typing import Annotated, Literal
-
-from pydantic import Field
+from typing import Literal
 
 from railclear.errors import InputError
 from railclear.gauge.design import Sheet, topic
 from railclear.gauge.design.other_track import other_line
+from railclear.gauge.fields import optional, required
 from railclear.geometry.frames import cant_angle, to_level
 from railclear.model.gauge import SideName
 from railclear.model.notices import Notices
@@ -24,22 +23,17 @@ def fouling_point(
     sheet: Sheet,
     sites: Sites,
     side: SideName,
-    loading_half_width_mm: Annotated[
-        float, Field(ge=1000, le=2120, description="half-width of the loading gauge")
-    ],
-    other_radius_m: Annotated[Radius, Field(description="the other track's radius; inf is straight")],
-    other_cant_mm: Annotated[
-        float | None, Field(ge=-200, le=200, description="its cant; required in a curve")
-    ] = None,
-    other_side: Annotated[
-        Literal["inside", "outside"] | None,
-        Field(description="its side that faces this track; on a canted straight, inside is the low side"),
-    ] = None,
-    loading_height_mm: Annotated[
-        float, Field(ge=1000, le=4900, description="height up to which the loading gauge has that width")
-    ] = 4900,
-    running_track: Annotated[bool, Field(description="false if neither track is one for trains")] = True,
-    new_line: Annotated[bool, Field(description="new lines need at least 4000 mm")] = True,
+    loading_half_width_mm: float = required("half-width of the loading gauge", ge=1000, le=2120),
+    other_radius_m: Radius = required("the other track's radius; inf is straight"),
+    other_cant_mm: float | None = optional("its cant; required in a curve", ge=-200, le=200),
+    other_side: Literal["inside", "outside"] | None = optional(
+        "its side that faces this track; on a canted straight, inside is the low side"
+    ),
+    loading_height_mm: float = optional(
+        "height up to which the loading gauge has that width", 4900, ge=1000, le=4900
+    ),
+    running_track: bool = optional("false if neither track is one for trains", True),
+    new_line: bool = optional("new lines need at least 4000 mm", True),
 ) -> None:
     """Level track spacing at the fouling point; {@side} is where the other track lies."""
     other, facing = _other_track(other_radius_m, other_cant_mm, other_side, sheet.notices)

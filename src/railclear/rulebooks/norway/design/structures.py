@@ -1,14 +1,14 @@
 """Room under bridges and in tunnels (2.7 and chapter 4)."""
 
 import math
-from typing import Annotated, Literal
+from typing import Literal
 
 import numpy as np
-from pydantic import Field
 
 from railclear.errors import InputError, SettingError
 from railclear.gauge import running
 from railclear.gauge.design import Sheet, topic
+from railclear.gauge.fields import optional, required
 from railclear.messages import Message
 from railclear.rulebooks.norway import formulas
 from railclear.rulebooks.norway.formulas import Catenary
@@ -17,7 +17,7 @@ from railclear.rulebooks.norway.settings import SystemHeight, WireHeight
 from railclear.track.line import Line
 from railclear.track.sites import Sites
 
-_CATENARY = Field(description="system-35, system-20 or system-25")
+_CATENARY = "system-35, system-20 or system-25"
 _HELD_M = 20.0
 
 # Tables 5.7 and 5.8, by the greatest radius of each band, which takes the larger values at its end:
@@ -37,12 +37,10 @@ _NICHES = {"staff": (2.5, 200, 1), "a": (1.5, 45, 1), "b": (150, 1200, 1), "c": 
 @topic("2.7, eq. 5.4, tables 5.5 and 5.6", measured="least")
 def profile_e_height(
     sheet: Sheet,
-    catenary: Annotated[Catenary | None, _CATENARY] = None,
-    wire_height_mm: Annotated[
-        WireHeight, Field(description="at the support; default: the greatest of table 5.5")
-    ] = None,
-    system_height_mm: Annotated[SystemHeight, Field(description="C, instead of that of table 5.6")] = None,
-    speed_kmh: Annotated[float | None, Field(ge=0, description="line speed, for system 35")] = None,
+    catenary: Catenary | None = optional(_CATENARY),
+    wire_height_mm: WireHeight = optional("at the support; default: the greatest of table 5.5"),
+    system_height_mm: SystemHeight = optional("C, instead of that of table 5.6"),
+    speed_kmh: float | None = optional("line speed, for system 35", ge=0),
 ) -> None:
     """Height of profile E above the running plane."""
     if wire_height_mm is None:
@@ -62,9 +60,9 @@ def profile_e_height(
 def overbridge(
     sheet: Sheet,
     sites: Sites,
-    length_m: Annotated[float, Field(gt=0, description="the structure's length along the track, up to 20")],
-    catenary: Annotated[Catenary, _CATENARY],
-    measured_width_mm: Annotated[float | None, Field(ge=0, description="a width a to judge")] = None,
+    length_m: float = required("the structure's length along the track, up to 20", gt=0),
+    catenary: Catenary = required(_CATENARY),
+    measured_width_mm: float | None = optional("a width a to judge", ge=0),
 ) -> None:
     """Height h1 and width a under a structure over the track."""
     if length_m > 20:
@@ -81,29 +79,19 @@ def overbridge(
         table, height = ("table 5.8", short) if length_m < 12 else ("table 5.7", ordinary)
     sheet.answer("least height h1", height, table, radius_m=radius, length_m=length_m, catenary=catenary)
     sheet.result("least width a", width, table, radius_m=radius)
-    if measured_width_mm is not None:
-        sheet.compare("least width a", measured_width_mm, "least", width)
+    sheet.compare("least width a", measured_width_mm, "least", width)
 
 
 @topic("4.2.1")
 def niches(
     sheet: Sheet,
-    niche: Annotated[
-        Literal["staff", "a", "b", "c"],
-        Field(description="staff, a (cantilevers), b (overlaps) or c (tension weights)"),
-    ] = "staff",
-    tunnel_length_m: Annotated[
-        float | None, Field(gt=20, le=100_000, description="gives their number")
-    ] = None,
-    measured_length_m: Annotated[
-        float | None, Field(ge=0, description="a staff niche's length to judge")
-    ] = None,
-    measured_depth_mm: Annotated[
-        float | None, Field(ge=0, description="its depth beyond the profile")
-    ] = None,
-    measured_height_mm: Annotated[
-        float | None, Field(ge=0, description="its height above the low rail")
-    ] = None,
+    niche: Literal["staff", "a", "b", "c"] = optional(
+        "staff, a (cantilevers), b (overlaps) or c (tension weights)", "staff"
+    ),
+    tunnel_length_m: float | None = optional("gives their number", gt=20, le=100_000),
+    measured_length_m: float | None = optional("a staff niche's length to judge", ge=0),
+    measured_depth_mm: float | None = optional("its depth beyond the profile", ge=0),
+    measured_height_mm: float | None = optional("its height above the low rail", ge=0),
 ) -> None:
     """Size and spacing of niches in a tunnel."""
     length, spacing, together = _NICHES[niche]
@@ -112,8 +100,7 @@ def niches(
         sizes = (("least length", length, "m"), ("least depth", 2000, "mm"), ("least height", 2400, "mm"))
         for (name, size, unit), measured in zip(sizes, measures, strict=True):
             sheet.result(name, size, "4.2.1", unit)
-            if measured is not None:
-                sheet.compare(name, measured, "least", size, unit)
+            sheet.compare(name, measured, "least", size, unit)
     elif measures != (None, None, None):
         raise SettingError.of("parameter-invalid.no-niche", niche=niche.upper())
     else:
@@ -129,14 +116,10 @@ def niches(
 @topic("4.2.2", measured="least")
 def tunnel_run_out(
     sheet: Sheet,
-    larger_mm: Annotated[float, Field(ge=1000, description="the tunnel's width or height in the curve")],
-    smaller_mm: Annotated[float, Field(ge=1000, description="the same beyond the curve")],
-    distance_m: Annotated[
-        float, Field(description="from the nearest OB, FOB or KP, away from the curve; negative within it")
-    ],
-    taper_m: Annotated[
-        float | None, Field(gt=0, description="length of the linear taper, which JD 520 leaves open")
-    ] = None,
+    larger_mm: float = required("the tunnel's width or height in the curve", ge=1000),
+    smaller_mm: float = required("the same beyond the curve", ge=1000),
+    distance_m: float = required("from the nearest OB, FOB or KP, away from the curve; negative within it"),
+    taper_m: float | None = optional("length of the linear taper, which JD 520 leaves open", gt=0),
 ) -> None:
     """A tunnel's width or height where the curvature changes."""
     if smaller_mm > larger_mm:

@@ -1,24 +1,19 @@
 """The design rules of R RTE 20512, whose clause numbers these are."""
 
-from railclear.rulebooks.swiss.design.distances import mast_distance, obstacle_distance, structure_distance
-from railclear.rulebooks.swiss.design.fouling import crossover, fouling_point, fouling_position
-from railclear.rulebooks.swiss.design.platforms import platform_edge, platform_setting_out
-from railclear.rulebooks.swiss.design.spacing import track_spacing, transition_overlap
-from railclear.rulebooks.swiss.design.structures import loading_ramp, overbridge
-from railclear.rulebooks.swiss.design.temporary import temporary_works
+from railclear.rulebooks.swiss.design import distances, fouling, platforms, spacing, structures, temporary
 
 TOPICS = (
-    obstacle_distance,
-    mast_distance,
-    structure_distance,
-    overbridge,
-    track_spacing,
-    transition_overlap,
-    fouling_point,
-    fouling_position,
-    crossover,
-    platform_edge,
-    platform_setting_out,
-    temporary_works,
-    loading_ramp,
+    distances.obstacle_distance,
+    distances.mast_distance,
+    distances.structure_distance,
+    structures.overbridge,
+    spacing.track_spacing,
+    spacing.transition_overlap,
+    fouling.fouling_point,
+    fouling.fouling_position,
+    fouling.crossover,
+    platforms.platform_edge,
+    platforms.platform_setting_out,
+    temporary.temporary_works,
+    structures.loading_ramp,
 )

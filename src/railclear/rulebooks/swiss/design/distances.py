@@ -1,14 +1,14 @@
 """Distances from the track to obstacles, masts and other structures (5.12, 6.6, 6.10, 6.12, 6.15.2)."""
 
 from collections.abc import Iterable
-from typing import Annotated, Literal
+from typing import Literal
 
 import numpy as np
-from pydantic import Field
 
 from railclear.errors import SettingError
 from railclear.gauge import running
 from railclear.gauge.design import Sheet, topic
+from railclear.gauge.fields import optional, required
 from railclear.gauge.plan import Allowance
 from railclear.gauge.profile import Profile
 from railclear.geometry.frames import to_level
@@ -29,12 +29,9 @@ def obstacle_distance(
     profile: Profile,
     sites: Sites,
     side: SideName,
-    obstacle: Annotated[
-        Literal["fixed", "isolated", "short"],
-        Field(
-            description="fixed (a wall), isolated (low, up to 5 m long, or a railing), short (up to 1.5 m)"
-        ),
-    ] = "fixed",
+    obstacle: Literal["fixed", "isolated", "short"] = optional(
+        "fixed (a wall), isolated (low, up to 5 m long, or a railing), short (up to 1.5 m)", "fixed"
+    ),
 ) -> None:
     """Level distance from the track centre to an obstacle."""
     track = track_of(profile, sites, sheet.notices)
@@ -53,9 +50,9 @@ def mast_distance(
     profile: Profile,
     sites: Sites,
     side: SideName,
-    mast_width_mm: Annotated[
-        float | None, Field(ge=50, le=2000, description="for the normal distance of a mast beside the track")
-    ] = None,
+    mast_width_mm: float | None = optional(
+        "for the normal distance of a mast beside the track", ge=50, le=2000
+    ),
 ) -> None:
     """Level distance from the track centre to the face of a mast."""
     track = track_of(profile, sites, sheet.notices)
@@ -74,24 +71,20 @@ def structure_distance(
     profile: Profile,
     sites: Sites,
     side: SideName,
-    structure: Annotated[
-        Structure,
-        Field(
-            description="building, noise-barrier, support (open to impact), guide-kerb, siding, paved-siding"
-        ),
-    ],
+    structure: Structure = required(
+        "building, noise-barrier, support (open to impact), guide-kerb, siding, paved-siding"
+    ),
     constrained: Constrained = False,
-    vehicle_half_width_mm: Annotated[
-        float | None, Field(ge=1000, le=2000, description="in a siding: of the widest vehicle or load")
-    ] = None,
+    vehicle_half_width_mm: float | None = optional(
+        "in a siding: of the widest vehicle or load", ge=1000, le=2000
+    ),
 ) -> None:
     """Level distance to structures that must keep more than the gauge free."""
     track = track_of(profile, sites, sheet.notices)
     if structure == "guide-kerb":
         clause, normal = "6.12", 2000.0
-        least = sheet.step(
-            "platform edge", edge(track, side, NORMAL_HEIGHT_MM).level_distance_mm, "table 6-22"
-        )
+        platform = edge(track, side, NORMAL_HEIGHT_MM)
+        least = sheet.step("platform edge", platform.level_distance_mm, "table 6-22")
     else:
         least = sheet.step("zone II", beyond_walkway(sheet, track, side), "6.6")
         if structure == "building":

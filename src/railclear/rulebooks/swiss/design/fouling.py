@@ -1,7 +1,7 @@
 """The fouling point: the spacing S that it needs, and where it lies (6.8, annex A8.4)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +11,7 @@ from pydantic import Field
 
 from railclear.errors import InputError, SettingError
 from railclear.gauge.design import Sheet, topic
+from railclear.gauge.fields import optional, required
 from railclear.gauge.plan import OPPOSITE, Allowance
 from railclear.gauge.profile import Profile
 from railclear.geometry.arrays import Floats
@@ -18,18 +19,8 @@ from railclear.model.gauge import SIDES, SideName
 from railclear.model.notices import Notices
 from railclear.rulebooks.swiss import formulas, lines
 from railclear.rulebooks.swiss.conditions import Conditions
-from railclear.rulebooks.swiss.design.track import (
-    GEOMETRY,
-    TRANSPORTER,
-    OtherCant,
-    OtherLowRail,
-    OtherProfile,
-    OtherRadius,
-    neighbour,
-    other_profile_of,
-    plan_view,
-    track_at_any_speed,
-)
+from railclear.rulebooks.swiss.design import neighbour
+from railclear.rulebooks.swiss.design.track import GEOMETRY, TRANSPORTER, plan_view, track_at_any_speed
 from railclear.track.line import Line
 from railclear.track.sites import Sites
 
@@ -48,7 +39,7 @@ _WELL_APART_MM = 6000.0
 class _Spacing:
     """The terms of S at n places."""
 
-    terms: tuple[Allowance, ...]
+    terms: list[Allowance]
     clause: str
 
     @property
@@ -67,17 +58,17 @@ def fouling_point(
     sheet: Sheet,
     profile: Profile,
     sites: Sites,
-    other_radius_m: OtherRadius,
+    other_radius_m: neighbour.Radius,
     side: SideName | None = None,
-    other_cant_mm: OtherCant = None,
-    other_low_rail: OtherLowRail = None,
-    other_profile: OtherProfile = None,
+    other_cant_mm: neighbour.Cant = None,
+    other_low_rail: neighbour.LowRail = None,
+    other_profile: neighbour.ProfileName = None,
     shunting: Shunting = False,
 ) -> None:
     """Track spacing S at the fouling point; {@side} is where the other track lies."""
-    other = neighbour(sites, sheet.notices, other_radius_m, other_cant_mm, other_low_rail)
+    other = neighbour.line_of(sites, sheet.notices, other_radius_m, other_cant_mm, other_low_rail)
     first = track_at_any_speed(profile, sites, sheet.notices)
-    second = track_at_any_speed(other_profile_of(profile, other_profile), Sites.on(other), sheet.notices)
+    second = track_at_any_speed(neighbour.profile_of(profile, other_profile), Sites.on(other), sheet.notices)
     spacings = {each: _spacing(first, second, each, shunting) for each in ([side] if side else SIDES)}
     worse = max(spacings, key=lambda each: spacings[each].total_mm[0])
     if np.ptp([each.total_mm for each in spacings.values()]) > 1e-6:
@@ -91,20 +82,20 @@ def fouling_position(
     sheet: Sheet,
     profile: Profile,
     sites: Sites,
-    other_radius_m: OtherRadius = None,
-    other_cant_mm: OtherCant = None,
-    other_low_rail: OtherLowRail = None,
-    other_track_data: Annotated[
-        Path | None, Field(description="the branch, with the same chainage at the turnout's start")
-    ] = None,
-    other_profile: OtherProfile = None,
+    other_radius_m: neighbour.Radius = None,
+    other_cant_mm: neighbour.Cant = None,
+    other_low_rail: neighbour.LowRail = None,
+    other_track_data: Path | None = optional("the branch, with the same chainage at the turnout's start"),
+    other_profile: neighbour.ProfileName = None,
     shunting: Shunting = False,
-    backwards: Annotated[bool, Field(description="the tracks part towards falling chainage")] = False,
+    backwards: bool = optional("the tracks part towards falling chainage", False),
 ) -> None:
     """Distance of the fouling point from the start of a turnout, which is at {@chainage_m}."""
-    branch = neighbour(sites, sheet.notices, other_radius_m, other_cant_mm, other_low_rail, other_track_data)
+    branch = neighbour.line_of(
+        sites, sheet.notices, other_radius_m, other_cant_mm, other_low_rail, other_track_data
+    )
     sense = -1 if backwards else 1
-    start, profiles = float(sites.distance_m[0]), (profile, other_profile_of(profile, other_profile))
+    start, profiles = float(sites.distance_m[0]), (profile, neighbour.profile_of(profile, other_profile))
     if not branch.is_constant and sites.line.is_constant:
         raise InputError.of("chainage-missing.ch-branch")
     branch_start = 0.0 if branch.is_constant else branch.distance_of(float(sites.line.chainage_at(start)))
@@ -120,11 +111,8 @@ def fouling_position(
     along, apart, opposite = along[known], apart[known], opposite[known]
     if not len(along):
         raise InputError.of("chainage-outside.ch-turnout")
-    ahead, beside = (
-        main_axis[len(along)] - main_axis[len(along) - 1],
-        path.interpolate(opposite[-1]).coords[0],
-    )
-    across = beside - main_axis[len(along) - 1]
+    here = main_axis[len(along) - 1]
+    ahead, across = main_axis[len(along)] - here, path.interpolate(opposite[-1]).coords[0] - here
     side: SideName = "left" if sense * (ahead[0] * across[1] - ahead[1] * across[0]) > 0 else "right"
 
     def needed(at_m: Floats, notices: Notices) -> _Spacing:
@@ -158,11 +146,9 @@ def crossover(
     sheet: Sheet,
     profile: Profile,
     sites: Sites,
-    turnout_ratio: Annotated[float, Field(ge=3, le=50, description="the n of the turnouts' 1:n")],
-    spacing_mm: Annotated[float, Field(ge=3000, le=20000, description="of the two parallel tracks")],
-    fouling_spacing_mm: Annotated[
-        float | None, Field(ge=_LEAST_MM, le=6000, description="S, if not that of 6.8.2")
-    ] = None,
+    turnout_ratio: float = required("the n of the turnouts' 1:n", ge=3, le=50),
+    spacing_mm: float = required("of the two parallel tracks", ge=3000, le=20000),
+    fouling_spacing_mm: float | None = optional("S, if not that of 6.8.2", ge=_LEAST_MM, le=6000),
     shunting: Shunting = False,
 ) -> None:
     """Fouling points in a straight crossover of two like turnouts of this {@radius_m}."""
@@ -210,10 +196,9 @@ def _spacing(first: Conditions, second: Conditions, side: SideName, shunting: bo
     if shunting:  # 6.8.3 has no figure for unlike tracks
         widths = [max(widths)] * 2
     for (track, towards), width, name in zip(facing, widths, ("this track", "other track"), strict=True):
-        widening = lines.curve_widening(track, towards)
         terms += [
             Allowance(f"half-width W, {name}", "table 6-15", width),
-            Allowance(f"widening X, {name}", widening.clause, widening.values_mm, inputs=widening.inputs),
+            replace(lines.curve_widening(track, towards), name=f"widening X, {name}"),
         ]
     leans = np.array(
         [formulas.CANT_BASE_MM * np.sin(track.curves[towards].angle_rad) for track, towards in facing]
@@ -221,24 +206,17 @@ def _spacing(first: Conditions, second: Conditions, side: SideName, shunting: bo
     if shunting:
         if leans.any() or (np.isfinite(first.radius_m) & np.isfinite(second.radius_m)).any():
             raise SettingError.of("parameter-invalid.ch-shunting")
-        return _Spacing(
-            (*terms, Allowance("reduction for shunting tracks", clause, -_SHUNTING_REDUCTION_MM)), clause
-        )
+        terms.append(Allowance("reduction for shunting tracks", clause, -_SHUNTING_REDUCTION_MM))
+        return _Spacing(terms, clause)
     upright, leaning = _REDUCTIONS_MM[sum(track.outline.transporters is not None for track, _ in facing)]
     leans_over = (leans > 0).any(axis=0)
     closing, height = np.maximum(leans.sum(axis=0), 0), np.minimum(_shoulder_mm(first), _shoulder_mm(second))
+    reduction, cant = np.where(leans_over, leaning, upright), {"cant_mm": closing, "z_mm": height}
     terms += [
-        Allowance(
-            "reduction Y",
-            "table 6-15",
-            -np.where(leans_over, leaning, upright),
-            inputs={"leans_over": leans_over},
-        ),
-        Allowance(
-            "difference in cant", clause, closing * height / 1000, inputs={"cant_mm": closing, "z_mm": height}
-        ),
+        Allowance("reduction Y", "table 6-15", -reduction, inputs={"leans_over": leans_over}),
+        Allowance("difference in cant", clause, closing * height / 1000, inputs=cant),
     ]
-    return _Spacing(tuple(terms), clause)
+    return _Spacing(terms, clause)
 
 
 def _shoulder_mm(track: Conditions) -> Floats:

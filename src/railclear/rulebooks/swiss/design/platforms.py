@@ -1,5 +1,6 @@
 """Platform edges of EBV A, at one place and along a transition (6.11, annex A6)."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal, NamedTuple
 
@@ -8,6 +9,7 @@ from pydantic import Field
 
 from railclear.errors import InputError, SettingError
 from railclear.gauge.design import Sheet, topic
+from railclear.gauge.fields import optional
 from railclear.gauge.plan import Allowance
 from railclear.gauge.profile import Profile
 from railclear.geometry.arrays import Floats
@@ -26,6 +28,7 @@ _MOST_ROWS = 5000
 _PLAN_STEP_M = 0.25
 
 Height = Annotated[float, Field(description="350 for a normal platform, 100 to 180 for a low one")]
+_platform_topic = partial(topic, track=("radius_m", "cant_mm"), parameters=(), default_profile="ch-ebv-a")
 
 
 class Edge(NamedTuple):
@@ -68,19 +71,17 @@ def edge(track: Conditions, side: SideName, height_mm: float) -> Edge:
     )
 
 
-@topic("6.11", measured="least", track=("radius_m", "cant_mm"), parameters=(), default_profile="ch-ebv-a")
+@_platform_topic("6.11", measured="least")
 def platform_edge(
     sheet: Sheet,
     profile: Profile,
     sites: Sites,
     side: SideName,
     height_mm: Height = NORMAL_HEIGHT_MM,
-    frame: Annotated[
-        Literal["track", "level"], Field(description="track or level: of the answer and the measured values")
-    ] = "track",
-    measured_height_mm: Annotated[
-        float | None, Field(description="passes if the edge is not too high")
-    ] = None,
+    frame: Literal["track", "level"] = optional(
+        "track or level: of the answer and the measured values", "track"
+    ),
+    measured_height_mm: float | None = optional("passes if the edge is not too high"),
 ) -> None:
     """Distance and height of a platform edge, in both frames."""
     found = edge(track_at_any_speed(profile, sites, sheet.notices), side, height_mm)
@@ -99,12 +100,9 @@ def platform_edge(
     )
     least, greatest = in_track if frame == "track" else in_level
     sheet.answer("least distance", least, "6.11", frame=frame)
-    if measured_height_mm is not None:
-        if 0 < measured_height_mm < 1 < greatest / 10:
-            raise SettingError.of(
-                "parameter-invalid.ch-measured-height", measured_height_mm=measured_height_mm
-            )
-        sheet.compare("greatest height", measured_height_mm, "greatest", greatest)
+    if measured_height_mm is not None and 0 < measured_height_mm < 1 < greatest / 10:
+        raise SettingError.of("parameter-invalid.ch-measured-height", measured_height_mm=measured_height_mm)
+    sheet.compare("greatest height", measured_height_mm, "greatest", greatest)
 
 
 def _write_dxf(calculation: Calculation, path: Path) -> None:
@@ -136,30 +134,18 @@ def _write_dxf(calculation: Calculation, path: Path) -> None:
     drawing.saveas(path)
 
 
-@topic(
-    "6.11.2, annex A6",
-    track=("radius_m", "cant_mm"),
-    parameters=(),
-    default_profile="ch-ebv-a",
-    tabulates=True,
-    writers={".dxf": _write_dxf},
-)
+@_platform_topic("6.11.2, annex A6", tabulates=True, writers={".dxf": _write_dxf})
 def platform_setting_out(
     sheet: Sheet,
     profile: Profile,
     line: Line,
     height_mm: Height = NORMAL_HEIGHT_MM,
-    transition_length_m: Annotated[
-        float | None,
-        Field(ge=0, le=1000, description="with {@radius_m}: the transition, which starts at chainage 0"),
-    ] = None,
-    from_m: Annotated[
-        float | None, Field(description="first chainage; default: where the line or ramp starts")
-    ] = None,
-    to_m: Annotated[
-        float | None, Field(description="last chainage; default: where the line or ramp ends")
-    ] = None,
-    step_m: Annotated[float, Field(ge=0.1, description="between the rows")] = 5,
+    transition_length_m: float | None = optional(
+        "with {@radius_m}: the transition, which starts at chainage 0", ge=0, le=1000
+    ),
+    from_m: float | None = optional("first chainage; default: where the line or ramp starts"),
+    to_m: float | None = optional("last chainage; default: where the line or ramp ends"),
+    step_m: float = optional("between the rows", 5, ge=0.1),
 ) -> None:
     """Setting-out table of both platform edges along a transition, in the level frame."""
     if line.is_constant == (transition_length_m is None):

@@ -1,13 +1,12 @@
 """The distance between track centres (6.7, annex A5)."""
 
 from dataclasses import replace
-from typing import Annotated
 
 import numpy as np
-from pydantic import Field
 
 from railclear.errors import InputError
 from railclear.gauge.design import Sheet, topic
+from railclear.gauge.fields import optional, required
 from railclear.gauge.plan import OPPOSITE
 from railclear.gauge.profile import Profile
 from railclear.geometry.arrays import Floats
@@ -16,17 +15,12 @@ from railclear.model.gauge import SIDES, SideName
 from railclear.model.notices import Notices
 from railclear.rulebooks.swiss import formulas, lines, walkways
 from railclear.rulebooks.swiss.conditions import Conditions
+from railclear.rulebooks.swiss.design import neighbour
 from railclear.rulebooks.swiss.design.track import (
     BESIDE_TRACK,
     RUNNING,
     TRANSPORTER,
-    OtherCant,
-    OtherLowRail,
-    OtherProfile,
-    OtherRadius,
     into_curve,
-    neighbour,
-    other_profile_of,
     track_at_any_speed,
     track_of,
 )
@@ -42,14 +36,12 @@ def track_spacing(
     profile: Profile,
     sites: Sites,
     side: SideName | None = None,
-    with_walkway: Annotated[bool, Field(description="false if nobody may stay between the tracks")] = True,
-    other_profile: OtherProfile = None,
-    other_speed_kmh: Annotated[
-        float | None, Field(ge=0, description="the other track's speed; default: the same")
-    ] = None,
-    other_radius_m: OtherRadius = None,
-    other_cant_mm: OtherCant = None,
-    other_low_rail: OtherLowRail = None,
+    with_walkway: bool = optional("false if nobody may stay between the tracks", True),
+    other_profile: neighbour.ProfileName = None,
+    other_speed_kmh: float | None = optional("the other track's speed; default: the same", ge=0),
+    other_radius_m: neighbour.Radius = None,
+    other_cant_mm: neighbour.Cant = None,
+    other_low_rail: neighbour.LowRail = None,
 ) -> None:
     """Level distance between track centres; {@side} is where the other track lies."""
     other = sites
@@ -58,7 +50,7 @@ def track_spacing(
         radius = other_radius_m
         if radius is None and sites.line.is_constant:
             radius = 1 / curvature if (curvature := float(sites.here.curvature[0])) else np.inf
-        line = neighbour(sites, sheet.notices, radius, other_cant_mm, other_low_rail)
+        line = neighbour.line_of(sites, sheet.notices, radius, other_cant_mm, other_low_rail)
         other = Sites.on(line.with_state(speed_kmh=sites.here.speed_kmh[0]))
     if other_speed_kmh is not None:
         other = replace(other, line=other.line.with_state(speed_kmh=other_speed_kmh, deficiency_mm=np.nan))
@@ -69,12 +61,10 @@ def track_spacing(
     side = side or "right"
     tracks = (
         (track_of(profile, sites, sheet.notices), side),
-        (track_of(other_profile_of(profile, other_profile), other, sheet.notices), OPPOSITE[side]),
+        (track_of(neighbour.profile_of(profile, other_profile), other, sheet.notices), OPPOSITE[side]),
     )
-    spacing = sum(
-        _towards_neighbour(sheet, *each, name)
-        for each, name in zip(tracks, (", this track", ", other track"), strict=True)
-    )
+    spacing = _towards_neighbour(sheet, *tracks[0], ", this track")
+    spacing += _towards_neighbour(sheet, *tracks[1], ", other track")
     if with_walkway:
         spacing += _walkway(sheet, [float(track.speed_kmh[0, 0]) for track, _ in tracks])
     else:
@@ -90,9 +80,7 @@ def transition_overlap(
     sheet: Sheet,
     profile: Profile,
     line: Line,
-    transition_length_m: Annotated[
-        float, Field(ge=0, le=1000, description="0 if the curve starts with none")
-    ],
+    transition_length_m: float = required("0 if the curve starts with none", ge=0, le=1000),
 ) -> None:
     """Spacing of a double track with no walkway, where a curve's transition starts."""
     if not line.is_constant:

@@ -1,12 +1,10 @@
 """Overbridges (6.9, A1.5) and loading ramps (6.13)."""
 
-from typing import Annotated
-
 import numpy as np
-from pydantic import Field
 
 from railclear.errors import SettingError
 from railclear.gauge.design import Sheet, topic
+from railclear.gauge.fields import optional, required
 from railclear.gauge.plan import Part
 from railclear.gauge.profile import Profile
 from railclear.geometry.frames import to_level
@@ -17,19 +15,15 @@ from railclear.rulebooks.swiss.design.track import RUNNING, TRANSPORTER, Constra
 from railclear.track.sites import Sites
 
 _WIRE = ("wire_height_mm", "uplift_mm", "voltage_kv", "overhead_height_mm", "pantograph_head_mm")
+_OVERHEAD = ("value", "lift_reserve_mm", *TRANSPORTER, *_WIRE)
 
 
-@topic(
-    "6.9, A1.5",
-    measured="least",
-    track=RUNNING,
-    parameters=("value", "lift_reserve_mm", *TRANSPORTER, *_WIRE),
-)
+@topic("6.9, A1.5", measured="least", track=RUNNING, parameters=_OVERHEAD)
 def overbridge(
     sheet: Sheet,
     profile: Profile,
     sites: Sites,
-    electrified: Annotated[bool, Field(description="false for a line with no overhead wire")] = True,
+    electrified: bool = optional("false for a line with no overhead wire", True),
     constrained: Constrained = False,
 ) -> None:
     """Clear height of an overbridge above the track centre."""
@@ -51,9 +45,8 @@ def overbridge(
         height = sheet.step("clear height LH", height + distance, "A1.5")
         if angle.any():
             space = pantograph.pantograph_part(track, wire, electrical=True)
-            height = max(
-                height, sheet.step("top of the tilted pantograph space", top_mm([space]), "table 6-7")
-            )
+            tilted = sheet.step("top of the tilted pantograph space", top_mm([space]), "table 6-7")
+            height = max(height, tilted)
         least = max(least, height + sheet.step("lift reserve hr", parameters.lift_reserve_mm, "5.6.6"))
     elif set(_WIRE) & parameters.model_fields_set:
         raise SettingError.of("parameter-invalid.ch-electrified")
@@ -71,15 +64,12 @@ def loading_ramp(
     profile: Profile,
     sites: Sites,
     side: SideName,
-    height_mm: Annotated[float, Field(ge=100, le=2000, description="of the ramp above the running plane")],
-    shunting: Annotated[
-        bool, Field(description="a shunting track with no passenger coaches: 30 km/h at most, no cant")
-    ] = False,
-    hinged_doors: Annotated[bool, Field(description="it mostly serves wagons with hinged doors")] = False,
-    straight_distance_mm: Annotated[
-        float | None,
-        Field(ge=1300, le=2500, description="on a shunting track: the distance in figure 6-23, without e"),
-    ] = None,
+    height_mm: float = required("of the ramp above the running plane", ge=100, le=2000),
+    shunting: bool = optional("a shunting track with no passenger coaches: 30 km/h at most, no cant", False),
+    hinged_doors: bool = optional("it mostly serves wagons with hinged doors", False),
+    straight_distance_mm: float | None = optional(
+        "on a shunting track: the distance in figure 6-23, without e", ge=1300, le=2500
+    ),
 ) -> None:
     """Level distance and greatest height of a loading ramp."""
     track = track_of(profile, sites, sheet.notices, value="depot" if shunting else "special")

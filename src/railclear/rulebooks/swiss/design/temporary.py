@@ -1,13 +1,13 @@
 """Temporary works beside the track (6.14). Distances and heights are level, from the nearer rail."""
 
-from typing import Annotated, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from pydantic import Field
 
 from railclear.errors import InputError
 from railclear.gauge import running
 from railclear.gauge.design import Sheet, topic
+from railclear.gauge.fields import optional
 from railclear.gauge.profile import Profile, find_profile
 from railclear.geometry.arrays import Floats
 from railclear.model.gauge import SideName
@@ -71,11 +71,9 @@ def temporary_works(
     profile: Profile,
     sites: Sites,
     side: SideName,
-    height_mm: Annotated[
-        float | None, Field(ge=50, description="of the works above the nearer rail; default: any height")
-    ] = None,
-    one_week: Annotated[bool, Field(description="they stand for a week at most")] = False,
-    measured: Annotated[float | None, Field(description="their distance from the nearer rail")] = None,
+    height_mm: float | None = optional("of the works above the nearer rail; default: any height", ge=50),
+    one_week: bool = optional("they stand for a week at most", False),
+    measured: float | None = optional("their distance from the nearer rail"),
 ) -> None:
     """Level distance of temporary works from the nearer rail, their height, and the warning device."""
     track = track_at_any_speed(profile, sites, sheet.notices)
@@ -98,9 +96,8 @@ def temporary_works(
 
     reference = table.reference_height_mm - low * np.tan(track.curves[side].angle_rad.item())
     if table is _EBV_B:
-        reference -= sheet.step(
-            "vertical curve f", formulas.vertical_curve_mm(track.vertical_curvature), "table 6-9"
-        )
+        correction = formulas.vertical_curve_mm(track.vertical_curvature)
+        reference -= sheet.step("vertical curve f", correction, "table 6-9")
     reference = sheet.result(
         "greatest height of low works", reference, table.clause, cant_mm=abs(sites.here.tilt_mm)
     )
@@ -108,16 +105,12 @@ def temporary_works(
         sheet.notices.assume("height-assumed.ch")
     height = np.inf if height_mm is None else height_mm
     least = sheet.answer("least distance", low if height <= reference else high, "6.14.2", height_mm=height)
-    if measured is not None:
-        sheet.compare("least distance", measured, "least", least)
+    sheet.compare("least distance", measured, "least", least)
 
-    warned = height > warn_above
+    distance, warned = least if measured is None else measured, height > warn_above
     if warned:
-        free = sheet.result("distance with no warning device", unwarned + added, table.clause)
-        warned = (least if measured is None else measured) <= free
-    sheet.finding(
-        "warning device needed", warned, "6.14.4", distance_mm=least if measured is None else measured
-    )
+        warned = distance <= sheet.result("distance with no warning device", unwarned + added, table.clause)
+    sheet.finding("warning device needed", warned, "6.14.4", distance_mm=distance)
     if warned:
         _warning_distance(sheet, track.speed_kmh.item())
 
@@ -160,12 +153,8 @@ def _read(
         return sheet.step(f"{letter}{number}", values.max(), table.clause, **inputs, row_mm=row)
 
     low, high = step(3, half.low_mm, heads_mm), step(2, half.high_mm, heads_mm)
-    return [
-        low,
-        high,
-        step(1, half.unwarned_mm, warning_heads_mm) if half.unwarned_mm else 0.0,
-        half.warn_above_mm,
-    ]
+    unwarned = step(1, half.unwarned_mm, warning_heads_mm) if half.unwarned_mm else 0.0
+    return [low, high, unwarned, half.warn_above_mm]
 
 
 def _warning_distance(sheet: Sheet, speed_kmh: float) -> None:
