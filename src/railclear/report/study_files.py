@@ -90,7 +90,7 @@ def _schedule_rows(answer: Fit) -> list[Row]:
 
 
 def _csv(kind: type[Record], records: Iterable[Record]) -> Callable[[Path], object]:
-    headers = tuple(key for key in kind.model_fields if key != "cut_mm")
+    headers = tuple(key for key in kind.model_fields if key not in ("cut_mm", "fails_at_kmh"))
     return partial(write_csv, lines_of(headers, map(_row, records)))
 
 

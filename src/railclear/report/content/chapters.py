@@ -57,7 +57,7 @@ def _speeds(answer: Speeds) -> Chapter:
 
 
 def _speed_row(section: SpeedSection) -> list[str]:
-    note = say("report:speed-fails-slower") if section.fails_when_slower else ""
+    note = say("report:speed-fails-slower", speed_kmh=section.fails_at_kmh) if section.fails_at_kmh else ""
     if section.speed_kmh is None:
         note = say("report:status.incomplete" if section.status == "incomplete" else "report:speed-no-cause")
     before = figure_text(section.line_speed_kmh, 0), margin_text(section.margin_before_mm)
