@@ -9,9 +9,8 @@ from railclear.errors import InputError
 if TYPE_CHECKING:
     from railclear.calculator import calc
     from railclear.formats.results_file import load_results
-    from railclear.job.api import check_survey
+    from railclear.job.api import check_survey, compare, fit
     from railclear.job.outlines import explain, outline
-    from railclear.job.remedies import compare, fit
     from railclear.model.results import Results
     from railclear.report.write import write_reports
 
@@ -20,9 +19,9 @@ _HOMES = {
     "Results": "model.results",
     "calc": "calculator",
     "check_survey": "job.api",
-    "compare": "job.remedies",
+    "compare": "job.api",
     "explain": "job.outlines",
-    "fit": "job.remedies",
+    "fit": "job.api",
     "load_results": "formats.results_file",
     "outline": "job.outlines",
     "write_reports": "report.write",

@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 import pytest
 
+from railclear.cli.command import FlagVoice
 from railclear.cli.main import COMMANDS, command_named
-from railclear.cli.voice import FlagVoice
 from railclear.messages.catalogue import entries, template_of
 from railclear.messages.wording import fields_of
 from railclear.model.settings.declaration import declared

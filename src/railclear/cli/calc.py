@@ -100,16 +100,12 @@ def _print_calculation(calculation: "Calculation") -> None:
     console = stdout()
     profile = f", {calculation.profile}" if calculation.profile else ""
     console.print(f"{calculation.title}{profile}\n", style="bold")
-    rows = [
-        [
-            step.name,
-            _text(step.value, step.unit),
-            step.unit,
-            step.clause,
-            ", ".join(f"{name} {_text(value)}" for name, value in step.inputs.items() if value is not None),
-        ]
-        for step in calculation.steps
-    ]
+    rows = []
+    for step in calculation.steps:
+        inputs = ", ".join(
+            f"{name} {_text(value)}" for name, value in step.inputs.items() if value is not None
+        )
+        rows.append([step.name, _text(step.value, step.unit), step.unit, step.clause, inputs])
     _print_table(["Step", "Value", "", "Clause", "From"], rows, right=(1,))
     for table in calculation.tables:
         console.print(f"\n{table.name.capitalize()}", style="bold")
@@ -121,9 +117,8 @@ def _print_calculation(calculation: "Calculation") -> None:
         console.print(f"  {name} = {_text(value, name.rpartition('_')[2])}", soft_wrap=True)
     print_notices(calculation)
     for each in calculation.comparisons:
-        console.print(
-            f"\n{_verdict(each)}", style="bold green" if each.passed else "bold red", soft_wrap=True
-        )
+        style = "bold green" if each.passed else "bold red"
+        console.print(f"\n{_verdict(each)}", style=style, soft_wrap=True)
 
 
 def _verdict(comparison: "Comparison") -> str:

@@ -1,17 +1,13 @@
-"""`railclear check`."""
+"""`railclear check`, and `railclear demo`, which checks a survey of its own."""
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from railclear.cli.command import JOB, Given, command_of, json_option, surveys_argument
 from railclear.cli.console import print_errors, print_notices, progress_bar, stderr, stdout
 from railclear.messages import say
-
-if TYPE_CHECKING:
-    from railclear.model.results import Results
 
 
 @command_of("check", "Hold surveyed sections or point clouds against a gauge.", JOB)
@@ -26,10 +22,24 @@ def command(inputs: Sequence[Path], as_json: bool, **arguments: Given) -> int:
 
     A flag overrides what a job file says, in its ranges too.
     """
-    return check_and_show(inputs, arguments, as_json)
+    return _check(inputs, arguments, as_json)
 
 
-def check_and_show(inputs: Sequence[Path], arguments: dict[str, Given], as_json: bool) -> int:
+@command_of("demo", "Write a synthetic tunnel, check it and write its reports.")
+@click.argument(
+    "folder", metavar="[DIR]", default="railclear-demo", type=click.Path(file_okay=False, path_type=Path)
+)
+@json_option
+def demo(folder: Path, as_json: bool) -> None:
+    """Write a synthetic masonry tunnel to DIR (default: railclear-demo), check it, and write its reports."""
+    from railclear.job.demo import write_demo
+
+    job_file = write_demo(folder)
+    _check([job_file], {"output": {"folder": folder / "reports"}}, as_json)
+    click.echo(say("cli:demo", report=folder / "reports" / "report.html", job=job_file), err=True)
+
+
+def _check(inputs: Sequence[Path], arguments: dict[str, Given], as_json: bool) -> int:
     from railclear.job.prepare import prepare
     from railclear.job.run import run, write_outcome
 
@@ -37,12 +47,7 @@ def check_and_show(inputs: Sequence[Path], arguments: dict[str, Given], as_json:
         prepared = prepare(inputs, arguments, progress, working_for_reports_only=True)
         outcome = run(prepared, progress)
         written = write_outcome(outcome, prepared, progress)
-    _show(outcome.results, as_json)
-    announce(written, prepared.job.output.folder)
-    return outcome.results.exit_status
-
-
-def _show(results: "Results", as_json: bool) -> None:
+    results = outcome.results
     if as_json:
         click.echo(results.to_json())
         print_errors(results)
@@ -54,6 +59,8 @@ def _show(results: "Results", as_json: bool) -> None:
         print_verdict(results, stdout())
     else:
         print_errors(results)
+    announce(written, prepared.job.output.folder)
+    return results.exit_status
 
 
 def announce(written: list[Path], folder: Path | None) -> None:

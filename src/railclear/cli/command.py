@@ -1,4 +1,4 @@
-"""A command whose flags are the settings of some tables."""
+"""A command whose flags are the settings of some tables, and how its messages name them."""
 
 from functools import cached_property
 from pathlib import Path
@@ -6,12 +6,17 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from railclear.messages import Voice, say
+
 if TYPE_CHECKING:
     from railclear.cli.flags import Flag
 
 Given = dict[str, Any]
 """The settings of one table that the user gave."""
 JOB = "gauge track survey cloud check output project"
+_ALSO_CALLED = {"profile": "profiles", "profiles": "profile"}
+_PROFILE = {"profile": "PROFILE"}
+_POSITIONAL = {"track": {"track_data": "FILE"}, "outline": _PROFILE, "explain": _PROFILE}
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print only JSON on standard output.")
 surveys_argument = click.argument(
@@ -69,3 +74,25 @@ def options_of(table: str, given: Given) -> Any:
     from railclear.model.settings.tables import TABLES
 
     return validated(TABLES[table], given)
+
+
+class FlagVoice(Voice):
+    """Names settings by the flags of the command that is running, and never by one that it lacks."""
+
+    def __init__(self, command: Command) -> None:
+        self._command = command
+
+    def setting(self, key: str, value: str) -> str:
+        from railclear.model.settings.tables import JOB_TABLES
+
+        names = {flag.setting.key: flag.opts[-1] for flag in self._command.flags}
+        names |= _POSITIONAL.get(str(self._command.name), {})
+        if name := names.get(key) or names.get(_ALSO_CALLED.get(key, "")):
+            return f"{name} {value}".rstrip()
+        keyword = super().setting(key, value)
+        in_jobs = any(key in table.model_fields for table in JOB_TABLES.values())
+        return say("cli:job-key", key=keyword) if in_jobs else keyword
+
+    def parameter(self, key: str, value: str) -> str:
+        flag = "--set " if "gauge" in self._command.tables else ""
+        return f"{flag}{key}={value}" if value else key

@@ -1,7 +1,10 @@
 """Printing to the terminal. Users' text is never taken as markup."""
 
+import sys
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from time import monotonic
 from typing import TYPE_CHECKING
 
@@ -18,14 +21,6 @@ _QUIET_SECONDS = 3.0
 _MOST_NOTICES_OF_A_CODE = 8
 
 
-def stdout() -> "Console":
-    return _console(stderr=False)
-
-
-def stderr() -> "Console":
-    return _console(stderr=True)
-
-
 def _console(stderr: bool) -> "Console":
     from rich.console import Console
 
@@ -35,23 +30,24 @@ def _console(stderr: bool) -> "Console":
     return console
 
 
+stdout, stderr = partial(_console, stderr=False), partial(_console, stderr=True)
+
+
 def print_notices(document: "Document") -> None:
     """Assumptions and warnings are part of the answer; errors go to standard error."""
     console = stdout()
     for title, notices in (("cli:assumptions", document.assumptions), ("cli:warnings", document.warnings)):
         if notices:
             console.print(f"\n{say(title)}", style="bold")
-        seen: dict[str, int] = {}
+        seen: Counter[str] = Counter()
         for notice in notices:
-            seen[notice.code] = seen.get(notice.code, 0) + 1
+            seen[notice.code] += 1
             if seen[notice.code] <= _MOST_NOTICES_OF_A_CODE:
                 place = f"{notice.section}: " if notice.section else ""
                 console.print(f"  - {place}{notice.message}", soft_wrap=True)
         for code, count in seen.items():
-            if count > _MOST_NOTICES_OF_A_CODE:
-                console.print(
-                    "  - " + say("cli:more-notices", count=count - _MOST_NOTICES_OF_A_CODE, code=code)
-                )
+            if (more := count - _MOST_NOTICES_OF_A_CODE) > 0:
+                console.print("  - " + say("cli:more-notices", count=more, code=code))
     print_errors(document)
 
 
@@ -63,8 +59,6 @@ def print_errors(document: "Document") -> None:
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A bar on a terminal; in a log, a line every few seconds."""
-    import sys
-
     if not sys.stderr.isatty():
         last = monotonic()
 

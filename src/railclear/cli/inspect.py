@@ -68,29 +68,19 @@ def _show(document: "Inspection") -> None:
     console.print(f"Size: {' × '.join(f'{each:.6g}' for each in document.size or [0])}")
     likely = " or ".join(document.likely_units) or "none"
     console.print(f"Units: the header says {document.header_units or 'nothing'}; the size fits {likely}")
-    _table(
-        ("Layer", "Taken as", "Entities"),
-        [
-            (
-                layer.name,
-                layer.use + ", hidden in CAD" * layer.hidden,
-                ", ".join(f"{count} {kind}" for kind, count in layer.entities.items()),
-            )
-            for layer in document.layers
-        ],
-    )
-    _table(
-        (f"Sections: {len(document.sections)}", "Chainage m", "Size m", "Track placed by"),
-        [
-            (
-                section.name,
-                "-" if section.chainage_m is None else f"{section.chainage_m:.3f}",
-                f"{section.width_mm / 1000:.2f} × {section.height_mm / 1000:.2f}",
-                "; ".join(dict.fromkeys(section.placed_by)) or "nothing yet",
-            )
-            for section in document.sections
-        ],
-    )
+    layers = []
+    for layer in document.layers:
+        entities = ", ".join(f"{count} {kind}" for kind, count in layer.entities.items())
+        layers.append((layer.name, layer.use + ", hidden in CAD" * layer.hidden, entities))
+    _table(("Layer", "Taken as", "Entities"), layers)
+    sections = []
+    for each in document.sections:
+        chainage = "-" if each.chainage_m is None else f"{each.chainage_m:.3f}"
+        size = f"{each.width_mm / 1000:.2f} × {each.height_mm / 1000:.2f}"
+        sections.append(
+            (each.name, chainage, size, "; ".join(dict.fromkeys(each.placed_by)) or "nothing yet")
+        )
+    _table((f"Sections: {len(sections)}", "Chainage m", "Size m", "Track placed by"), sections)
     print_notices(document)
 
 

@@ -11,16 +11,25 @@ from typing import NoReturn
 import click
 
 from railclear._version import __version__
-from railclear.cli.command import Command
-from railclear.cli.voice import FlagVoice
+from railclear.cli.command import Command, FlagVoice
 from railclear.errors import InputError
 from railclear.messages import Message, Voice, say, speaking
 
+_STUDIES = ("fit", "speed", "passes", "cut", "space", "compare")
 COMMANDS = (
-    *("demo", "check", "inspect", "report", "profiles", "outline", "explain", "track", "calc"),
-    *("fit", "speed", "passes", "cut", "space", "compare"),
+    "demo",
+    "check",
+    "inspect",
+    "report",
+    "profiles",
+    "outline",
+    "explain",
+    "track",
+    "calc",
+    *_STUDIES,
 )
-_SHARED_MODULES = {"explain": "outline"} | dict.fromkeys(COMMANDS[COMMANDS.index("fit") :], "studies")
+_SHARED_MODULES = {"demo": "check", "explain": "outline", "profiles": "outline"}
+_SHARED_MODULES |= dict.fromkeys(_STUDIES, "studies")
 _UNUSABLE, _FAULT, _INTERRUPTED = 2, 70, 130
 
 
@@ -109,7 +118,7 @@ def _failed(arguments: Sequence[str], message: Message, status: int) -> int:
 
         error = Doubt("input", message).to_dict()
         document = {"format": 1, "kind": arguments[0], "assumptions": [], "warnings": [], "errors": [error]}
-        click.echo(
-            json.dumps(document | ({"sections": []} if arguments[0] in ("check", "fit") else {}), indent=1)
-        )
+        if arguments[0] in ("check", "fit"):
+            document["sections"] = []
+        click.echo(json.dumps(document, indent=1))
     return status

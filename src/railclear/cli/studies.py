@@ -16,9 +16,8 @@ if TYPE_CHECKING:
 
 
 def _study(name: str, summary: str, table: str) -> Callable[[Any], Any]:
-    return lambda function: command_of(name, summary, f"{table} {JOB}")(
-        surveys_argument(json_option(function))
-    )
+    command = command_of(name, summary, f"{table} {JOB}")
+    return lambda function: command(surveys_argument(json_option(function)))
 
 
 @_study("fit", "Find the slew and lift that clear a structure.", "fit")
@@ -124,7 +123,6 @@ def compare(old_file: Path, new_file: Path, as_json: bool, **arguments: Given) -
 
 def _options(table: str, arguments: dict[str, Given]) -> Any:
     """Takes the table out of `arguments`."""
-
     try:
         return options_of(table, arguments.pop(table))
     except SettingError as error:
@@ -135,12 +133,14 @@ def _answer(
     question: Callable[..., "Answer"], table: str, inputs: Sequence[Path], as_json: bool, **arguments: Given
 ) -> int:
     from railclear.job.prepare import prepare
-    from railclear.job.remedies import answer_job
+    from railclear.job.run import run, write_outcome
 
     options = _options(table, arguments)
     with progress_bar() as progress:
         prepared = prepare(inputs, arguments, progress, working_for_reports_only=True)
-        answer, written = answer_job(prepared, lambda study: question(study, options, progress), progress)
+        outcome = run(prepared, progress)
+        answer = question(outcome, options, progress)
+        written = write_outcome(outcome, prepared, progress, answer)
     if prepared.delivery.sections or prepared.clouds or as_json:
         _show(answer, as_json)
     else:

@@ -41,13 +41,12 @@ def _in_folder(folder: Path, not_surveys: set[Path], notices: Notices) -> Iterat
         suffix = entry.suffix.lower()
         if entry.name.startswith((".", "~$")) or entry.resolve() in not_surveys or suffix == ".toml":
             continue
-        # A DWG with no DXF beside it is a survey that cannot be read, which the reader reports.
-        unconverted = suffix == ".dwg" and not any(
-            other.stem == entry.stem and other.suffix.lower() == ".dxf" for other in entries
-        )
-        if not entry.is_dir() and (
-            unconverted or (suffix != ".dwg" and suffix in (*SURVEY_SUFFIXES, *CLOUD_SUFFIXES))
-        ):
+        is_survey = suffix in (*SURVEY_SUFFIXES, *CLOUD_SUFFIXES)
+        if suffix == ".dwg":  # with no DXF beside it, a survey that cannot be read, which the reader reports
+            is_survey = not any(
+                other.stem == entry.stem and other.suffix.lower() == ".dxf" for other in entries
+            )
+        if is_survey and not entry.is_dir():
             yield entry
         else:
             skipped.append(entry.name + "/" * entry.is_dir())

@@ -38,11 +38,9 @@ class Placed:
 
     def chainage_m(self, index: int) -> float | None:
         sites = self.gauges.sites
-        return (
-            self.where.chainage_m
-            if sites.line.is_constant
-            else float(sites.line.chainage_at(sites.distance_m[index]))
-        )
+        if sites.line.is_constant:
+            return self.where.chainage_m
+        return float(sites.line.chainage_at(sites.distance_m[index]))
 
 
 def place_profile(
@@ -96,17 +94,12 @@ def outline_of(placed: Placed) -> Outline:
 
 def _outline_zone(gauges: Gauges, plan: ZonePlan, index: int, frame: Frame) -> OutlineZone:
     zone, angle = gauges[index].zones[plan.name], gauges.cant_angle_rad[index]
-    return OutlineZone(
-        name=zone.name,
-        required=zone.required,
-        geometry_mm=shape_in_frame(zone.shape, frame, angle),
-        areas=[
-            OutlineArea(
-                name=area.name, admits=list(area.admits), geometry_mm=shape_in_frame(shape, frame, angle)
-            )
-            for area, shape in areas_at(gauges, plan, index).items()
-        ],
-    )
+    areas = [
+        OutlineArea(name=area.name, admits=list(area.admits), geometry_mm=shape_in_frame(shape, frame, angle))
+        for area, shape in areas_at(gauges, plan, index).items()
+    ]
+    shape = shape_in_frame(zone.shape, frame, angle)
+    return OutlineZone(name=zone.name, required=zone.required, geometry_mm=shape, areas=areas)
 
 
 def explain(
@@ -117,9 +110,8 @@ def explain(
     **track: Any,
 ) -> Explanation:
     """Every allowance at every point of the gauge, with its clause and inputs."""
-    placed = place_profile(
-        profile, parameters or {}, track, validated(OutlineOptions, {"chainage_m": chainage_m})
-    )
+    where = validated(OutlineOptions, {"chainage_m": chainage_m})
+    placed = place_profile(profile, parameters or {}, track, where)
     gauges, record = placed.gauges, placed.gauges.profile.record()
     parts = dict.fromkeys(part for zone in gauges.plan.zones for part in gauges.parts_at(zone, 0))
     return Explanation(

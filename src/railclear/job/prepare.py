@@ -55,9 +55,8 @@ def prepare(
     if drawings:
         from railclear.survey.load import load_sections
 
-        delivery = load_sections(
-            drawings, job.survey, job.tracks, setup.base.tracks[0].line, notices, progress
-        )
+        line = setup.base.tracks[0].line
+        delivery = load_sections(drawings, job.survey, job.tracks, line, notices, progress)
     _warn_of_idle_patterns(job, delivery, notices)
     if clouds and (ways := job.tracks[0].ways_given):
         raise InputError.of("cloud-option.track-placed", key=ways[0])

@@ -99,12 +99,8 @@ def _range_under(arguments: Table, table: Table, notices: Notices) -> Table | No
         own, given = kept.pop(key), arguments[key]
         if key == "kinds":  # an argument speaks of the kinds that it names, as against [check]
             kept[key] = own | given
-            own = [
-                f"{kind}={name}"
-                for kind in given
-                if own.get(kind) != given[kind]
-                for name in own.get(kind, ())
-            ]
+            replaced = [kind for kind in given if own.get(kind) != given[kind]]
+            own = [f"{kind}={name}" for kind in replaced for name in own.get(kind, ())]
             if not own:
                 continue
         if own != given:
@@ -146,10 +142,9 @@ def _record(job: Job, written: Table, given: Table) -> Iterator[SettingRecord]:
 
 def _flat(table: Table) -> Table:
     """With each kind and each parameter as a key of its own."""
-    inner = {
-        f"{key}.{name}": each for key in ("kinds", "parameters") for name, each in table.get(key, {}).items()
-    }
-    return {key: value for key, value in table.items() if key not in ("kinds", "parameters")} | inner
+    nested = ("kinds", "parameters")
+    inner = {f"{key}.{name}": each for key in nested for name, each in table.get(key, {}).items()}
+    return {key: value for key, value in table.items() if key not in nested} | inner
 
 
 def _saved(value: Any) -> Any:

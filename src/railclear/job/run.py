@@ -1,7 +1,7 @@
 """Runs a prepared job, and writes its reports."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -18,17 +18,13 @@ from railclear.model.results import InputFile, ProfileRecord, Results
 from railclear.model.section import Section
 from railclear.model.verdict import judge
 from railclear.progress import Progress, silent
-
-ExtraFiles = Mapping[str, Callable[[Path], object]]
+from railclear.studies.study import Answer, Study
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
-    results: Results
-    extra_files: ExtraFiles = field(default_factory=dict)
+class Outcome(Study):
+    extra_files: Mapping[str, Callable[[Path], object]]
     """Writers, by file name, of what the saved results cannot redraw."""
-    sections: Mapping[str, Section] = field(default_factory=dict)
-    """What was checked, by id, for a study to check again. A cloud's slices hold their kept points."""
 
 
 def run(prepared: Prepared, progress: Progress = silent) -> Outcome:
@@ -36,8 +32,8 @@ def run(prepared: Prepared, progress: Progress = silent) -> Outcome:
     notices.extend(prepared.notices)
     checked = list(prepared.delivery.sections)
     sections = check_sections(checked, setup, notices, progress)
-    surveyed_m = np.array([[each.chainage_m] * 2 for each in checked if each.chainage_m is not None]).reshape(
-        -1, 2
+    surveyed_m = np.reshape(
+        [[each.chainage_m] * 2 for each in checked if each.chainage_m is not None], (-1, 2)
     )
     account, extra_files, checksums = None, {}, {}
     if prepared.clouds:
@@ -68,30 +64,34 @@ def run(prepared: Prepared, progress: Progress = silent) -> Outcome:
         sections=sections,
     )
     by_id = {each.id: _doubted(each, late.errors) for each in checked}
-    return Outcome(results, extra_files, {each.id: by_id[each.id] for each in sections})
+    return Outcome(results, {each.id: by_id[each.id] for each in sections}, setup, extra_files)
 
 
 def _doubted(section: Section, doubts: list[Doubt]) -> Section:
-    own = [
-        each for each in doubts if each.scope.holds_section(section.id, section.source, section.chainage_m)
-    ]
+    place = section.id, section.source, section.chainage_m
+    own = [each for each in doubts if each.scope.holds_section(*place)]
     return replace(section, doubts=(*section.doubts, *own)) if own else section
 
 
-def write_outcome(outcome: Outcome, prepared: Prepared, progress: Progress = silent) -> list[Path]:
-    """Write the reports that the job asks for. A run that read no section leaves earlier reports alone."""
-    output = prepared.job.output
-    if output.folder is None or not outcome.results.sections:
+def write_outcome(
+    outcome: Outcome, prepared: Prepared, progress: Progress = silent, answer: Answer | None = None
+) -> list[Path]:
+    """Write the reports that the job asks for, with a study's answer as a chapter.
+
+    A run that read no section leaves earlier reports alone.
+    """
+    output, results, extra = prepared.job.output, outcome.results, outcome.extra_files
+    if output.folder is None or not results.sections:
         return []
     from railclear.report.write import write_reports
 
+    if answer is not None:
+        from railclear.report.study_files import files_of, with_chapter
+
+        results, extra = with_chapter(results, answer), {**extra, **files_of(answer)}
+    read = [*prepared.job.survey.files, *prepared.clouds]
     return write_reports(
-        outcome.results,
-        output.folder,
-        inputs=[*prepared.job.survey.files, *prepared.clouds],
-        extra=outcome.extra_files,
-        progress=progress,
-        **output.choices,
+        results, output.folder, inputs=read, extra=extra, progress=progress, **output.choices
     )
 
 
@@ -114,9 +114,6 @@ def _inputs(prepared: Prepared, cloud_checksums: Mapping[Path, str]) -> list[Inp
 
 def _profiles(prepared: Prepared) -> list[ProfileRecord]:
     """Each profile once for every set of parameters with which it is used."""
-    setup = prepared.setup
-    regimes = [setup.base, *setup.regimes_in_use]
-    records = [
-        profile.record() for regime in regimes for track in regime.tracks for profile in track.profiles
-    ]
+    regimes = [prepared.setup.base, *prepared.setup.regimes_in_use]
+    records = [each.record() for regime in regimes for track in regime.tracks for each in track.profiles]
     return list({record.model_dump_json(): record for record in records}.values())

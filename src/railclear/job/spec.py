@@ -51,6 +51,9 @@ def read_job(path: Path) -> dict[str, Any]:
     def beside_job(name: str | Path) -> Path:
         return path.parent / str(name).replace("\\", "/")
 
+    def profile_named(name: str) -> str:
+        return str(beside_job(name)) if name.lower().endswith(".toml") else name
+
     data["survey"]["files"] = [beside_job(name) for name in data["survey"]["files"]]
     keys = [("register_file", data.get("check", {})), ("folder", data.get("output", {}))]
     for key, table in [*keys, *(("track_data", track) for track in data["tracks"])]:
@@ -58,11 +61,5 @@ def read_job(path: Path) -> dict[str, Any]:
             table[key] = beside_job(table[key])
     for table in [*data["tracks"], *data.get("ranges", [])]:
         if "profiles" in table:
-            table["profiles"] = [
-                "+".join(
-                    str(beside_job(part)) if part.lower().endswith(".toml") else part
-                    for part in name.split("+")
-                )
-                for name in table["profiles"]
-            ]
+            table["profiles"] = ["+".join(map(profile_named, name.split("+"))) for name in table["profiles"]]
     return data

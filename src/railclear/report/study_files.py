@@ -14,7 +14,7 @@ from railclear.report.content.fit_chapter import schedule_plot
 from railclear.report.content.rows import Cell, Row, lines_of
 from railclear.report.content.wording import rounded_margin
 from railclear.report.writers.csv import write_csv
-from railclear.studies.compare.document import Change, Comparison
+from railclear.studies.compare.changes import Change, Comparison
 from railclear.studies.cut import Cut, CutSection
 from railclear.studies.fit.document import Fit
 from railclear.studies.passing import Passes, ProfileVerdict

@@ -1,77 +1,75 @@
-"""The line after a move of the track, or under a speed limit."""
+"""A track with its line as it is after a move, or under a speed limit."""
 
 from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 
+from railclear.check.setup import Track
 from railclear.geometry.arrays import Floats
-from railclear.track.line import Line, TrackState
+from railclear.track.line import TrackState
 
 _GRAVITY = 9.81
 _BEYOND_M = 1000.0
 
 
-def with_speed_limit(line: Line, limit_kmh: float, cant_base_mm: float) -> Line:
-    state = line.state
-    slower = replace(
-        state,
-        speed_kmh=np.minimum(state.speed_kmh, limit_kmh),
-        low_speed_kmh=np.minimum(state.low_speed_kmh, limit_kmh),
-    )
-    return replace(line, state=_restated(state, slower, cant_base_mm))
+def with_speed_limit(track: Track, limit_kmh: float) -> Track:
+    state = track.line.state
+    speed, low = np.minimum(state.speed_kmh, limit_kmh), np.minimum(state.low_speed_kmh, limit_kmh)
+    return _with_line(track, state=_restated(track, state, speed_kmh=speed, low_speed_kmh=low))
 
 
-def with_line_speed(line: Line, speed_kmh: float, cant_base_mm: float) -> Line:
+def with_line_speed(track: Track, speed_kmh: float) -> Track:
     """A cant deficiency that was stated for no known speed gives way to the one from this speed."""
-    state, speed = line.state, np.full(len(line.knots_m), speed_kmh)
+    state, speed = track.line.state, np.full(len(track.line.knots_m), speed_kmh)
     state = replace(state, deficiency_mm=np.where(np.isnan(state.speed_kmh), np.nan, state.deficiency_mm))
-    return replace(
-        line, state=_restated(state, replace(state, speed_kmh=speed, low_speed_kmh=speed), cant_base_mm)
-    )
+    return _with_line(track, state=_restated(track, state, speed_kmh=speed, low_speed_kmh=speed))
 
 
-def bent_throughout(line: Line, curvature: float, cant_base_mm: float) -> Line:
-    bent = replace(line.state, curvature=line.state.curvature + curvature)
-    return replace(line, state=_restated(line.state, bent, cant_base_mm))
+def bent_throughout(track: Track, curvature: float) -> Track:
+    state = track.line.state
+    return _with_line(track, state=_restated(track, state, curvature=state.curvature + curvature))
 
 
-def with_curvature(
-    line: Line, knots_m: Floats, plan: Floats, vertical: Floats, cant_base_mm: float, checked_m: Floats
-) -> Line:
+def with_curvature(track: Track, knots_m: Floats, plan: Floats, vertical: Floats, checked_m: Floats) -> Track:
     """Add curvatures (1/m) that are linear between `knots_m`. A repeated knot is a step.
 
     A constant line gets ends by that, which lie beyond all of `checked_m`.
     """
-    ends = np.sort(np.r_[knots_m, checked_m])[[0, -1]] + (-_BEYOND_M, _BEYOND_M)
+    line, ends = track.line, np.sort(np.r_[knots_m, checked_m])[[0, -1]] + (-_BEYOND_M, _BEYOND_M)
     own = ends if line.is_constant else line.knots_m
     places = np.union1d(own, knots_m)
     state = TrackState(
         *(_both_sides(places, line.knots_m, getattr(line.state, f.name)) for f in fields(TrackState))
     )
-    changed = replace(
+    changed = _restated(
+        track,
         state,
         curvature=state.curvature + _both_sides(places, knots_m, plan),
         # The line does not say whether its vertical curves are sags or crests, so the two add up.
         vertical_curvature=state.vertical_curvature + np.abs(_both_sides(places, knots_m, vertical)),
     )
-    changed = _restated(state, changed, cant_base_mm)
     values = np.array([getattr(changed, f.name) for f in fields(TrackState)])
     needed = np.ones(values.shape[1], dtype=bool)
     needed[1::2] = ~np.isclose(values[:, ::2], values[:, 1::2], rtol=0, atol=0, equal_nan=True).all(axis=0)
-    return replace(line, knots_m=np.repeat(places, 2)[needed], state=TrackState(*values[:, needed]))
+    return _with_line(track, knots_m=np.repeat(places, 2)[needed], state=TrackState(*values[:, needed]))
 
 
-def with_measured_cant(line: Line, distance_m: Floats, tilt_mm: Floats) -> Line:
+def with_measured_cant(track: Track, distance_m: Floats, tilt_mm: Floats) -> Track:
     """A line that leaves its cant to the surveyed rails, with that cant filled in.
 
     Rules look along a line only where they know its cant, and after a slew they have to.
     """
-    if not np.isnan(line.state.tilt_mm).any():
-        return line
+    if not np.isnan(track.line.state.tilt_mm).any():
+        return track
     order = np.argsort(distance_m)
     knots = np.r_[distance_m.min() - _BEYOND_M, distance_m[order], distance_m.max() + _BEYOND_M]
-    state = replace(line.at(knots), tilt_mm=np.pad(tilt_mm[order], 1, mode="edge"))
-    return replace(line, knots_m=knots, state=state)
+    state = replace(track.line.at(knots), tilt_mm=np.pad(tilt_mm[order], 1, mode="edge"))
+    return _with_line(track, knots_m=knots, state=state)
+
+
+def _with_line(track: Track, **changes: Any) -> Track:
+    return replace(track, line=replace(track.line, **changes))
 
 
 def _both_sides(places: Floats, knots: Floats, values: Floats) -> Floats:
@@ -80,10 +78,8 @@ def _both_sides(places: Floats, knots: Floats, values: Floats) -> Floats:
     return np.column_stack([np.where(np.isin(places, knots), before, after), after]).ravel()
 
 
-def _restated(old: TrackState, new: TrackState, cant_base_mm: float) -> TrackState:
+def _restated(track: Track, old: TrackState, **changes: Floats) -> TrackState:
     """A stated cant deficiency follows speed and curvature as the cant for equilibrium does."""
-    old_mm, new_mm = (
-        cant_base_mm * (state.speed_kmh / 3.6) ** 2 * np.abs(state.curvature) / _GRAVITY
-        for state in (old, new)
-    )
+    new, base_mm = replace(old, **changes), track.profiles[0].cant_base_mm
+    old_mm, new_mm = (base_mm * (s.speed_kmh / 3.6) ** 2 * np.abs(s.curvature) / _GRAVITY for s in (old, new))
     return replace(new, deficiency_mm=np.maximum(old.deficiency_mm + np.nan_to_num(new_mm - old_mm), 0.0))

@@ -9,6 +9,7 @@ import shapely
 from railclear.check.margins import Group, groups, measure
 from railclear.check.pieces import Sorted, sort_survey
 from railclear.check.placing import Placed
+from railclear.geometry.arrays import Floats
 from railclear.geometry.boundary import boundary_of
 from railclear.model.document import Record, notice_fields
 from railclear.model.gauge import Gauge
@@ -99,7 +100,7 @@ def _status_after(before: SectionResult, wanted_mm: float) -> Status:
 
 
 def _section(before: SectionResult, placed: Placed | None, wanted_mm: float) -> CutSection:
-    margin = least_margin(deciding(before))
+    margin = least_margin(before)
     found: list[Encroachment] = []
     areas = []
     if placed is not None and margin is not None and margin < wanted_mm:
@@ -141,10 +142,8 @@ def _in_zone(
 
 def _is_closed(found: Encroachment) -> bool:
     """Whether it is all lines, which cut a piece off the zone."""
-    return (
-        found.cut_off_mm is not None
-        and (shapely.get_dimensions(shapely.get_parts(found.intrusion_mm)) == 1).all()
-    )
+    dimensions = shapely.get_dimensions(shapely.get_parts(found.intrusion_mm))
+    return found.cut_off_mm is not None and (dimensions == 1).all()
 
 
 def _behind(
@@ -155,9 +154,8 @@ def _behind(
     for pieces, growth in ((group.near, growth_mm), (group.entering, 0.0)):
         if len(pieces) and not group.shape.is_empty:
             zone, lines = boundary_of(group.shape, growth).shape, closed_up(pieces.segments, gap_mm)
-            parts = shapely.get_parts(
-                shadow_of(lines[shapely.intersects(zone, shapely.linestrings(lines))]) & zone
-            )
+            shadow = shadow_of(lines[shapely.intersects(zone, shapely.linestrings(lines))])
+            parts = shapely.get_parts(shadow & zone)
             touching = shapely.dwithin(parts, shapely.GeometryCollection(intrusions), 1.0)
             shapes += list(parts[touching & (shapely.area(parts) > 0)])
     return shapes
@@ -168,22 +166,19 @@ def _runs(before: list[SectionResult], sections: list[CutSection]) -> list[CutRu
     joined = gaps <= LONGEST_GAP_M
     halves = np.pad(np.where(joined, gaps / 2, 0.0), 1)
     share, structure = halves[:-1] + halves[1:], np.r_[0, np.cumsum(~joined)]
-    runs = []
-    for (_, needed), indices in groupby(
-        range(len(sections)), lambda i: (structure[i], sections[i].depth_mm > 0)
-    ):
-        if needed:
-            own = list(indices)
-            areas, length = [sections[i].area_m2 for i in own], float(share[own].sum())
-            runs.append(
-                CutRun(
-                    sections=[sections[i].id for i in own],
-                    from_chainage_m=sections[own[0]].chainage_m,
-                    to_chainage_m=sections[own[-1]].chainage_m,
-                    length_m=length or None,
-                    volume_m3=float(share[own] @ areas) if length else None,
-                    greatest_area_m2=max(areas),
-                    greatest_depth_mm=max(sections[i].depth_mm for i in own),
-                )
-            )
-    return runs
+    stretches = groupby(range(len(sections)), lambda i: (structure[i], sections[i].depth_mm > 0))
+    runs = [list(indices) for (_, needed), indices in stretches if needed]
+    return [_run([sections[i] for i in run], share[run]) for run in runs]
+
+
+def _run(sections: list[CutSection], share_m: Floats) -> CutRun:
+    areas, length = [each.area_m2 for each in sections], float(share_m.sum())
+    return CutRun(
+        sections=[each.id for each in sections],
+        from_chainage_m=sections[0].chainage_m,
+        to_chainage_m=sections[-1].chainage_m,
+        length_m=length or None,
+        volume_m3=float(share_m @ areas) if length else None,
+        greatest_area_m2=max(areas),
+        greatest_depth_mm=max(each.depth_mm for each in sections),
+    )

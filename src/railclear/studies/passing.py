@@ -59,7 +59,7 @@ def _verdict(
 ) -> ProfileVerdict:
     gauge = track.name, profile.name
     found = [
-        (status_of(each, wanted_mm, *gauge), least_margin(deciding(each, *gauge)), each)
+        (status_of(each, wanted_mm, *gauge), least_margin(each, *gauge), each)
         for each in _results_for(study, track, profile, notices)
     ]
     statuses = [status for status, _, _ in found]
@@ -90,10 +90,8 @@ def _results_for(study: Study, track: Track, profile: Profile, notices: Notices)
     # The first track stays, since a sheet in the track frame is turned as that track is.
     tracks = dict.fromkeys([study.setup.base.tracks[0], track])
     alone = Regime(tuple(replace(each, profiles=(profile,)) for each in tracks), study.setup.base.criteria)
-    setup = replace(
-        study.setup, base=alone, ranges=tuple(replace(each, profiles=()) for each in study.setup.ranges)
-    )
-    own = Notices()
+    ranges = tuple(replace(each, profiles=()) for each in study.setup.ranges)
+    setup, own = replace(study.setup, base=alone, ranges=ranges), Notices()
     results |= study.check_again([study.sections[key] for key in lacking], setup, own)
     notices.extend(Notices(own.assumptions, own.warnings))
     return list(results.values())

@@ -113,16 +113,10 @@ def _free(
     bed = Boundary(within.buffer(-growth - 1)).clip(np.concatenate(beds))[0]
     above &= shapely.box(-_WIDEST_MM, bed[..., 1].max(initial=0.0), _WIDEST_MM, _HIGHEST_MM)
     free = (within.buffer(-growth, quad_segs=48) if growth else within) & above
-    parts = [
-        part
-        for part in shapely.get_parts(free)
-        if part.area > 0 and part.distance(shapely.Point(EYE_MM)) < 1e-6
-    ]
-    return (
-        shapely.orient_polygons(max(parts, key=lambda part: part.area).simplify(1e-3))
-        if parts
-        else shapely.Polygon()
-    )
+    eye = shapely.Point(EYE_MM)
+    parts = [part for part in shapely.get_parts(free) if part.area > 0 and part.distance(eye) < 1e-6]
+    largest = max(parts, key=lambda part: part.area, default=shapely.Polygon())
+    return shapely.orient_polygons(largest.simplify(1e-3))
 
 
 def _without(free: shapely.Geometry, lines: Floats) -> shapely.Geometry:

@@ -2,14 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
 from railclear.check.placing import place_sections
-from railclear.check.setup import Track
 from railclear.errors import InputError
 from railclear.messages import Message
 from railclear.model.document import notice_fields
@@ -19,15 +17,7 @@ from railclear.model.settings.studies import SpeedOptions
 from railclear.model.verdict import Status, overall, passes
 from railclear.progress import Progress, silent
 from railclear.studies.changed_line import with_line_speed, with_speed_limit
-from railclear.studies.study import (
-    Answer,
-    AtSection,
-    Study,
-    deciding,
-    least_margin,
-    status_of,
-    warn_of_rivals,
-)
+from railclear.studies.study import Answer, AtSection, Study, least_margin, status_of, warn_of_rivals
 
 _SLOWEST_KMH = 1
 
@@ -59,25 +49,33 @@ class Speeds(Answer):
     sections: list[SpeedSection]
 
 
-class _Start(NamedTuple):
-    """The check at the line speed."""
-
-    tracks: tuple[Track, ...]
-    sections: list[SectionResult]
-    notices: Notices
-
-
 class _Trials:
     """Checks under a speed limit, each made once."""
 
-    def __init__(self, study: Study, start: _Start, wanted_mm: float, progress: Progress) -> None:
-        self.study, self.tracks, self.wanted_mm, self.progress = study, start.tracks, wanted_mm, progress
+    def __init__(self, study: Study, wanted: SpeedOptions, progress: Progress) -> None:
+        self.study, self.wanted_mm, self.progress = study, wanted.margin_mm, progress
+        self.tracks, self.notices = study.setup.base.tracks, study.notices()
+        self.at_line_speed = study.results.sections
+        if wanted.max_speed_kmh is not None:
+            self._set_line_speed(wanted.max_speed_kmh)
         # The gauge at a section allows for the speed a vehicle's length away, so the search starts above all.
         self.top_kmh = float(np.concatenate([track.line.state.speed_kmh for track in self.tracks]).max())
         if np.isnan(self.top_kmh):
             raise InputError.of("speed-missing.search")
         self.steps_kmh = sorted({step for each in study.setup.profiles for step in each.speed_steps_kmh})
-        self._results = {(each.id, self.top_kmh): each for each in start.sections}
+        self._results = {(each.id, self.top_kmh): each for each in self.at_line_speed}
+
+    def _set_line_speed(self, speed_kmh: float) -> None:
+        """What the rules assume at this speed takes the place of what they assumed before."""
+        study, first, before, after = self.study, self.notices, Notices(), Notices()
+        sections = list(study.sections.values())
+        self.tracks = tuple(with_line_speed(track, speed_kmh) for track in self.tracks)
+        list(place_sections(sections, study.setup, before))
+        self.at_line_speed = list(study.check_again(sections, study.with_tracks(self.tracks), after).values())
+        outdated = set(before.assumptions) - set(after.assumptions)
+        assumptions = [each for each in (*first.assumptions, *after.assumptions) if each not in outdated]
+        self.notices = Notices(assumptions, first.warnings, first.errors)
+        self.notices.extend(study.news_in(after, Message("speed:at", speed_kmh=speed_kmh)))
 
     def result(self, section_id: str, limit_kmh: float) -> SectionResult:
         self.passing([section_id], limit_kmh)
@@ -89,13 +87,9 @@ class _Trials:
     def passing(self, ids: Sequence[str], limit_kmh: float) -> list[str]:
         if new := [self.study.sections[each] for each in ids if (each, limit_kmh) not in self._results]:
             self.progress("Trying speeds", 0, 1)
-            setup = self.study.with_tracks(
-                replace(track, line=with_speed_limit(track.line, limit_kmh, track.profiles[0].cant_base_mm))
-                for track in self.tracks
-            )
-            self._results |= {
-                (key, limit_kmh): each for key, each in self.study.check_again(new, setup).items()
-            }
+            setup = self.study.with_tracks(with_speed_limit(track, limit_kmh) for track in self.tracks)
+            for key, result in self.study.check_again(new, setup).items():
+                self._results[key, limit_kmh] = result
         return [each for each in ids if passes(self.status(each, limit_kmh))]
 
     def highest(self, ids: Sequence[str], top_kmh: float) -> dict[str, float]:
@@ -126,15 +120,15 @@ class _Trials:
 
 
 def highest_speeds(study: Study, wanted: SpeedOptions, progress: Progress = silent) -> Speeds:
-    start = _at_line_speed(study, wanted.max_speed_kmh)
-    trials, notices = _Trials(study, start, wanted.margin_mm, progress), start.notices
+    trials = _Trials(study, wanted, progress)
+    notices = trials.notices
     notices.assume("gauge-only")
-    ids, top = [each.id for each in start.sections], trials.top_kmh
+    ids, top = [each.id for each in trials.at_line_speed], trials.top_kmh
     own = trials.highest(ids, top)
     steps = trials.failing_steps(own)
     for step, count in sorted(Counter(steps.values()).items()):
         notices.warn("fails-when-slower", count=count, step_kmh=step)
-    entries = [_entry(each, trials, own.get(each.id), steps.get(each.id)) for each in start.sections]
+    entries = [_entry(each, trials, own.get(each.id), steps.get(each.id)) for each in trials.at_line_speed]
     stopped_by = [each for each in ids if each not in own]
     for each in stopped_by:
         warn_of_rivals(trials.result(each, _SLOWEST_KMH), wanted.margin_mm, notices)
@@ -153,24 +147,6 @@ def highest_speeds(study: Study, wanted: SpeedOptions, progress: Progress = sile
         stopped_by=stopped_by,
         sections=entries,
     )
-
-
-def _at_line_speed(study: Study, speed_kmh: float | None) -> _Start:
-    """What the rules assume at this speed takes the place of what they assumed before."""
-    if speed_kmh is None:
-        return _Start(study.setup.base.tracks, study.results.sections, study.notices())
-    setup = study.with_tracks(
-        replace(track, line=with_line_speed(track.line, speed_kmh, track.profiles[0].cant_base_mm))
-        for track in study.setup.base.tracks
-    )
-    sections, first, before, after = list(study.sections.values()), study.notices(), Notices(), Notices()
-    list(place_sections(sections, study.setup, before))
-    checked = list(study.check_again(sections, setup, after).values())
-    outdated = set(before.assumptions) - set(after.assumptions)
-    assumptions = [each for each in (*first.assumptions, *after.assumptions) if each not in outdated]
-    notices = Notices(assumptions, first.warnings, first.errors)
-    notices.extend(study.news_in(after, Message("speed:at", speed_kmh=speed_kmh)))
-    return _Start(setup.base.tracks, checked, notices)
 
 
 def _for_all(trials: _Trials, ids: list[str], own: dict[str, float]) -> tuple[float, list[str]]:
@@ -198,8 +174,8 @@ def _entry(
         status=trials.status(before.id, at),
         speed_kmh=None if limit_kmh is None else min(limit_kmh, line_speed or limit_kmh),
         line_speed_kmh=line_speed,
-        margin_mm=least_margin(deciding(result)),
-        margin_before_mm=least_margin(deciding(before)),
+        margin_mm=least_margin(result),
+        margin_before_mm=least_margin(before),
         fails_when_slower=step_kmh is not None,
         fails_at_kmh=step_kmh,
     )

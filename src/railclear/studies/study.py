@@ -37,7 +37,7 @@ class Study:
 
     results: Results
     sections: Mapping[str, Section]
-    """By id."""
+    """What was checked, by id. A cloud's slices hold their kept points."""
     setup: Setup
 
     def notices(self) -> Notices:
@@ -56,10 +56,8 @@ class Study:
     def with_tracks(self, tracks: Iterable[Track]) -> Setup:
         """The setup with these in place of the tracks of their names."""
         changed = {track.name: track for track in tracks}
-        base = self.setup.base
-        return replace(
-            self.setup, base=replace(base, tracks=tuple(changed.get(t.name, t) for t in base.tracks))
-        )
+        all_tracks = tuple(changed.get(each.name, each) for each in self.setup.base.tracks)
+        return replace(self.setup, base=replace(self.setup.base, tracks=all_tracks))
 
     def check_again(
         self, sections: Sequence[Section], setup: Setup, notices: Notices | None = None
@@ -98,9 +96,7 @@ class Study:
     def news_in(self, again: Notices, lead: Message) -> Notices:
         """As warnings: what a repeated check warns of or refuses, and the first one did not."""
         known = {(each.text.key, each.section) for each in (*self.results.warnings, *self.results.errors)}
-        told = (
-            each for each in (*again.warnings, *again.errors) if (each.text.key, each.section) not in known
-        )
+        told = [each for each in again.warnings + again.errors if (each.text.key, each.section) not in known]
         return Notices(warnings=[Notice(each.text.within(lead), each.scope) for each in told])
 
 
@@ -135,5 +131,8 @@ def deciding(
     ]
 
 
-def least_margin(results: Iterable[ZoneResult]) -> float | None:
-    return min((each.margin_mm for each in results if each.margin_mm is not None), default=None)
+def least_margin(
+    section: SectionResult, track: str | None = None, profile: str | None = None
+) -> float | None:
+    margins = (each.margin_mm for each in deciding(section, track, profile))
+    return min((each for each in margins if each is not None), default=None)

@@ -13,7 +13,7 @@ from railclear.report.content.blocks import Grid, figure_columns
 from railclear.report.content.fit_chapter import fit_chapter
 from railclear.report.content.study_wording import chapter, incomplete_text, known_points, plot_along
 from railclear.report.content.wording import chainage_text, depth_text, figure_text, margin_text
-from railclear.studies.compare.document import ORDER, Comparison
+from railclear.studies.compare.changes import ORDER, Comparison
 from railclear.studies.cut import Cut
 from railclear.studies.fit.document import Fit
 from railclear.studies.passing import Passes

@@ -1,6 +1,7 @@
-"""New, worse and mended encroachments, and margins that have moved."""
+"""New, worse and mended encroachments, and margins that have moved. Every key of the answer is permanent."""
 
 from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
 
@@ -11,12 +12,43 @@ from railclear.model.gauge import SIGN
 from railclear.model.notices import Doubt, Notices, Scope
 from railclear.model.results import Encroachment, Results, SectionResult, ZoneResult
 from railclear.model.settings.studies import CompareOptions
-from railclear.model.verdict import overall
-from railclear.studies.compare.document import LEAST_CHANGE_MM, ORDER, Change, Comparison, Unmatched, What
-from railclear.studies.compare.matching import differs, match_sections, warn_of_differences
-from railclear.studies.compare.unseen import is_doubted, why_unseen
+from railclear.model.verdict import Status, overall
+from railclear.studies.compare.matching import LEAST_CHANGE_MM, differs, match_sections, warn_of_differences
+from railclear.studies.compare.unseen import Zone, why_unseen
+from railclear.studies.study import Answer, AtSection
 
+What = Literal["new", "worse", "unseen", "better", "mended", "unchanged", "closer", "further"]
+ORDER: tuple[What, ...] = ("new", "worse", "unseen", "unchanged", "better", "mended", "closer", "further")
 _SAME_PLACE_MM = 150.0
+_OldAndNew = tuple[float | None, float | None]
+
+
+class Change(AtSection):
+    """Of one encroachment, or for 'closer' and 'further' of the margin on one side."""
+
+    what: What
+    track: str
+    profile: str
+    zone: str
+    side: str
+    old_margin_mm: float | None
+    new_margin_mm: float | None
+    change_mm: float | None
+    """With each run's uncertainty added back. Negative is closer."""
+    note: str = ""
+
+
+class Unmatched(AtSection):
+    status: Status
+
+
+class Comparison(Answer):
+    kind: Literal["compare"] = "compare"
+    matched: int
+    changes: list[Change]
+    """Worst first."""
+    only_old: list[Unmatched]
+    only_new: list[Unmatched]
 
 
 def compare_results(old: Results, new: Results, options: CompareOptions) -> Comparison:
@@ -52,29 +84,23 @@ def _one_sided(
 ) -> Iterator[Change]:
     for result in results:
         for found in result.encroachments if result.required else []:
-            old_mm, new_mm = (-found.depth_mm, None) if what == "unseen" else (None, -found.depth_mm)
-            yield _change(section, result, what, found.side, old_mm, new_mm, None, [why])
+            margins = (-found.depth_mm, None) if what == "unseen" else (None, -found.depth_mm)
+            yield _change(Zone(section, result), what, found.side, margins, [why])
 
 
 def _change(
-    section: SectionResult,
-    result: ZoneResult,
-    what: What,
-    side: str,
-    old_mm: float | None,
-    new_mm: float | None,
-    change_mm: float | None,
-    notes: list[Message],
+    zone: Zone, what: What, side: str, margins_mm: _OldAndNew, notes: list[Message], added_back: float = 0.0
 ) -> Change:
+    old_mm, new_mm = margins_mm
     return Change(
-        id=section.id,
-        chainage_m=section.chainage_m,
+        id=zone.section.id,
+        chainage_m=zone.section.chainage_m,
         what=what,
-        **result.model_dump(include={"track", "profile", "zone"}),
+        **zone.result.model_dump(include={"track", "profile", "zone"}),
         side=side,
         old_margin_mm=old_mm,
         new_margin_mm=new_mm,
-        change_mm=change_mm,
+        change_mm=None if old_mm is None or new_mm is None else new_mm - old_mm + added_back,
         note=say("compare:notes", notes=notes),
     )
 
@@ -88,19 +114,12 @@ def _changes(
         if before is None:
             yield from _one_sided(new, [after], "new", Message("compare:no-old-zone"))
         elif before.required or after.required:
-            yield from _zone_changes(old, before, new, after, options, dropped)
+            yield from _zone_changes(Zone(old, before), Zone(new, after), options, dropped)
     yield from _one_sided(old, list(earlier.values()), "unseen", Message("compare:no-new-zone"))
 
 
-def _zone_changes(
-    old: SectionResult,
-    before: ZoneResult,
-    new: SectionResult,
-    after: ZoneResult,
-    options: CompareOptions,
-    dropped: set[str],
-) -> Iterator[Change]:
-    then, now = old.view_of(before), new.view_of(after)
+def _zone_changes(old: Zone, new: Zone, options: CompareOptions, dropped: set[str]) -> Iterator[Change]:
+    before, after, then, now = old.result, new.result, old.view, new.view
     added_back = now.uncertainty_mm - then.uncertainty_mm
     threshold = options.threshold_mm
     if threshold is None:
@@ -108,42 +127,38 @@ def _zone_changes(
     notes = [Message("compare:other-track-data")] * differs(then.data, now.data)
     notes += [Message("compare:other-uncertainty")] * (added_back != 0)
 
-    def change(
-        what: What, side: str, old_mm: float | None, new_mm: float | None, why: Message | None = None
-    ) -> Change:
-        by = None if old_mm is None or new_mm is None else new_mm - old_mm + added_back
-        return _change(new, after, what, side, old_mm, new_mm, by, [why, *notes] if why else notes)
+    def change(what: What, side: str, margins_mm: _OldAndNew, why: Message | None = None) -> Change:
+        return _change(new, what, side, margins_mm, [why, *notes] if why else notes, added_back)
 
     remaining = list(after.encroachments)
     for was in before.encroachments:
         # Two intrusions may have grown into one, which then matches both.
         same = next((each for each in [*remaining, *after.encroachments] if _is_same(was, each)), None)
         remaining = [each for each in remaining if each is not same]
-        hidden = why_unseen(was, old, before, new, after, dropped)
+        hidden = why_unseen(was, old, new, dropped)
         if same is None:
             margin = None if hidden else _side_margin(after, was.side)
-            yield change("unseen" if hidden else "mended", was.side, -was.depth_mm, margin, hidden)
+            yield change("unseen" if hidden else "mended", was.side, (-was.depth_mm, margin), hidden)
             continue
         by = was.depth_mm - same.depth_mm + added_back
         what: What = "worse" if by < -threshold else "better" if by > threshold else "unchanged"
         if what == "better" and hidden:
-            yield change("unseen", was.side, -was.depth_mm, None, hidden)
+            yield change("unseen", was.side, (-was.depth_mm, None), hidden)
         else:
             why = Message("compare:accepted") if same.accepted else None
-            yield change(what, same.side, -was.depth_mm, -same.depth_mm, why)
+            yield change(what, same.side, (-was.depth_mm, -same.depth_mm), why)
     for found in remaining:
-        why = Message("compare:old-incomplete") if is_doubted(old, before) else None
+        why = Message("compare:old-incomplete") if old.is_doubted else None
         margin = _side_margin(before, found.side)
-        yield change(
-            "new", found.side, margin if margin is None or margin >= 0 else None, -found.depth_mm, why
-        )
+        old_mm = margin if margin is None or margin >= 0 else None
+        yield change("new", found.side, (old_mm, -found.depth_mm), why)
 
     for side, old_mm, new_mm in _free_margins(before, after):
         by = new_mm - old_mm + added_back
         if by < -threshold:
-            yield change("closer", side, old_mm, new_mm)
-        elif by > threshold and not is_doubted(new, after) and set(now.open) <= set(then.open):
-            yield change("further", side, old_mm, new_mm)
+            yield change("closer", side, (old_mm, new_mm))
+        elif by > threshold and not new.is_doubted and set(now.open) <= set(then.open):
+            yield change("further", side, (old_mm, new_mm))
 
 
 def _free_margins(before: ZoneResult, after: ZoneResult) -> Iterator[tuple[str, float, float]]:
@@ -172,8 +187,6 @@ def _side_margin(result: ZoneResult, side: str) -> float | None:
 
 
 def _is_same(one: Encroachment, other: Encroachment) -> bool:
-    apart = max(one.height_range_mm[0], other.height_range_mm[0]) - min(
-        one.height_range_mm[1], other.height_range_mm[1]
-    )
+    lows, highs = zip(one.height_range_mm, other.height_range_mm, strict=True)
     near = np.hypot(*np.subtract(one.at_mm, other.at_mm)) <= _SAME_PLACE_MM
-    return bool(near or (one.side == other.side and apart <= _SAME_PLACE_MM))
+    return bool(near or (one.side == other.side and max(lows) - min(highs) <= _SAME_PLACE_MM))

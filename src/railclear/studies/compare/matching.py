@@ -8,14 +8,17 @@ from railclear.model.document import Record
 from railclear.model.notices import Notices
 from railclear.model.results import Results, SectionResult
 from railclear.model.settings.studies import TOLERANCE_M, CompareOptions
-from railclear.studies.compare.document import LEAST_CHANGE_MM
 
+LEAST_CHANGE_MM = 1.0
 _SLICE_M = 0.5
 Pair = tuple[SectionResult, SectionResult]
 
 
 def match_sections(old: Results, new: Results, options: CompareOptions) -> list[Pair]:
     """Each section at most once: the same name first, then the nearest chainage."""
+    both = [*old.sections, *new.sections]
+    if len(old.sections) == len(new.sections) == 1 and any(each.chainage_m is None for each in both):
+        return [(old.sections[0], new.sections[0])]
     tolerance = options.tolerance_m
     if tolerance is None:
         tolerance = TOLERANCE_M if old.points is None and new.points is None else _SLICE_M
@@ -33,23 +36,15 @@ def match_sections(old: Results, new: Results, options: CompareOptions) -> list[
             near = order[low:high].tolist()
         for other in {*near, *named.get(each.name, [])}:
             section = new.sections[other]
-            apart = (
-                0.0 if each.chainage_m is None else float(np.nan_to_num(abs(places[other] - each.chainage_m)))
-            )
+            apart = 0.0 if each.chainage_m is None else np.nan_to_num(abs(places[other] - each.chainage_m))
             # A slice is named after its ends, and has the chainage of its worst point.
             same_slice = section.id == each.id and each.id.startswith("cloud/")
             if other in near or same_slice or None in (each.chainage_m, section.chainage_m):
-                candidates.append(
-                    (not same_slice, apart, section.id != each.id, section.name != each.name, one, other)
-                )
-    if len(old.sections) == len(new.sections) == 1 and None in (
-        old.sections[0].chainage_m,
-        new.sections[0].chainage_m,
-    ):
-        return [(old.sections[0], new.sections[0])]
+                rank = not same_slice, apart, section.id != each.id, section.name != each.name
+                candidates.append((rank, one, other))
     chosen: dict[int, int] = {}
     taken: set[int] = set()
-    for *_, one, other in sorted(candidates):
+    for _, one, other in sorted(candidates):
         if one not in chosen and other not in taken:
             chosen[one] = other
             taken.add(other)

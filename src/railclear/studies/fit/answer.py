@@ -15,7 +15,7 @@ from railclear.studies.fit.document import Cause, Fit, FitSection, SchedulePoint
 from railclear.studies.fit.schedule import STEP_M, Span
 from railclear.studies.fit.search import Proposal, Search
 from railclear.studies.fit.sites import Site, sites_of
-from railclear.studies.study import Study, deciding, least_margin, status_of, warn_of_rivals
+from railclear.studies.study import Study, least_margin, status_of, warn_of_rivals
 
 _FAR_M = 500.0
 _LIMITS = ("max_slew_mm", "max_lower_mm", "max_lift_mm", "slew_radius_m", "lift_radius_m")
@@ -33,10 +33,8 @@ def fit_track(study: Study, options: FitOptions, progress: Progress = silent) ->
         sections |= {site.id: _section(search, proposal, index) for index, site in enumerate(sites)}
         for each in study.results.sections:
             if not each.results and each.distance_m is not None and search.located:
-                own = sections[each.id]
-                own.slew_mm, own.lift_mm = (
-                    proposal.schedule.at(np.array([each.distance_m]))[0].round(1).tolist()
-                )
+                move = proposal.schedule.at(np.array([each.distance_m]))[0].round(1)
+                sections[each.id].slew_mm, sections[each.id].lift_mm = move.tolist()
         in_the_way = proposal.in_the_way
         schedule = _points(search, proposal) if search.located else []
         _explain(search, proposal, notices)
@@ -58,10 +56,8 @@ def _track_to_move(study: Study, options: FitOptions) -> Track:
     if options.track is not None:
         return study.track_named(options.track)
     for track in study.setup.base.tracks:
-        if (
-            overall(status_of(each, options.margin_mm, track.name) for each in study.results.sections)
-            == "encroaches"
-        ):
+        statuses = [status_of(each, options.margin_mm, track.name) for each in study.results.sections]
+        if overall(statuses) == "encroaches":
             return track
     return study.setup.base.tracks[0]
 
@@ -80,7 +76,7 @@ def _holds(track: Track, sites: list[Site], options: FitOptions, notices: Notice
 
 
 def _unmoved(result: SectionResult, options: FitOptions) -> FitSection:
-    margin = least_margin(deciding(result))
+    margin = least_margin(result)
     return FitSection(
         id=result.id,
         chainage_m=result.chainage_m,
@@ -97,7 +93,7 @@ def _section(search: Search, proposal: Proposal, index: int) -> FitSection:
     before, after = site.movable.before, proposal.results[site.id]
     own, own_mm = proposal.verdicts[index]
     status = overall([own, status_of(after, site.wanted_mm)], before.doubts)
-    margins = (own_mm, least_margin(deciding(after)))
+    margins = (own_mm, least_margin(after))
     # The moves taken alone are those of the best-supported reading.
     is_proven = not before.doubts and (passes(status) or not before.rivals)
     return FitSection(
@@ -107,7 +103,7 @@ def _section(search: Search, proposal: Proposal, index: int) -> FitSection:
         lift_mm=proposal.moves_mm[index, 1],
         margin_mm=min((each for each in margins if each is not None), default=None),
         status=status,
-        margin_before_mm=least_margin(deciding(before)),
+        margin_before_mm=least_margin(before),
         least=site.least if is_proven else None,
         best=site.best if is_proven else None,
         cause=_cause(search, index, own) if status == "encroaches" else None,
@@ -141,11 +137,8 @@ def _points(search: Search, proposal: Proposal) -> list[SchedulePoint]:
         schedule.slope_permille[shown, 1].round(3),
     )
     surveyed = (search.distance_m[0] - 1e-6 <= distance) & (distance <= search.distance_m[-1] + 1e-6)
-    rows = zip((np.column_stack(columns) + 0.0).tolist(), surveyed.tolist(), strict=True)
-    return [
-        SchedulePoint(**dict(zip(SchedulePoint.model_fields, [*row, seen], strict=True)))
-        for row, seen in rows
-    ]
+    rows = zip(*((each + 0.0).tolist() for each in columns), surveyed.tolist(), strict=True)
+    return [SchedulePoint(**dict(zip(SchedulePoint.model_fields, row, strict=True))) for row in rows]
 
 
 def _list_defaults(study: Study, options: FitOptions, notices: Notices) -> None:

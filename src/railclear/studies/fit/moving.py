@@ -33,22 +33,17 @@ class Movable:
     def of(cls, placed: Placed, before: SectionResult, track: str) -> "Movable":
         own = [each for each in placed.assignments if each.placement.track == track]
         view = next(each for each in before.tracks if each.track == track)
-        survey, criteria = placed.section.survey, placed.criteria
-        pieces = sort_survey(survey, view, criteria)
+        survey = placed.section.survey
+        pieces = sort_survey(survey, view, placed.criteria)
         carried = np.isin(pieces.above_bed.kinds, _WITH_THE_TRACK)
         staying, going = pieces.above_bed[~carried], [pieces.above_bed[carried], pieces.bed, pieces.rails]
         for centre, index in product(_other_centres(before, view), range(len(going))):
             cut = going[index].split((1, 0), centre[0] / 2)
             theirs = cut.midpoints[:, 0] / centre[0] > 0.5
             staying, going[index] = staying + cut[theirs], cut[~theirs]
-        return cls(
-            placed,
-            before,
-            own,
-            view,
-            staying,
-            Sorted(going[0], going[1], going[2], view.rail_centres_mm, survey.layers),
-        )
+        above, bed, rails = going
+        with_track = Sorted(above, bed, rails, view.rail_centres_mm, survey.layers)
+        return cls(placed, before, own, view, staying, with_track)
 
     @property
     def distance_m(self) -> float:

@@ -1,7 +1,5 @@
 """A linear programme, put together in blocks and solved by HiGHS."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
@@ -12,12 +10,6 @@ from railclear.geometry.arrays import Floats, Ints
 _INFEASIBLE = 2
 Term = tuple[ArrayLike, Ints]
 """Coefficients and variables, one of each for every row of a block."""
-
-
-class Solved(NamedTuple):
-    values: Floats
-    prices: Floats
-    """By how much the cost would fall if an inequality gave way by 1."""
 
 
 class _Rows:
@@ -57,8 +49,11 @@ class Programme:
         self._count += count
         return np.arange(self._count - count, self._count)
 
-    def minimise(self, fixed: Ints | None = None, at: Floats | None = None) -> Solved | None:
-        """With the variables `fixed` at their values in `at`. None if that leaves no solution."""
+    def minimise(self, fixed: Ints | None = None, at: Floats | None = None) -> tuple[Floats, Floats] | None:
+        """The values, and the prices: by how much the cost would fall if an inequality gave way by 1.
+
+        The variables `fixed` keep their values in `at`. None if that leaves no solution.
+        """
         columns = np.concatenate(self._columns)
         if fixed is not None and at is not None:
             columns[fixed, :2] = at[fixed, np.newaxis].clip(columns[fixed, :1], columns[fixed, 1:2])
@@ -73,7 +68,7 @@ class Programme:
                 columns[:, 2], *rows, bounds=columns[:, :2], method=method, options={"presolve": presolve}
             )
             if found.success:
-                return Solved(found.x, -found.ineqlin.marginals)
+                return found.x, -found.ineqlin.marginals
             if found.status == _INFEASIBLE and fixed is not None:
                 break
         return None

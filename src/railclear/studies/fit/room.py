@@ -146,15 +146,10 @@ def _obstacles(movable: Movable, clearance_mm: float) -> tuple[list[Obstacle], l
 
 def _above_the_floor(zone: Zone, angle_rad: float, clearance_mm: float) -> shapely.Geometry:
     """Where a floor that a lowering brings up is floor no longer, and too near."""
-    above = shapely.union_all(
-        [
-            shapely.box(0, height + FLOOR_TOP_MM, SIGN[side] * _FAR_MM, _FAR_MM)
-            for side, height in zone.standing_height_mm.items()
-        ]
-    )
-    return boundary_of(zone.shape, clearance_mm).shape & shapely.transform(
-        above, lambda xy: to_track(xy, angle_rad)
-    )
+    heights = zone.standing_height_mm.items()
+    boxes = [shapely.box(0, height + FLOOR_TOP_MM, SIGN[side] * _FAR_MM, _FAR_MM) for side, height in heights]
+    above = shapely.transform(shapely.union_all(boxes), lambda xy: to_track(xy, angle_rad))
+    return boundary_of(zone.shape, clearance_mm).shape & above
 
 
 def _swept(zone: Boundary, segments: Floats, reach_mm: float) -> np.ndarray:

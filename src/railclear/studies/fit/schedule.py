@@ -62,9 +62,8 @@ class Nodes:
     def within(self, distance_m: Floats, reach_m: float) -> tuple[Ints, Ints]:
         """For each place, the first node whose bend is felt within reach, and the one after the last."""
         reach_m += STEP_M - 1e-6
-        return np.searchsorted(self.distance_m, distance_m - reach_m), np.searchsorted(
-            self.distance_m, distance_m + reach_m
-        )
+        first, end = np.searchsorted(self.distance_m, [distance_m - reach_m, distance_m + reach_m])
+        return first, end
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,14 +12,14 @@ from railclear.model.results import SectionResult
 from railclear.model.settings.studies import FitOptions
 from railclear.model.verdict import Status
 from railclear.progress import Progress
-from railclear.studies.changed_line import with_curvature
+from railclear.studies.changed_line import bent_throughout, with_curvature, with_measured_cant
 from railclear.studies.fit.corrections import Trial, correct, is_harmed
 from railclear.studies.fit.demands import ROUNDING_MM, Demand
 from railclear.studies.fit.pockets import first_solution, next_solution
 from railclear.studies.fit.schedule import STEP_M, Nodes, Schedule, Span, spans_around
-from railclear.studies.fit.sites import Site, demands_of, line_to_change, rounded
+from railclear.studies.fit.sites import Site, rounded
 from railclear.studies.fit.solver import MET_MM, Frame, Solution
-from railclear.studies.study import Study
+from railclear.studies.study import Study, placed_by_id
 
 _LEAST_REACH_M = 26.4
 _MOST_ROUNDS = 8
@@ -126,18 +126,19 @@ class Search:
         grade = self.options.max_grade_change_permille
         return Frame(nodes, -own[:, :2], own[:, 2:], self._bend, grade, self._reach_m, spare_abrupt)
 
-    def _touched(self, nodes: Nodes) -> np.ndarray:
-        first, end = nodes.within(self.distance_m, self._reach_m)
-        return (end > first) | nodes.between(self.distance_m).weights.any(axis=1)
-
     def _watched(self, frame: Frame) -> dict[int, Demand]:
-        touched = np.flatnonzero(self._touched(frame.nodes)).tolist()
-        new = [index for index in touched if index not in self._demands]
-        sites = [self.sites[index] for index in new]
-        demands = demands_of(self.study, self.track, sites, self.distance_m[new], self._bend[0] / 1000)
-        for index, demand in zip(new, demands, strict=True):
-            demand.stiff = not self.located
-            self._demands[index] = demand
+        """The demands of the sites that the frame may move or bend, by their index."""
+        first, end = frame.nodes.within(self.distance_m, self._reach_m)
+        is_moved = frame.nodes.between(self.distance_m).weights.any(axis=1)
+        touched = np.flatnonzero((end > first) | is_moved).tolist()
+        new = {index: self.sites[index] for index in touched if index not in self._demands}
+        # How a gauge widens is found by building it with the curvature taken away and added throughout.
+        sections, curvature = [self.study.sections[site.id] for site in new.values()], self._bend[0] / 1000
+        tracks = (bent_throughout(self.track, change) for change in (-curvature, curvature))
+        bent = [placed_by_id(sections, self.study.with_tracks([track])) for track in tracks]
+        for index, site in new.items():
+            demand = site.demand(float(self.distance_m[index]), [each.get(site.id) for each in bent])
+            self._demands[index] = replace(demand, stiff=not self.located)
         return {index: replace(self._demands[index]) for index in touched}
 
     def _borne_out(
@@ -148,27 +149,20 @@ class Search:
         best = first = proposal = self._checked(found, indices, indices, stay)
         for done in range(_MOST_ROUNDS):
             progress("Checking the moved track", done + 1, done + 2)
-            changed = self._correct(watched, found, proposal, done)
+            changed = []
+            for number, (index, demand) in enumerate(watched.items()):
+                expected = proposal.moves_mm[index], found.short_mm[number], found.wider_mm[number]
+                if correct(demand, self.sites[index], Trial(*expected, *proposal.verdicts[index]), done):
+                    changed.append(number)
             if not changed:
                 break
             found, last = next_solution(frame, demands, found, changed), found
             proposal = self._checked(found, indices, self._differing(frame, last, found, indices), proposal)
             best = min(proposal, best, key=self._rank)
         # The later rounds check only what they have changed, but what is reported rests on one whole check.
-        return (
-            best if best is first or best.found is None else self._checked(best.found, indices, indices, stay)
-        )
-
-    def _correct(
-        self, watched: dict[int, Demand], found: Solution, proposal: Proposal, done: int
-    ) -> list[int]:
-        """Which of the demands have changed."""
-        changed = []
-        for number, (index, demand) in enumerate(watched.items()):
-            expected = proposal.moves_mm[index], found.short_mm[number], found.wider_mm[number]
-            if correct(demand, self.sites[index], Trial(*expected, *proposal.verdicts[index]), done):
-                changed.append(number)
-        return changed
+        if best is first or best.found is None:
+            return best
+        return self._checked(best.found, indices, indices, stay)
 
     def _differing(self, frame: Frame, one: Solution, other: Solution, indices: Ints) -> Ints:
         apart = np.abs(one.schedule.bend_per_km - other.schedule.bend_per_km).max(axis=1) > 1e-7
@@ -178,32 +172,26 @@ class Search:
         return indices[count[end] > count[first]]
 
     def _checked(self, found: Solution, watched: Ints, again: Ints, earlier: Proposal) -> Proposal:
-        schedule, line = found.schedule, self.track.line
+        schedule, track = found.schedule, self.track
         moves = rounded(schedule.at(self.distance_m), self._low, self._high)
         if self.located:
-            base = self.track.profiles[0].cant_base_mm
-            line = with_curvature(
-                line_to_change(self.track, self.sites), *schedule.curvatures(), base, self._checked_m
-            )
+            own = [site.movable.assignments[0] for site in self.sites]
+            tilts = np.array([each.gauges.sites.here.tilt_mm[each.index] for each in own])
+            track = with_measured_cant(track, self.distance_m, tilts)
+            track = with_curvature(track, *schedule.curvatures(), self._checked_m)
         # A rival at another chainage may be moved where its section is not.
         again = np.union1d(again, self._elsewhere)
         sections = [self.sites[index].moved(moves[index], schedule, self.located) for index in again]
         notices = Notices()
-        results = earlier.results | self.study.check_again(
-            sections, self.study.with_tracks([replace(self.track, line=line)]), notices
-        )
-        verdicts = [
-            site.verdict(results[site.id], move) for site, move in zip(self.sites, moves, strict=True)
-        ]
+        results = earlier.results | self.study.check_again(sections, self.study.with_tracks([track]), notices)
+        verdicts = [site.verdict(results[site.id], mm) for site, mm in zip(self.sites, moves, strict=True)]
         in_the_way = [self.sites[i].id for i in watched[found.in_the_way] if verdicts[i][0] != "encroaches"]
         return Proposal(schedule, moves, verdicts, results, notices, in_the_way, found)
 
     def _rank(self, proposal: Proposal) -> tuple[bool, float, float]:
         """Lower is better: harm done, then what encroaches, then what is lacking of the wanted margin."""
         pairs = zip(self.sites, proposal.verdicts, strict=True)
-        short = np.array(
-            [margin for status, margin in proposal.verdicts if status == "encroaches"], dtype=float
-        )
+        short = np.array([mm for status, mm in proposal.verdicts if status == "encroaches"], dtype=float)
         return (
             any(is_harmed(site, *verdict) for site, verdict in pairs),
             float(np.ceil(-short.clip(max=0).sum())),
@@ -214,7 +202,6 @@ class Search:
 def _reach_m(sites: Sequence[Site]) -> float:
     """No built-in rule looks further along the line than a vehicle's length."""
     profiles = {each.gauges.profile for site in sites for each in site.movable.assignments}
-    tables = [
-        table for profile in profiles for each in profile.members for table in (each.parameters, each.outline)
-    ]
+    members = [each for profile in profiles for each in profile.members]
+    tables = [table for each in members for table in (each.parameters, each.outline)]
     return max(_LEAST_REACH_M, *(getattr(table, "vehicle_length_m", 0.0) for table in tables))

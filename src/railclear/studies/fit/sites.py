@@ -1,6 +1,5 @@
 """The sections of the track that is to move, each with what it allows by itself."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,25 +10,41 @@ from railclear.check.placing import Placed
 from railclear.check.setup import Track
 from railclear.geometry.arrays import Floats
 from railclear.model.results import SectionResult
-from railclear.model.section import Section
+from railclear.model.section import Rival, Section
 from railclear.model.settings.studies import FitOptions
 from railclear.model.verdict import Status, with_margin
 from railclear.progress import Progress
-from railclear.studies.changed_line import bent_throughout, with_measured_cant
 from railclear.studies.fit.demands import ROUNDING_MM, Demand, add_rows, widening_mm
 from railclear.studies.fit.document import Move
 from railclear.studies.fit.moving import Movable
-from railclear.studies.fit.rivals import MovableRival, movable_rival
 from railclear.studies.fit.room import Room
 from railclear.studies.fit.schedule import Schedule
-from railclear.studies.study import Study, deciding, least_margin, placed_by_id, status_of
-from railclear.track.line import Line
+from railclear.studies.study import Study, least_margin, placed_by_id, status_of
 
 _ABRUPT_MM = 5.0
 
 
 def rounded(move_mm: Floats, low_mm: Floats, high_mm: Floats) -> Floats:
     return np.round(move_mm, 1).clip(low_mm, high_mm) + 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class MovableRival:
+    """A rival reading has its own track, which moves at its own chainage."""
+
+    rival: Rival
+    movable: Movable | None
+    """None where the check after a move could not be trusted."""
+    is_elsewhere: bool
+    """Whether it may lie at another place on the line than the section's own reading."""
+
+    def moved(self, schedule: Schedule, located: bool) -> Rival:
+        """One that cannot be moved has no track afterwards, and so keeps its section from passing."""
+        if self.movable is None or (located and self.movable.placed.distance_m is None):
+            return replace(self.rival, changes={**self.rival.changes, "placements": ()})
+        section = self.movable.moved(schedule.at(np.array([self.movable.distance_m * located]))[0].round(1))
+        moved = {"survey": section.survey, "placements": section.placements}
+        return replace(self.rival, changes={**self.rival.changes, **moved})
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +65,7 @@ class Site:
     def verdict(self, result: SectionResult, move_mm: Floats) -> tuple[Status, float | None]:
         """Status and margin of this track in a check after the move."""
         track = self.movable.view.track
-        status, margin = status_of(result, self.wanted_mm, track), least_margin(deciding(result, track))
+        status, margin = status_of(result, self.wanted_mm, track), least_margin(result, track)
         if self.movable.placed.criteria.wire_window_mm is not None and move_mm.any() and margin is not None:
             # The check would take structure that has come into the window for wire.
             margin = min(margin, self.room.margin_at(move_mm))
@@ -68,13 +83,12 @@ class Site:
     @cached_property
     def best(self) -> Move:
         found = self._alone(self.room.least_move(np.inf) if self.room.obstacles else np.zeros(2))
-        now = Move(slew_mm=0, lift_mm=0, margin_mm=self.now[1])
-        return found if _figure(found) > _figure(now) else now
+        return max(self._alone(np.zeros(2)), found, key=_figure)
 
     @cached_property
     def least(self) -> Move | None:
         if not self.falls_short:
-            return Move(slew_mm=0, lift_mm=0, margin_mm=self.now[1])
+            return self._alone(np.zeros(2))
         if _figure(self.best) < self.wanted_mm - 1e-6:
             return None
         found = self._alone(self.room.least_move(self.wanted_mm + ROUNDING_MM))
@@ -124,28 +138,23 @@ def sites_of(study: Study, track: Track, options: FitOptions, progress: Progress
             left, right = movable.slew_range_mm(options.max_slew_mm, options.min_spacing_mm)
             low, high = np.array([left, -options.max_lower_mm]), np.array([right, options.max_lift_mm])
             room = Room(movable, low, high, options.margin_mm)
-            rivals = [movable_rival(study, track, movable, each) for each in movable.placed.section.rivals]
+            rivals = [_movable_rival(study, track, movable, each) for each in movable.placed.section.rivals]
             sites.append(Site(movable, room, options.margin_mm, rivals))
     return sorted(sites, key=lambda each: each.movable.distance_m)
 
 
-def line_to_change(track: Track, sites: Sequence[Site]) -> Line:
-    own = [site.movable.assignments[0] for site in sites]
-    tilts = np.array([each.gauges.sites.here.tilt_mm[each.index] for each in own])
-    return with_measured_cant(track.line, np.array([site.movable.distance_m for site in sites]), tilts)
-
-
-def demands_of(
-    study: Study, track: Track, sites: Sequence[Site], distance_m: Floats, curvature: float
-) -> list[Demand]:
-    """How the gauge widens is found by building it with `curvature` (1/m) taken away and added throughout."""
-    sections, base = [study.sections[site.id] for site in sites], track.profiles[0].cant_base_mm
-    lines = (bent_throughout(track.line, change, base) for change in (-curvature, curvature))
-    bent = [placed_by_id(sections, study.with_tracks([replace(track, line=line)])) for line in lines]
-    return [
-        site.demand(float(distance), [each.get(site.id) for each in bent])
-        for site, distance in zip(sites, distance_m, strict=True)
-    ]
+def _movable_rival(study: Study, track: Track, own: Movable, rival: Rival) -> MovableRival:
+    read, result = study.check_rival(own.placed.section, rival)
+    placed = placed_by_id([read], study.setup.with_parameters(rival.parameters)).get(read.id)
+    if placed is None:
+        return MovableRival(rival, None, True)
+    other = Movable.of(placed, result, track.name)
+    is_elsewhere = (placed.distance_m, other.distance_m) != (own.placed.distance_m, own.distance_m)
+    # The moved line takes its cant from the best reading's rails, and a wire window would hide what enters it.
+    is_tilted = (
+        other.view.cant_angle_rad != own.view.cant_angle_rad and np.isnan(track.line.state.tilt_mm).any()
+    )
+    return MovableRival(rival, None if is_tilted or placed.criteria.wire_window_mm else other, is_elsewhere)
 
 
 def _figure(move: Move) -> float:

@@ -264,17 +264,13 @@ def _spline(programme: Programme, frame: Frame, axis: int, may_bend: Bools) -> _
     slope = programme.variables(count, -steepest, steepest)
 
     node = np.flatnonzero(~nodes.ends)
-    programme.equal(
-        [*_signed(1.0, control, node), (step[node], slope[node]), *_signed(-1.0, control, node + 1)], 0
-    )
+    rise = [*_signed(1.0, control, node), (step[node], slope[node]), *_signed(-1.0, control, node + 1)]
+    programme.equal(rise, 0)
     # The slope changes by the bend, and at a span's ends the move is 0.
-    every = np.arange(count)
-    programme.equal(
-        [(1, np.roll(slope, 1)), *_signed(np.where(edge, step / 2, step), bend, every), (-1, slope)], 0
-    )
-    programme.equal(
-        [*_signed(1.0, control, every[edge]), *_signed(step[edge] ** 2 / 6, bend, every[edge])], 0
-    )
+    turn = _signed(np.where(edge, step / 2, step), bend, np.arange(count))
+    programme.equal([(1, np.roll(slope, 1)), *turn, (-1, slope)], 0)
+    ends = np.flatnonzero(edge)
+    programme.equal([*_signed(1.0, control, ends), *_signed(step[ends] ** 2 / 6, bend, ends)], 0)
     return _Spline(control, bend)
 
 
@@ -283,8 +279,7 @@ def _signed(weight: Floats | float, parts: _Signed, index: Ints) -> list[Term]:
 
 
 def _schedule(nodes: Nodes, splines: list[_Spline], values: Floats) -> Schedule:
-    control, bend = np.array(
-        [[values[plus] - values[minus] for plus, minus in each] for each in splines]
-    ).transpose(1, 2, 0)
+    signed = [[values[plus] - values[minus] for plus, minus in each] for each in splines]
+    control, bend = np.array(signed).transpose(1, 2, 0)
     # To the rules any curvature at all is a curve, so the solver's rounding must not leave one.
     return Schedule(nodes, control, np.where(np.abs(bend) < 1e-7, 0.0, bend))
