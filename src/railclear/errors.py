@@ -9,7 +9,7 @@ class InputError(ValueError):
     """Input that cannot be used. Its words name the file, the place and the way out."""
 
     def __init__(self, message: str | Message, code: str = "unusable-input") -> None:
-        self.text = message if isinstance(message, Message) else Message.verbatim(code, message)
+        self.text = message if isinstance(message, Message) else Message.verbatim(code, str(message))
         self.code = self.text.code if isinstance(message, Message) else code
 
     @classmethod
@@ -22,8 +22,12 @@ class InputError(ValueError):
         return self.text.to_dict()["params"]
 
     @property
-    def args(self) -> tuple[str]:  # type: ignore[override]
+    def args(self) -> tuple[Any, ...]:
         return (str(self),)
+
+    @args.setter
+    def args(self, args: tuple[Any, ...]) -> None:
+        self.text = Message.verbatim(self.text.key, " ".join(map(str, args)))
 
     def within(self, lead: Message) -> Self:
         """The same error, with words in front that say where it arose."""

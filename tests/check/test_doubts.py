@@ -91,6 +91,8 @@ ROWS = [
     ("radius-out-of-range", "rules", None, Cloud(line=TIGHT_CURVE)),
     ("range-in-km", "rules", None, Drawing(more=KM_RANGE)),
     ("range-in-km", "rules", None, Cloud(more=KM_RANGE)),
+    ("range-in-km", "rules", None, Drawing(name="km 16+100.dxf", more=KM_RANGE.replace("= 0.", "= 16."))),
+    ("range-in-km", "rules", None, Cloud(more="[[ranges]]\nfrom_m = 0.11101\nto_m = 0.11102\nopen = []")),
     ("slice-empty", "sight", None, Cloud(TUNNEL[(TUNNEL[:, 0] < 111) | (TUNNEL[:, 0] > 112)])),
     ("points-unread", "input", None, Cloud(empty_tile=True)),
 ]

@@ -76,3 +76,26 @@ def test_another_chainage_brings_the_profile_and_parameters_of_its_range(box):
         for other in (150, 250)
     ]
     assert [each.status for each in check_sections(sections, setup, Notices())] == ["clear", "incomplete"]
+
+
+@pytest.mark.parametrize("parameters", [{"wire_hight_mm": 5000}, {"wire_height_mm": -1}])
+def test_a_rival_whose_parameters_are_refused_is_no_pass(parameters):
+    result = check(section([portal(top=7000)], rivals=(Rival(ELSEWHERE, "rules", parameters=parameters),)))
+    assert (result.status, result.rivals[0].status) == ("incomplete", "incomplete")
+
+
+def test_a_rival_goes_before_a_range_that_names_the_profile():
+    track = Track("1", STRAIGHT, (load_profile("en-gc"),))
+    setup = Setup(
+        Regime((track,), Criteria()), (Range(0, 200, "1", parameters={"en-gc:wire_height_mm": 5000}),)
+    )
+    higher = Rival(ELSEWHERE, "rules", parameters={"wire_height_mm": 6400})
+    [result] = check_sections(
+        [section([portal(top=6200)], chainage_m=100, rivals=(higher,))], setup, Notices()
+    )
+    assert (result.status, result.rivals[0].status) == ("incomplete", "encroaches")
+
+
+def test_another_chainage_sets_the_distance_aside():
+    read = Rival(ELSEWHERE, "line", {"chainage_m": 7.0}).read(section(chainage_m=1, distance_m=1))
+    assert (read.chainage_m, read.distance_m) == (7, None)

@@ -213,3 +213,14 @@ def test_a_range_that_holds_no_section_is_reported(job, ends, errors, warnings):
 def test_a_register_may_still_be_empty(job):
     path = job(HEAD + '[check]\nregister_file = "r.csv"\n' + BOX_TRACK, r="km,object,approval,depth\n")
     assert statuses(railclear.check_survey(path)) == ["clear", "encroaches", "incomplete"]
+
+
+def test_a_kind_that_an_argument_adds_to_a_range_is_warned_of(tmp_path):
+    write_dxf(tmp_path / "km 0+100.dxf", [portal()])
+    (tmp_path / "job.toml").write_text(
+        "format = 1\n[survey]\nfiles = 'km 0+100.dxf'\n[[tracks]]\nprofiles = 'en-gc'\nradius_m = 0\n"
+        "[[ranges]]\nfrom_m = 0\nto_m = 200\nkinds = { platform = 'P' }\n"
+    )
+    for kinds, is_warned in (({"wire": "W"}, True), ({"platform": "P"}, False)):
+        warnings = railclear.check_survey(tmp_path / "job.toml", kinds=kinds).warnings
+        assert ("range-set-aside" in [each.code for each in warnings]) == is_warned

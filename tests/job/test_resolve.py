@@ -56,7 +56,8 @@ def test_a_range_keeps_what_no_argument_speaks_of(job):
         f'[check]\nkinds = {{short = "S"}}\n{TRACK}{RANGE}uncertainty_mm = 30\nkinds = {{wire = "A"}}\n'
     )
     regime, warnings = in_range(path, kinds={"platform": "P"}, open="top")
-    assert (regime.criteria.uncertainty_mm, regime.criteria.open, warnings) == (30, ["top"], [])
+    assert (regime.criteria.uncertainty_mm, regime.criteria.open) == (30, ["top"])
+    assert [each.setting for each in warnings] == ["kinds"]  # the range took P for structure
     assert regime.criteria.kinds == {"wire": ["A"], "platform": ["P"]}
 
 

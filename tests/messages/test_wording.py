@@ -110,3 +110,26 @@ def test_stored_results_keep_their_words(tmp_path, railclear_cli):
         ["left"],
     )
     assert json.loads(results.to_json(geometry=True)) == json.loads(stored.read_text(encoding="utf-8"))
+
+
+def test_notices_serve_programs_as_they_did(tmp_path):
+    results = railclear.check_survey(write_dxf(tmp_path / "a.dxf", [portal()]), "en-gc", radius_m=0)
+    first = results.assumptions[0]
+    assert repr(first) == f"Notice(code={first.code!r}, message={first.message!r}, section=None)"
+    assert results.model_dump(include={"assumptions": {0: {"code"}}}) == {
+        "assumptions": [{"code": first.code}]
+    }
+    assert railclear.Results.model_validate_json(results.to_json()).assumptions == results.assumptions
+    assert "assumptions" in railclear.Results.model_json_schema()["properties"]
+
+
+@pytest.mark.parametrize(
+    "edit", [{"section": 5}, {"denies": ["a"]}, {"params": {"a": {}}}, {"scope": {"x": 1}}]
+)
+def test_a_damaged_notice_is_refused(edit, tmp_path):
+    error = {"code": "a", "message": "b"} | edit
+    (tmp_path / "r.json").write_text(
+        json.dumps({"format": 1, "kind": "check", "sections": [], "errors": [error]})
+    )
+    with pytest.raises(InputError, match=r"r\.json.*errors"):
+        railclear.load_results(tmp_path / "r.json")

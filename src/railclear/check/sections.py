@@ -8,6 +8,7 @@ import numpy as np
 from railclear.check.placing import Refused, place_sections, report_refusals
 from railclear.check.section import check_section, unchecked
 from railclear.check.setup import Setup
+from railclear.errors import SettingError
 from railclear.model.notices import Notice, Notices, Scope
 from railclear.model.results import RivalResult, SectionResult
 from railclear.model.section import Rival, Section
@@ -25,10 +26,9 @@ def check_sections(
     for section in sections:
         for rival in section.rivals if results[section].results else ():
             batch = batches.setdefault(frozenset(rival.parameters.items()), {})
-            batch[replace(section, **rival.changes)] = (section, rival)
+            batch[rival.read(section)] = (section, rival)
     for parameters, batch in batches.items():
-        otherwise = replace(setup.with_parameters(dict(parameters)), with_working=False)
-        for read, other in _check(list(batch), otherwise, Notices(), progress).items():
+        for read, other in _check_otherwise(list(batch), setup, dict(parameters), progress).items():
             section, rival = batch[read]
             results[section].rivals += rival_results(rival, results[section], other)
     for result in results.values():
@@ -61,6 +61,18 @@ def rival_results(rival: Rival, best: SectionResult, other: SectionResult) -> li
             )
         )
     return found
+
+
+def _check_otherwise(
+    sections: list[Section], setup: Setup, parameters: dict[str, object], progress: Progress
+) -> dict[Section, SectionResult]:
+    """A reading whose parameters the rules do not take is not checked, and so does not pass."""
+    try:
+        return _check(
+            sections, replace(setup.with_parameters(parameters), with_working=False), Notices(), progress
+        )
+    except SettingError:
+        return {each: unchecked(each, setup.base.criteria) for each in sections}
 
 
 def _check(

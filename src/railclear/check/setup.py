@@ -6,7 +6,7 @@ from typing import Any
 
 from railclear.check.acceptances import Entry
 from railclear.errors import InputError
-from railclear.gauge.profile import Profile
+from railclear.gauge.profile import Profile, parameters_over, refuse_unknown_settings
 from railclear.model.settings.criteria import Criteria
 from railclear.track.line import Line
 
@@ -69,11 +69,14 @@ class Setup:
 
     def with_parameters(self, parameters: Mapping[str, Any]) -> "Setup":
         """With these parameters going before all others."""
+        refuse_unknown_settings(self.profiles, parameters)
         tracks = tuple(
             replace(track, profiles=tuple(each.with_parameters(parameters) for each in track.profiles))
             for track in self.base.tracks
         )
-        ranges = tuple(replace(each, parameters={**each.parameters, **parameters}) for each in self.ranges)
+        ranges = tuple(
+            replace(each, parameters=parameters_over(each.parameters, parameters)) for each in self.ranges
+        )
         return replace(self, base=replace(self.base, tracks=tracks), ranges=ranges)
 
     def regime_at(self, chainage_m: float | None) -> Regime:

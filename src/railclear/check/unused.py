@@ -3,7 +3,7 @@
 from railclear.check.acceptances import CHAINAGE_TOLERANCE_M
 from railclear.check.setup import Setup
 from railclear.geometry.arrays import Floats
-from railclear.model.notices import Doubt, Notices, Scope
+from railclear.model.notices import Doubt, Notices
 
 
 def question_unused(setup: Setup, surveyed_m: Floats, notices: Notices) -> None:
@@ -15,10 +15,9 @@ def question_unused(setup: Setup, surveyed_m: Floats, notices: Notices) -> None:
     for each in setup.ranges if len(surveyed_m) else ():
         if meets(each.from_m, each.to_m):
             continue
-        if meets(1000 * each.from_m, 1000 * each.to_m):
-            # The sections that it was meant for have been checked with other settings.
-            meant = Scope(from_m=1000 * each.from_m, to_m=1000 * each.to_m)
-            notices.fail(Doubt.of("rules", "range-in-km", meant, from_m=each.from_m, to_m=each.to_m))
+        if meets(round(1000 * each.from_m, 6), round(1000 * each.to_m, 6)):
+            # Where the range was meant to hold is a guess, so no section is known to have the right settings.
+            notices.fail(Doubt.of("rules", "range-in-km", from_m=each.from_m, to_m=each.to_m))
         else:
             notices.warn("range-unused", from_m=each.from_m, to_m=each.to_m)
     for entry in setup.register:

@@ -205,3 +205,8 @@ def _resolved(path: Path, seen: tuple[Path, ...]) -> tuple[dict[str, Any], tuple
     # These describe the new file's points, so they are never inherited.
     inherited = {key: value for key, value in base.items() if key not in ("name", "title", "source", "grade")}
     return merged(inherited, data), (path, *paths)
+
+
+def parameters_over(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
+    """A parameter with a profile's name goes before one without, so an earlier such one has to go."""
+    return {key: value for key, value in earlier.items() if key.rpartition(":")[2] not in later} | dict(later)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from railclear.errors import InputError
 from railclear.formats.toml_files import merged, validated
+from railclear.gauge.profile import parameters_over
 from railclear.job.spec import Job, read_job
 from railclear.model.notices import Notices, Scope
 from railclear.model.results import SettingRecord
@@ -84,10 +85,8 @@ def _drop_other_ways(written: Table, survey: Table, track: Table) -> None:
 
 
 def _under(arguments: Table, table: Table) -> Table:
-    """A parameter with a profile's name goes before one without, so the table's own has to go."""
-    given = arguments.get("parameters", {})
-    kept = {key: value for key, value in table.get("parameters", {}).items() if _bare(key) not in given}
-    return table | arguments | {"parameters": kept | given}
+    parameters = parameters_over(table.get("parameters", {}), arguments.get("parameters", {}))
+    return table | arguments | {"parameters": parameters}
 
 
 def _range_under(arguments: Table, table: Table, notices: Notices) -> Table | None:
@@ -99,11 +98,10 @@ def _range_under(arguments: Table, table: Table, notices: Notices) -> Table | No
         own, given = kept.pop(key), arguments[key]
         if key == "kinds":  # an argument speaks of the kinds that it names, as against [check]
             kept[key] = own | given
-            replaced = [kind for kind in given if own.get(kind) != given[kind]]
-            own = [f"{kind}={name}" for kind in replaced for name in own.get(kind, ())]
-            if not own:
+            if kept[key] == own:
                 continue
-        if own != given:
+            own = [f"{kind}={name}" for kind, names in own.items() for name in names]
+        if key == "kinds" or own != given:
             notices.warn("range-set-aside", scope, name=key, value="[]" if own == [] else own, **place)
     if "parameters" in table:
         for key, own in table["parameters"].items():

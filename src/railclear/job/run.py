@@ -1,7 +1,7 @@
 """Runs a prepared job, and writes its reports."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,6 @@ from railclear.job.prepare import Prepared
 from railclear.model.document import notice_fields
 from railclear.model.notices import Doubt, Notices
 from railclear.model.results import InputFile, ProfileRecord, Results
-from railclear.model.section import Section
 from railclear.model.verdict import judge
 from railclear.progress import Progress, silent
 from railclear.studies.study import Answer, Study
@@ -28,13 +27,12 @@ class Outcome(Study):
 
 
 def run(prepared: Prepared, progress: Progress = silent) -> Outcome:
-    job, setup, notices, late = prepared.job, prepared.setup, Notices(), Notices()
+    job, setup, notices = prepared.job, prepared.setup, Notices()
     notices.extend(prepared.notices)
     checked = list(prepared.delivery.sections)
     sections = check_sections(checked, setup, notices, progress)
-    surveyed_m = np.reshape(
-        [[each.chainage_m] * 2 for each in checked if each.chainage_m is not None], (-1, 2)
-    )
+    chainages = [each.chainage_m for section in checked for each in section.readings]
+    surveyed_m = np.array([[each] * 2 for each in chainages if each is not None]).reshape(-1, 2)
     account, extra_files, checksums = None, {}, {}
     if prepared.clouds:
         from railclear.check.cloud.run import check_clouds
@@ -44,8 +42,7 @@ def run(prepared: Prepared, progress: Progress = silent) -> Outcome:
         account, extra_files, checksums = cloud.account, dict(cloud.extra_files), cloud.checksums
         checked, surveyed_m = checked + cloud.slices, np.concatenate([surveyed_m, cloud.scanned_m])
     if sections:
-        question_unused(setup, surveyed_m, late)
-        notices.extend(late)
+        question_unused(setup, surveyed_m, notices)
     elif not notices.errors:
         notices.fail(Doubt.of("input", "survey-empty.run"))
     if errors := notices.errors:
@@ -63,14 +60,8 @@ def run(prepared: Prepared, progress: Progress = silent) -> Outcome:
         points=account,
         sections=sections,
     )
-    by_id = {each.id: _doubted(each, late.errors) for each in checked}
+    by_id = {each.id: each for each in checked}
     return Outcome(results, {each.id: by_id[each.id] for each in sections}, setup, extra_files)
-
-
-def _doubted(section: Section, doubts: list[Doubt]) -> Section:
-    place = section.id, section.source, section.chainage_m
-    own = [each for each in doubts if each.scope.holds_section(*place)]
-    return replace(section, doubts=(*section.doubts, *own)) if own else section
 
 
 def write_outcome(

@@ -76,13 +76,15 @@ class Message:
         return f"Message({self.key!r}, **{self.params!r})"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Message) and self._identity() == other._identity()
+        if not isinstance(other, Message) or self._identity() != other._identity():
+            return False
+        return self.stored == other.stored or str(self) == str(other)
 
     def __hash__(self) -> int:
         return hash(self._identity())
 
     def _identity(self) -> tuple[Any, ...]:
-        return self.key, frozenset(self.params.items()), self.leads, self.stored
+        return self.key, frozenset(self.params.items()), self.leads
 
 
 def say(key: str, /, **params: Any) -> str:

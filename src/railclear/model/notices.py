@@ -1,12 +1,13 @@
 """What a run assumed, warns of, and has doubts about."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any, Literal, NamedTuple, Self, get_args
+from typing import Any, Literal, NamedTuple, Self, cast, get_args
 
-from pydantic import GetCoreSchemaHandler
+from pydantic import BaseModel, GetCoreSchemaHandler
 from pydantic_core import core_schema
 
+from railclear.errors import InputError
 from railclear.messages import Message
 
 Evidence = Literal["input", "scale", "place", "line", "sight", "rules"]
@@ -38,7 +39,20 @@ class Scope(NamedTuple):
 EVERYWHERE = Scope()
 
 
-@dataclass(frozen=True)
+class _Saved(BaseModel, defer_build=True):
+    """A notice in JSON. Early files have only the first three keys."""
+
+    code: str
+    message: str
+    section: str | None = None
+    key: str | None = None
+    params: dict[str, Any] = {}
+    context: list[dict[str, Any]] = []
+    scope: dict[Literal["file", "track", "profile", "from_m", "to_m"], str | float] = {}
+    denies: Evidence | None = None
+
+
+@dataclass(frozen=True, repr=False)
 class Notice:
     text: Message
     scope: Scope = EVERYWHERE
@@ -46,6 +60,10 @@ class Notice:
     @property
     def code(self) -> str:
         return self.text.code
+
+    @property
+    def key(self) -> str:
+        return self.text.key
 
     @property
     def message(self) -> str:
@@ -75,33 +93,40 @@ class Notice:
         told = {"code": self.code, "message": self.message, "section": scope.pop("section", None)}
         return told | self.text.to_dict() | {"setting": self.setting, "scope": scope}
 
-    @classmethod
-    def _fields_from(cls, data: dict[str, Any]) -> dict[str, Any]:
-        """What was stored keeps its words. Early files have only `code`, `message` and `section`."""
-        text = Message.from_dict({"key": data["code"]} | data)
-        text.stored = data["message"]
-        return {"text": text, "scope": Scope(data.get("section"), **data.get("scope", {}))}
+    def __repr__(self) -> str:
+        return (
+            f"{type(self).__name__}(code={self.code!r}, message={self.message!r}, section={self.section!r})"
+        )
 
     @classmethod
-    def _validated(cls, value: Any) -> Self:
+    def _validated(cls, value: Any, parse: Callable[[Any], _Saved]) -> "Notice":
+        """What was stored keeps its words."""
         if isinstance(value, cls):
             return value
+        saved = parse(value)
         try:
-            if all(isinstance(each, str) for each in (value["code"], value["message"], value.get("key", ""))):
-                return cls(**cls._fields_from(value))
+            text = Message.from_dict(
+                {"key": saved.key or saved.code, "params": saved.params, "context": saved.context}
+            )
         except (AttributeError, KeyError, TypeError):
-            pass
-        raise ValueError("expected a notice with a code and a message")
+            raise InputError.of("key-invalid.notice") from None
+        text.stored = saved.message
+        scope = Scope(saved.section)._replace(**cast(Any, saved.scope))
+        return Doubt(saved.denies, text, scope) if cls is Doubt else Notice(text, scope)
 
     @classmethod
     def __get_pydantic_core_schema__(
         cls, source: Any, handler: GetCoreSchemaHandler
     ) -> core_schema.CoreSchema:
-        saved = core_schema.plain_serializer_function_ser_schema(lambda notice: notice.to_dict())
-        return core_schema.no_info_plain_validator_function(cls._validated, serialization=saved)
+        saving = core_schema.wrap_serializer_function_ser_schema(
+            lambda notice, save: save(notice.to_dict()), schema=core_schema.dict_schema()
+        )
+        return core_schema.no_info_wrap_validator_function(
+            cls._validated, handler(_Saved), serialization=saving
+        )
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Doubt(Notice):
     """Keeps all in its scope from passing. Nothing else does, but a margin."""
 
@@ -118,10 +143,6 @@ class Doubt(Notice):
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"denies": self.denies}
-
-    @classmethod
-    def _fields_from(cls, data: dict[str, Any]) -> dict[str, Any]:
-        return super()._fields_from(data) | {"denies": data.get("denies")}
 
 
 class Notices:

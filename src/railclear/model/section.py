@@ -5,7 +5,7 @@ origin. Each placement says where a track lies on that sheet.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -81,6 +81,11 @@ class Section:
     doubts: tuple[Doubt, ...] = ()
     rivals: tuple["Rival", ...] = ()
 
+    @property
+    def readings(self) -> list["Section"]:
+        """Itself, and as each rival reads it."""
+        return [self, *(rival.read(self) for rival in self.rivals)]
+
 
 @dataclass(frozen=True, eq=False)
 class Rival:
@@ -93,3 +98,8 @@ class Rival:
     """The fields of the section that differ under it, such as its `placements` or its `chainage_m`."""
     parameters: Mapping[str, Any] = field(default_factory=dict)
     """The parameters of the profiles that differ under it."""
+
+    def read(self, section: Section) -> Section:
+        # A distance would go before the other chainage.
+        forgotten: dict[str, Any] = {"distance_m": None} if "chainage_m" in self.changes else {}
+        return replace(section, rivals=(), **(forgotten | dict(self.changes)))

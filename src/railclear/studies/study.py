@@ -71,7 +71,7 @@ class Study:
 
     def check_rival(self, section: Section, rival: Rival) -> tuple[Section, SectionResult]:
         """The section as the rival reads it, and its result."""
-        read = replace(section, **{**rival.changes, "rivals": ()})
+        read = rival.read(section)
         return read, self.check_again([read], self.setup.with_parameters(rival.parameters))[read.id]
 
     @cached_property
