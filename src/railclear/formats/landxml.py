@@ -150,7 +150,7 @@ class _Reader:
         if len(cants) > 1:
             raise InputError.of("landxml-invalid.cants")
         cant = cants[0] if cants else Element("Cant")
-        plan = self._children(alignment.findall("CoordGeom"), ("Line", "Curve", "Spiral"))
+        plan = _children(alignment.findall("CoordGeom"), ("Line", "Curve", "Spiral"))
         kinds = ("PVI", "CircCurve", "ParaCurve", "UnsymParaCurve")
         return Alignment(
             source,
@@ -158,25 +158,12 @@ class _Reader:
             self._length(alignment, "length"),
             self.is_imperial,
             [self._plan_element(element, n) for n, element in enumerate(plan, 1)],
-            [
-                self._grade_point(point)
-                for point in self._children([] if profile is None else [profile], kinds)
-            ],
-            [
-                self._cant_station(station)
-                for station in self._children([cant], ("CantStation", "SpeedStation"))
-            ],
+            [self._grade_point(point) for point in _children([] if profile is None else [profile], kinds)],
+            [self._cant_station(station) for station in _children(cants, ("CantStation", "SpeedStation"))],
             cant.get("rotationPoint"),
             self._length(cant, "gauge"),
             [self._equation(equation) for equation in alignment.findall("StaEquation")],
         )
-
-    def _children(self, parents: list[Element], known: tuple[str, ...]) -> list[Element]:
-        children = [child for parent in parents for child in parent if child.tag != "Feature"]
-        for child in children:
-            if child.tag not in known:
-                raise InputError.of("landxml-invalid.element", tag=child.tag, known=known)
-        return children
 
     def _plan_element(self, element: Element, number: int) -> PlanElement:
         label = Message("landxml:element", tag=element.tag, number=number)
@@ -202,14 +189,13 @@ class _Reader:
         return PlanElement("Curve", label, start, end, centre, length_m, hand, (radius, radius))
 
     def _grade_point(self, point: Element) -> GradePoint:
-        station, height = self._numbers(point)[:2]
+        station, height = self._numbers(point)
         where = station * self.metres, height * self.metres
         if point.tag == "PVI":
             return GradePoint(*where)
         if point.tag == "UnsymParaCurve":
-            return GradePoint(
-                *where, 0.0, *(abs(self._needed(point, key)) for key in ("lengthIn", "lengthOut"))
-            )
+            before, after = (abs(self._needed(point, key)) for key in ("lengthIn", "lengthOut"))
+            return GradePoint(*where, 0.0, before, after)
         if point.tag == "CircCurve" and (radius := self._length(point, "radius")):
             return GradePoint(*where, abs(radius))
         half = abs(self._needed(point, "length")) / 2
@@ -244,15 +230,14 @@ class _Reader:
             return None
         if not (point.text or "").strip():
             point = self.named_points.get(point.get("pntRef", ""), point)
-        north, east = self._numbers(point)[:2]
+        north, east = self._numbers(point)
         return complex(east, north) * self.metres
 
     def _numbers(self, element: Element) -> list[float]:
-        numbers = [_parsed(word, element.tag) for word in (element.text or "").split()[:2]]
+        text = (element.text or "").strip()
+        numbers = [_parsed(word, element.tag) for word in text.split()[:2]]
         if len(numbers) < 2 or not all(abs(number) < _LARGEST_NUMBER for number in numbers):
-            raise InputError.of(
-                "landxml-invalid.pair", tag=element.tag, text=(element.text or "").strip()[:60]
-            )
+            raise InputError.of("landxml-invalid.pair", tag=element.tag, text=text[:60])
         return numbers
 
     def _radius(self, element: Element, key: str) -> float:
@@ -276,6 +261,14 @@ class _Reader:
         if abs(number) > _LARGEST_NUMBER:
             raise InputError.of("landxml-invalid.huge", attribute=key, tag=element.tag, value=number)
         return None if math.isnan(number) else number
+
+
+def _children(parents: list[Element], known: tuple[str, ...]) -> list[Element]:
+    children = [child for parent in parents for child in parent if child.tag != "Feature"]
+    for child in children:
+        if child.tag not in known:
+            raise InputError.of("landxml-invalid.element", tag=child.tag, known=known)
+    return children
 
 
 def _parsed(text: str, tag: str, key: str | None = None) -> float:

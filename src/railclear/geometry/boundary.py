@@ -56,23 +56,18 @@ class Boundary:
         candidates = np.flatnonzero(lowest_possible <= middle.min())
         near = segments.take(candidates, axis=0)
         inside, owners = self.clip(near, lowest_possible[candidates])
-        found = self._deepest(inside) if len(inside) else self._closest(near)
-        margin = 0.0 if abs(found.margin_mm) < TOUCHING_MM else found.margin_mm
-        return Nearest(
-            margin, found.place, candidates[owners[found.segment] if len(inside) else found.segment]
-        )
+        margin, place, piece = self._deepest(inside) if len(inside) else self._closest(near)
+        segment = candidates[owners[piece] if len(inside) else piece]
+        return Nearest(0.0 if abs(margin) < TOUCHING_MM else margin, place, segment)
 
     def clip(self, segments: Floats, lowest_possible: Floats | None = None) -> tuple[Floats, Ints]:
         """The pieces inside, and their segments' indices. A known lower bound of the margin saves work."""
         index = np.arange(len(segments)) if lowest_possible is None else np.flatnonzero(lowest_possible < 0)
-        found = [
-            self._clip(segments, index[start : start + _CHUNK]) for start in range(0, len(index), _CHUNK)
-        ]
-        if not found:
+        if not len(index):
             return segments[:0], index
-        return np.concatenate([pieces for pieces, _ in found]), np.concatenate(
-            [owners for _, owners in found]
-        )
+        chunks = (index[start : start + _CHUNK] for start in range(0, len(index), _CHUNK))
+        pieces, owners = zip(*(self._clip(segments, chunk) for chunk in chunks), strict=True)
+        return np.concatenate(pieces), np.concatenate(owners)
 
     def greatest_way_out(self, inside: Floats, axis: int) -> float:
         """The depth of pieces inside, if each place may leave only along x (axis 0) or y (axis 1)."""

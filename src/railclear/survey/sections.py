@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from railclear.formats.dxf.reader import DxfFile
+from railclear.formats.dxf.blocks import DxfFile
 from railclear.messages import Message
 from railclear.model.notices import Doubt, Evidence, Notices
 from railclear.model.section import Section

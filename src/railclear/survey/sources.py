@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from railclear.formats.dxf.blocks import DxfFile
 from railclear.formats.dxf.drawing import Drawing
-from railclear.formats.dxf.reader import DxfFile, read_dxf
+from railclear.formats.dxf.reader import read_dxf
 from railclear.formats.tables import TABLE_SUFFIXES
 from railclear.model.notices import Notices
 from railclear.progress import Progress

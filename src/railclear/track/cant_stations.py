@@ -7,9 +7,8 @@ from railclear.formats.landxml import Alignment, CantStation
 from railclear.geometry.arrays import Floats
 from railclear.messages import Message
 from railclear.model.settings.track import TrackOptions
-from railclear.track.cant import SIDE_SIGNS, tilt_signs
+from railclear.track.cant import CANT_IN_METRES_BELOW, tilt_signs
 from railclear.track.draft import Draft
-from railclear.track.limits import CANT_IN_METRES_BELOW
 from railclear.track.plan import Plan
 from railclear.track.runs import SAME_PLACE_M, Run
 from railclear.track.transitions import KNOWN_SHAPES, LINEAR, Shape, shape_named
@@ -41,20 +40,14 @@ def add_cant_and_speed(draft: Draft, alignment: Alignment, plan: Plan, options: 
     draft.tilt_mm = _extended(draft, plan, at_m, tilt_mm, shapes)
 
     pivot = alignment.pivot
-    if options.heights:
-        draft.set_heights(options.heights)
-    elif pivot is None:
-        draft.assume_heights(Message("track:heights.no-pivot"))
+    if options.heights or pivot is None:
+        draft.settle_heights(options.heights, Message("track:heights.no-pivot"))
     elif pivot in _PIVOTS:
         outer_up = _extended(draft, plan, at_m, tilt_mm * hands, shapes)
-        rises = {
-            "insideRail": outer_up,
-            "outsideRail": outer_up.scaled(-1),
-            "leftRail": draft.tilt_mm.scaled(-1),
-        }
         if pivot != "center":
-            draft.lift(rises.get(pivot, draft.tilt_mm).scaled(0.5))
-        draft.assume_heights(Message("track:heights." + _PIVOTS[pivot]))
+            rise = outer_up if pivot in ("insideRail", "outsideRail") else draft.tilt_mm
+            draft.lift(rise.scaled(-0.5 if pivot in ("outsideRail", "leftRail") else 0.5))
+        draft.settle_heights(None, Message("track:heights." + _PIVOTS[pivot]))
     else:
         raise InputError.of("landxml-unsupported.pivot", source=draft.source, pivot=pivot)
 
@@ -109,11 +102,8 @@ def _add_speed(draft: Draft, placed: list[tuple[float, CantStation]]) -> None:
 
 def _tilts(draft: Draft, stations: list[CantStation], hands: Floats, options: TrackOptions) -> Floats:
     cant = np.array([station.cant for station in stations], dtype=np.float64)
-    signs = tilt_signs(cant, hands, options.cant_sign)
     adverse = np.array([station.adverse for station in stations]) & (hands != 0)
-    signs = np.where(adverse, -hands, signs)
-    if options.low_rail:
-        signs = np.nan_to_num(signs, nan=SIDE_SIGNS[options.low_rail])
+    signs = np.where(adverse, -hands, tilt_signs(cant, hands, options))
     if np.isnan(signs).any():
         station = stations[np.isnan(signs).argmax()]
         raise InputError.of(
@@ -137,9 +127,9 @@ def _millimetres(draft: Draft, stations: list[CantStation], is_imperial: bool) -
 
 def _shape(draft: Draft, plan: Plan, station: CantStation, start_m: float, end_m: float) -> Shape:
     if station.transition_type is None:
-        element = _element_from(plan, start_m)
-        spans_it = element is not None and abs(plan.joints_m[element + 1] - end_m) < _AT_JOINT_M
-        return plan.shapes[element] if element is not None and spans_it else LINEAR
+        element = int(np.abs(plan.joints_m[:-1] - start_m).argmin())
+        spans_it = (np.abs(plan.joints_m[element : element + 2] - (start_m, end_m)) < _AT_JOINT_M).all()
+        return plan.shapes[element] if spans_it else LINEAR
     shape = shape_named(station.transition_type)
     if shape is None:
         raise InputError.of(
@@ -150,11 +140,6 @@ def _shape(draft: Draft, plan: Plan, station: CantStation, start_m: float, end_m
             known=KNOWN_SHAPES,
         )
     return shape
-
-
-def _element_from(plan: Plan, start_m: float) -> int | None:
-    element = int(np.abs(plan.joints_m[:-1] - start_m).argmin())
-    return element if abs(plan.joints_m[element] - start_m) < _AT_JOINT_M else None
 
 
 def _extended(draft: Draft, plan: Plan, at_m: Floats, values: Floats, shapes: list[Shape]) -> Run:

@@ -1,70 +1,67 @@
 """The columns of a track table, in five languages, and their values in the program's units."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from railclear.errors import InputError
 from railclear.formats.tables import CHAINAGE_NAMES, Column, Table, plain_name
-from railclear.geometry.arrays import Bools, Floats
+from railclear.geometry.arrays import Floats
 from railclear.model.settings.track import TrackOptions
-from railclear.track.cant import SIDE_SIGNS
-from railclear.track.limits import CANT_IN_METRES_BELOW
+from railclear.track.cant import CANT_IN_METRES_BELOW, SIDE_SIGNS
+from railclear.track.line import TrackState
 
 
-def _names(text: str) -> tuple[str, ...]:
-    return tuple(text.split(", "))
+def _names(*lists: str) -> tuple[str, ...]:
+    return tuple(", ".join(lists).split(", "))
+
+
+def _column(key: str, *lists: str) -> Column:
+    return Column(key, _names(*lists))
 
 
 _STARTS = "start chainage, start station, start, from, von, Anfang, Anfangsstation, début, od, začetek, fra"
-_ENDS = "end chainage, end station, end, to, bis, Ende, Endstation, fin, do, konec, til"
 COLUMNS = (
-    Column("chainage", CHAINAGE_NAMES + _names(_STARTS)),
-    Column(
+    _column("chainage", *CHAINAGE_NAMES, _STARTS),
+    _column(
         "radius",
-        _names(
-            "radius, R, curve radius, horizontal radius, start radius, radius start, Halbmesser, Bogenradius"
-        )
-        + _names("Anfangsradius, rayon, rayon début, polmer, radij, kurveradius, startradius"),
+        "radius, R, curve radius, horizontal radius, start radius, radius start, Halbmesser, Bogenradius",
+        "Anfangsradius, rayon, rayon début, polmer, radij, kurveradius, startradius",
     ),
-    Column(
+    _column(
         "cant",
-        _names(
-            "cant, applied cant, superelevation, D, u, Überhöhung, dévers, nadvišanje, overhøyde, overhøgde"
-        ),
+        "cant, applied cant, superelevation, D, u, Überhöhung, dévers, nadvišanje, overhøyde, overhøgde",
     ),
-    Column("low_rail", _names("low rail, tiefe Schiene, rail bas, file basse, nižja tirnica, lav skinne")),
-    Column(
+    _column("low_rail", "low rail, tiefe Schiene, rail bas, file basse, nižja tirnica, lav skinne"),
+    _column(
         "speed",
-        _names(
-            "speed, V, Vmax, line speed, design speed, max speed, Geschwindigkeit, vitesse, hitrost, hastighet"
-        ),
+        "speed, V, Vmax, line speed, design speed, max speed, Geschwindigkeit, vitesse, hitrost, hastighet",
     ),
-    Column("low_speed", ("low speed",)),
-    Column(
+    _column("low_speed", "low speed"),
+    _column(
         "deficiency",
-        _names("cant deficiency, deficiency, Überhöhungsfehlbetrag, uf, insuffisance de dévers, insuffisance")
-        + _names("primanjkljaj nadvišanja, manglende overhøyde"),
+        "cant deficiency, deficiency, Überhöhungsfehlbetrag, uf, insuffisance de dévers, insuffisance",
+        "primanjkljaj nadvišanja, manglende overhøyde",
     ),
-    Column(
+    _column(
         "vertical_radius",
-        _names("vertical radius, Rv, Vertikalradius, Ausrundungsradius, rayon vertical, vertikalni polmer")
-        + _names("vertikalni radij, vertikalkurveradius"),
+        "vertical radius, Rv, Vertikalradius, Ausrundungsradius, rayon vertical, vertikalni polmer",
+        "vertikalni radij, vertikalkurveradius",
     ),
-    Column("track_gauge", _names("track gauge, gauge, Spurweite, écartement, tirna širina, sporvidde")),
-    Column("end", _names(_ENDS)),
-    Column("length", _names("length, element length, Länge, longueur, dolžina, lengde, L")),
-    Column("type", _names("type, element, element type, Typ, Elementtyp, Art, élément, tip, vrsta")),
-    Column(
+    _column("track_gauge", "track gauge, gauge, Spurweite, écartement, tirna širina, sporvidde"),
+    _column("end", "end chainage, end station, end, to, bis, Ende, Endstation, fin, do, konec, til"),
+    _column("length", "length, element length, Länge, longueur, dolžina, lengde, L"),
+    _column("type", "type, element, element type, Typ, Elementtyp, Art, élément, tip, vrsta"),
+    _column(
         "transition",
-        _names("transition, transition kind, transition type, Übergangsbogen, raccordement, prehodnica")
-        + _names("overgangskurve"),
+        "transition, transition kind, transition type, Übergangsbogen, raccordement, prehodnica",
+        "overgangskurve",
     ),
-    Column("end_radius", _names("end radius, radius end, Endradius, rayon fin, končni polmer, sluttradius")),
-    Column("hand", _names("hand, turn, direction, side, Richtung, Bogenrichtung, sens, smer, retning")),
-    Column("east", _names("east, easting, E, Ost, Rechtswert, est, vzhod, øst")),
-    Column("north", _names("north, northing, N, Nord, Hochwert, sever")),
-    Column("height", _names("height, elevation, Z, Höhe, altitude, višina, kota, høyde")),
+    _column("end_radius", "end radius, radius end, Endradius, rayon fin, končni polmer, sluttradius"),
+    _column("hand", "hand, turn, direction, side, Richtung, Bogenrichtung, sens, smer, retning"),
+    _column("east", "east, easting, E, Ost, Rechtswert, est, vzhod, øst"),
+    _column("north", "north, northing, N, Nord, Hochwert, sever"),
+    _column("height", "height, elevation, Z, Höhe, altitude, višina, kota, høyde"),
 )
 
 STRAIGHT_WORDS = _names(
@@ -86,41 +83,26 @@ _LONGEST_CHAINAGE_KM = 2000
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
-    """One value a row; NaN for an empty cell or an absent column."""
+class Rows(TrackState):
+    """One value a row; NaN for an empty cell or an absent column. The tilt still has its sign as written."""
 
-    curvature: Floats
     end_curvature: Floats
-    cant_mm: Floats
-    """With the sign as written."""
     low_side: Floats
-    speed_kmh: Floats
-    low_speed_kmh: Floats
-    deficiency_mm: Floats
-    vertical_curvature: Floats
-    track_gauge_mm: Floats
 
     @classmethod
     def of(cls, table: Table, options: TrackOptions) -> "Rows":
         speed_kmh = _speeds(table, "speed")
-        rows = cls(
-            _curvatures(table, "radius"),
-            _curvatures(table, "end_radius"),
-            _cants(table),
-            _sides(table, "low_rail"),
-            speed_kmh,
+        curvature, end_curvature = _curvatures(table, "radius"), _curvatures(table, "end_radius")
+        cant_mm, low_side = _cants(table), _sides(table, "low_rail")
+        others = (
             np.minimum(speed_kmh, np.fmin(speed_kmh, _speeds(table, "low_speed"))),
             np.maximum(table.lengths("deficiency", "mm", default="mm", blank=True), 0),
             np.abs(_curvatures(table, "vertical_radius")),
             table.lengths("track_gauge", "mm", default="mm", blank=True),
         )
-        if "hand" in table and not (rows.curvature < 0).any():
-            signs = _stated_hands(table, np.fmax(rows.curvature, rows.end_curvature) > 0)
-        else:
-            signs = np.full(len(table), SIDE_SIGNS[options.radius_sign or "right"])
-            _check_hands(table, signs * rows.curvature, options)
-        return replace(
-            rows, curvature=signs * rows.curvature + 0.0, end_curvature=signs * rows.end_curvature + 0.0
+        signs = _radius_signs(table, curvature, end_curvature, options)
+        return cls(
+            signs * curvature + 0.0, cant_mm, speed_kmh, *others, signs * end_curvature + 0.0, low_side
         )
 
 
@@ -159,7 +141,7 @@ def _speeds(table: Table, key: str) -> Floats:
 
 
 def _sides(table: Table, key: str) -> Floats:
-    words = [plain_name(text) for text in table.texts(key)] if key in table else [""] * len(table)
+    words = [text and plain_name(text) for text in table.texts(key)]
     for row, word in enumerate(words):
         if word and word not in _SIDES:
             raise InputError.of(
@@ -168,26 +150,19 @@ def _sides(table: Table, key: str) -> Floats:
     return np.array([_SIDES.get(word, np.nan) for word in words])
 
 
-def _stated_hands(table: Table, is_curved: Bools) -> Floats:
+def _radius_signs(table: Table, curvature: Floats, end_curvature: Floats, options: TrackOptions) -> Floats:
+    """What makes each row's curvature positive to the right: its hand, or else the sign convention."""
     hands = _sides(table, "hand")
-    lacking = np.isnan(hands) & is_curved
-    if lacking.any():
-        raise InputError.of("table-cell.hand", place=table.place(int(lacking.argmax())))
-    return np.nan_to_num(hands, nan=1.0)
-
-
-def _check_hands(table: Table, curvature: Floats, options: TrackOptions) -> None:
-    contradicts = _sides(table, "hand") * curvature < 0
-    if contradicts.any():
+    if "hand" in table and not (curvature < 0).any():
+        lacking = np.isnan(hands) & (np.fmax(curvature, end_curvature) > 0)
+        if lacking.any():
+            raise InputError.of("table-cell.hand", place=table.first(lacking))
+        return np.nan_to_num(hands, nan=1.0)
+    sign = SIDE_SIGNS[options.radius_sign or "right"]
+    if (wrong := hands * sign * curvature < 0).any():
         raise InputError.of(
-            "track-contradiction.hand",
-            place=table.place(int(contradicts.argmax())),
-            column=table.headers["hand"].text,
+            "track-contradiction.hand", place=table.first(wrong), column=table.headers["hand"].text
         )
-    if (
-        not options.radius_sign
-        and "hand" not in table
-        and "east" not in table
-        and (np.abs(curvature) > 0).any()
-    ):
+    if not (options.radius_sign or "hand" in table or "east" in table) and (np.abs(curvature) > 0).any():
         table.notices.assume("radius-sign-assumed", source=table.source)
+    return np.full(len(table), sign)

@@ -12,7 +12,6 @@ from railclear.messages import Message
 from railclear.model.notices import Notices
 from railclear.model.settings.track import TrackOptions
 from railclear.track.axis import CubicAxis
-from railclear.track.limits import refuse_implausible
 from railclear.track.line import Line, TrackState
 from railclear.track.runs import Run, merge
 
@@ -40,19 +39,17 @@ class Draft:
     axis: CubicAxis | None = None
     notices: Notices = field(default_factory=Notices)
 
-    def set_heights(self, meaning: str) -> None:
-        """Say whether the heights are those of the axis or of the low rail."""
-        if meaning != "axis":
+    def settle_heights(self, stated: str | None, assumed: Message) -> None:
+        """The user may have stated whether the heights are those of the axis or of the low rail."""
+        if stated and stated != "axis":
             self.lift(self.tilt_mm.magnitude().scaled(0.5))
+        elif not stated and self.axis and self.axis.heights and (np.abs(self.tilt_mm.values) > 0).any():
+            self.notices.assume("heights-assumed", source=self.source, meaning=assumed)
 
     def lift(self, lift_mm: Run) -> None:
         """The track centre lies this far above the heights."""
         if self.axis and self.axis.heights:
             self.axis = replace(self.axis, lift_mm=Run(lift_mm.knots_m, np.nan_to_num(lift_mm.values)))
-
-    def assume_heights(self, meaning: Message) -> None:
-        if self.axis and self.axis.heights and (np.abs(self.tilt_mm.values) > 0).any():
-            self.notices.assume("heights-assumed", source=self.source, meaning=meaning)
 
 
 def complete(
@@ -61,7 +58,7 @@ def complete(
     knots, values = merge(draft.start_m, draft.end_m, [getattr(draft, f.name) for f in fields(TrackState)])
     line = Line(knots, TrackState(*values), draft.equations, draft.axis, draft.source, draft.notices)
     line = _with_cant(_with_settings(line, options), options, cant_from_rails, check)
-    refuse_implausible(line.state, cant_base_mm, lambda knot: _where(line, knot))
+    line.state.refuse_implausible(cant_base_mm, lambda knot: _where(line, knot))
     _warn_of_odd_cant(line)
     return line
 
@@ -86,9 +83,8 @@ def _with_settings(line: Line, options: TrackOptions) -> Line:
                 **about,
             )
         if value is not None:
-            line = line.with_state(
-                **{name: np.where(lacking, value, getattr(line.state, name)) for name in names}
-            )
+            filled = {name: np.where(lacking, value, getattr(line.state, name)) for name in names}
+            line = line.with_state(**filled)
     return line
 
 

@@ -13,12 +13,12 @@ from railclear.track.columns import STRAIGHT_WORDS, Rows, chainages_m
 from railclear.track.transitions import KNOWN_SHAPES, LINEAR, Shape, shape_named
 
 _ARC_WORDS = (
-    "arc, curve, circle, circular arc, circular curve, Kreis, Kreisbogen, Bogen, cercle, arc de cercle"
+    *("arc", "curve", "circle", "circular arc", "circular curve", "Kreis", "Kreisbogen", "Bogen"),
+    *("cercle", "arc de cercle", "courbe", "lok", "krožni lok", "sirkel", "sirkelkurve", "kurve"),
 )
-_MORE_ARC_WORDS = "courbe, lok, krožni lok, sirkel, sirkelkurve, kurve"
 _KINDS = {
     **{plain_name(word): "straight" for word in STRAIGHT_WORDS},
-    **{plain_name(word): "arc" for word in f"{_ARC_WORDS}, {_MORE_ARC_WORDS}".split(",")},
+    **{plain_name(word): "arc" for word in _ARC_WORDS},
     **dict.fromkeys(("end", "ende", "fin", "konec", "slutt"), "end"),
 }
 _ROUNDING_M = 0.1
@@ -100,17 +100,14 @@ class Elements:
             starts[row] = own[row - 1] if follows else own[row]
             ends[row] = own[row + 1] if leads else np.nan
             matches = np.abs(own[row] - [starts[row], ends[row]]) <= tolerance[row]
-            if not (np.isnan([own[row], starts[row], ends[row]]).any() or matches.any()) or (
-                is_open and not prints_start
-            ):
+            fits = np.isnan([own[row], starts[row], ends[row]]).any() or matches.any()
+            if not fits or (is_open and not prints_start):
                 self._refuse(np.arange(len(own)) == row, problem)
         return starts, ends
 
     def _refuse(self, wrong: Bools, problem: Message) -> None:
         if wrong.any():
-            raise InputError.of(
-                "track-elements.row", place=self.table.place(int(wrong.argmax())), problem=problem
-            )
+            raise InputError.of("track-elements.row", place=self.table.first(wrong), problem=problem)
 
 
 def _kinds(table: Table) -> list[str]:
@@ -128,7 +125,7 @@ def _kinds_by_radius(table: Table, rows: Rows) -> list[str]:
         starts, ends = np.nan_to_num(rows.curvature), np.nan_to_num(rows.end_curvature)
         is_open = np.isnan(rows.end_curvature) & (starts != 0)
         if is_open.any():
-            raise InputError.of("track-elements.end-radius", place=table.place(int(is_open.argmax())))
+            raise InputError.of("track-elements.end-radius", place=table.first(is_open))
         return list(np.where(starts == ends, np.where(starts == 0, "straight", "arc"), "transition"))
     named = [shape_named(word) is not None for word in table.texts("transition")]
     repeats = np.flatnonzero((np.diff(rows.curvature)[:-1] == 0) & (np.diff(rows.curvature)[1:] != 0)) + 1
@@ -139,9 +136,8 @@ def _kinds_by_radius(table: Table, rows: Rows) -> list[str]:
 
 def _edges_m(table: Table, starts_m: Floats, options: TrackOptions) -> Floats:
     ends_m = chainages_m(table, "end", options, blank=True)
-    ends_m = np.where(
-        np.isnan(ends_m), starts_m + table.lengths("length", "m", default="m", blank=True), ends_m
-    )
+    lengths_m = table.lengths("length", "m", default="m", blank=True)
+    ends_m = np.where(np.isnan(ends_m), starts_m + lengths_m, ends_m)
     broken = np.abs(ends_m[:-1] - starts_m[1:]) > _ROUNDING_M + 0.9 * (table.unit("chainage") == "km")
     if broken.any():
         row = int(broken.argmax())

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from railclear.formats.landxml import Alignment, read_alignment
+from railclear.formats.landxml import Alignment, StationEquation, read_alignment
 from railclear.model.notices import Notices
 from railclear.model.settings.track import TrackOptions
 from railclear.track.cant_stations import add_cant_and_speed
@@ -13,7 +13,7 @@ from railclear.track.plan import lay_out
 from railclear.track.runs import SAME_PLACE_M
 
 
-def draft_from_landxml(path: Path, options: TrackOptions, cant_base_mm: float) -> Draft:
+def read_draft(path: Path, options: TrackOptions, cant_base_mm: float) -> Draft:
     alignment = read_alignment(path, options.alignment, options.vertical_alignment)
     source, notices = alignment.source, Notices()
     plan = lay_out(alignment, notices)
@@ -49,15 +49,10 @@ def _equations(alignment: Alignment, end_m: float, notices: Notices) -> tuple[tu
         if internal_m is None:
             internal_m = previous + (equation.back_m or 0.0) - chainage
         found.append((internal_m, equation.ahead_m))
-    offset_m = 0.0
-    if _are_kilometre_posts(alignment):
-        found = [
-            (at, 1000.0 * int(post.description))
-            for (at, _), post in zip(found, alignment.equations, strict=True)
-        ]
-        notices.assume(
-            "kilometre-posts", source=alignment.source, first_km=alignment.equations[0].description
-        )
+    offset_m, posts = 0.0, [equation.description for equation in alignment.equations]
+    if posts and all(map(_is_kilometre_post, alignment.equations)):
+        found = [(at, 1000.0 * int(post)) for (at, _), post in zip(found, posts, strict=True)]
+        notices.assume("kilometre-posts", source=alignment.source, first_km=posts[0])
         offset_m = found[0][1] - found[0][0]
     equations = [(start_m, start_m + offset_m)]
     for at, chainage in sorted(found):
@@ -70,12 +65,7 @@ def _equations(alignment: Alignment, end_m: float, notices: Notices) -> tuple[tu
     return tuple(equations)
 
 
-def _are_kilometre_posts(alignment: Alignment) -> bool:
+def _is_kilometre_post(equation: StationEquation) -> bool:
     """InfraModel writes a post as an equation that changes nothing, with the kilometre as its description."""
-    return bool(alignment.equations) and all(
-        equation.internal_m is not None
-        and abs(equation.ahead_m - equation.internal_m) < SAME_PLACE_M
-        and equation.description.isdecimal()
-        and len(equation.description) < 5
-        for equation in alignment.equations
-    )
+    is_idle = equation.internal_m is not None and abs(equation.ahead_m - equation.internal_m) < SAME_PLACE_M
+    return is_idle and equation.description.isdecimal() and len(equation.description) < 5

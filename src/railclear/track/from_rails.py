@@ -1,6 +1,7 @@
 """The two rails, as 3D polylines in a DXF, as a line."""
 
 from collections import Counter
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -16,29 +17,25 @@ from railclear.geometry.arrays import Floats
 from railclear.messages import Message
 from railclear.model.notices import Notices
 from railclear.model.settings.track import TrackOptions
-from railclear.track.axis import Complexes, CubicAxis
+from railclear.track.axis import Complexes
 from railclear.track.draft import Draft
-from railclear.track.point_axis import (
-    assume_curvature,
-    axis_through,
-    curvatures_of,
-    distances_along,
-    start_chainage_m,
-)
-from railclear.track.projection import project_on_axis
-from railclear.track.runs import Run
+from railclear.track.line import Line
+from railclear.track.point_axis import axis_through, curvatures_of, distances_along, start_chainage_m
+from railclear.track.projection import project
+from railclear.track.runs import CHORD_M, Run
 
 _SPACING = (0.9, 1.06)
 """Of the cant base: from a narrow track gauge to widened rail centres."""
 _OVERHANG_M = 0.05
 
 
-def draft_from_rails(path: Path, options: TrackOptions, cant_base_mm: float) -> Draft:
+def read_draft(path: Path, options: TrackOptions, cant_base_mm: float) -> Draft:
     source, notices = str(path), Notices()
     first, second = _rails_m(path, options.alignment, cant_base_mm)
-    length_m, other = _rail_axis(second, source, notices)
-    at_m, _ = project_on_axis(other, 0.0, length_m, *first.T)
-    beside = (at_m > -_OVERHANG_M) & (at_m < length_m + _OVERHANG_M)
+    along_m = distances_along(_in_plan(second))
+    other = axis_through(along_m, _in_plan(second), second[:, 2], lambda n: _near(source, second[n]), notices)
+    at_m, _ = project(replace(Line.constant(), knots_m=along_m[[0, -1]], axis=other), *first.T)
+    beside = (at_m > -_OVERHANG_M) & (at_m < along_m[-1] + _OVERHANG_M)
     if beside.sum() < 2:
         raise InputError.of("rails-unusable.apart", source=source)
     if not beside.all():
@@ -61,7 +58,7 @@ def draft_from_rails(path: Path, options: TrackOptions, cant_base_mm: float) -> 
     height_m = first[:, 2] + rise_m / 2 + (np.nan if is_flat else 0)
     axis = axis_through(distance_m, centre, height_m, lambda point: _near(source, first[point]), notices)
     curvature, vertical_curvature = curvatures_of(axis, distance_m[0], distance_m[-1])
-    assume_curvature(source, notices)
+    notices.assume("radius-from-points", source=source, chord_m=CHORD_M)
     notices.assume("direction-assumed.rails", source=source, east_m=centre[0].real, north_m=centre[0].imag)
     draft = Draft(source, distance_m[0], distance_m[-1], curvature, axis=axis, notices=notices)
     if not is_flat:
@@ -103,13 +100,6 @@ def _two_polylines(path: Path, drawing: Drawing, layers: str | None) -> list[Flo
             "rails-unusable.count", file=path, count=len(rails), layers=listed or Message("track:no-lines")
         )
     return rails
-
-
-def _rail_axis(rail: Floats, source: Place, notices: Notices) -> tuple[float, CubicAxis]:
-    """Its length, and the rail as a smooth curve."""
-    place = _in_plan(rail)
-    along_m = distances_along(place)
-    return along_m[-1], axis_through(along_m, place, rail[:, 2], lambda n: _near(source, rail[n]), notices)
 
 
 def _in_plan(points: Floats) -> Complexes:

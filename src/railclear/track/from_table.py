@@ -10,34 +10,25 @@ from railclear.formats.tables import Table, read_table
 from railclear.geometry.arrays import Floats
 from railclear.messages import Message
 from railclear.model.settings.track import TrackOptions
-from railclear.track.cant import SIDE_SIGNS, hands_with_run_outs, tilt_signs
+from railclear.track.cant import hands_with_run_outs, tilt_signs
 from railclear.track.columns import COLUMNS, Rows
 from railclear.track.draft import Draft
 from railclear.track.element_list import Elements, lists_elements, shapes_of
-from railclear.track.limits import refuse_implausible
-from railclear.track.line import TrackState
-from railclear.track.point_axis import assume_curvature, axis_through, curvatures_of
-from railclear.track.runs import SAME_PLACE_M, Run, close_joints
+from railclear.track.point_axis import axis_through, curvatures_of
+from railclear.track.runs import CHORD_M, SAME_PLACE_M, Run, close_joints
 from railclear.track.table_axis import places, plain_distances, point_distances, refuse_other_curvature
 
 _NOISE_CURVATURE = 1e-4
 """Where the curvature comes from points, less than this does not show which way a curve turns."""
 
 
-def draft_from_table(path: Path, options: TrackOptions, cant_base_mm: float) -> Draft:
+def read_draft(path: Path, options: TrackOptions, cant_base_mm: float) -> Draft:
     table = read_table(path, COLUMNS)
     is_list = lists_elements(table, options)
     has_axis = "east" in table and "north" in table and not is_list
     _check_columns(table, has_axis, is_list, options)
     rows = Rows.of(table, options)
-    others = (
-        rows.speed_kmh,
-        rows.low_speed_kmh,
-        rows.deficiency_mm,
-        rows.vertical_curvature,
-        rows.track_gauge_mm,
-    )
-    refuse_implausible(TrackState(rows.curvature, rows.cant_mm, *others), cant_base_mm, table.place)
+    rows.refuse_implausible(cant_base_mm, table.place)
     if is_list:
         return _from_elements(table, rows, options)
     if has_axis:
@@ -69,7 +60,7 @@ def _started(table: Table, edges_m: Floats) -> Draft:
 def _from_samples(table: Table, rows: Rows, at_m: Floats, options: TrackOptions, noise: float = 0.0) -> Draft:
     draft, shapes = _started(table, at_m), shapes_of(table)[:-1]
     if np.isnan(rows.curvature).any():
-        raise InputError.of("radius-missing.row", place=table.place(int(np.isnan(rows.curvature).argmax())))
+        raise InputError.of("radius-missing.row", place=table.first(np.isnan(rows.curvature)))
     hands = np.sign(rows.curvature) * (np.abs(rows.curvature) > noise)
     tilt_mm = _tilts(table, rows, at_m, hands, options)
     draft.curvature = Run.of_spans(at_m, rows.curvature[:-1], rows.curvature[1:], shapes)
@@ -102,17 +93,14 @@ def _from_points(table: Table, rows: Rows, options: TrackOptions) -> Draft:
         draft = _from_samples(table, rows, at_m, options)
         refuse_other_curvature(table.source, draft.curvature, curvature)
     else:
-        draft = _from_samples(
-            table, replace(rows, curvature=curvature.after(at_m)), at_m, options, _NOISE_CURVATURE
-        )
+        rows = replace(rows, curvature=curvature.after(at_m))
+        draft = _from_samples(table, rows, at_m, options, _NOISE_CURVATURE)
         draft.curvature = curvature
-        assume_curvature(table.source, table.notices)
+        table.notices.assume("radius-from-points", source=table.source, chord_m=CHORD_M)
     if "vertical_radius" not in table and options.vertical_radius_m is None:
         draft.vertical_curvature = vertical_curvature
     draft.axis, draft.equations = axis, equations
-    draft.set_heights(options.heights or "axis")
-    if not options.heights:
-        draft.assume_heights(Message("track:heights.table"))
+    draft.settle_heights(options.heights, Message("track:heights.table"))
     return draft
 
 
@@ -125,15 +113,13 @@ def _from_elements(table: Table, rows: Rows, options: TrackOptions) -> Draft:
     draft.curvature = Run.of_spans(edges_m, *close_joints(first, last), shapes)
 
     # A transition's row takes the hand of its curve, whichever end its cant belongs to.
-    hands = np.sign(
-        np.r_[np.where(first == 0, last, first), np.nan_to_num(rows.curvature[count:], nan=last[-1])]
-    )
-    is_inferred = (
-        elements.is_transition & np.isnan(rows.cant_mm) & (np.r_[first, last[-1:]][: len(table)] != 0)
-    )
-    tilt_mm = np.where(is_inferred, np.nan, _tilts(table, rows, starts_m, hands, options))
-    starts_straight = elements.is_transition & (np.r_[first, 1][: len(table)] == 0)
-    tilt_mm[starts_straight & np.isnan(rows.cant_mm) & np.r_[True, elements.is_transition[:-1]]] = 0
+    end_mark = np.nan_to_num(rows.curvature[count:], nan=last[-1])
+    hands = np.sign(np.r_[np.where(first == 0, last, first), end_mark])
+    tilt_mm = _tilts(table, rows, starts_m, hands, options)
+    is_blank_ramp = elements.is_transition & np.isnan(rows.tilt_mm)
+    tilt_mm = np.where(is_blank_ramp & (np.r_[first, last[-1:]][: len(table)] != 0), np.nan, tilt_mm)
+    starts_straight = np.r_[first, 1][: len(table)] == 0
+    tilt_mm[is_blank_ramp & starts_straight & np.r_[True, elements.is_transition[:-1]]] = 0
     tilts = elements.ramps(tilt_mm, Message("track:ramp-cant"), np.full(len(table), 0.5))
     if count == len(table) and last[-1] == 0 and elements.is_transition[-1]:
         tilts[1][-1] = 0
@@ -154,12 +140,10 @@ def _from_elements(table: Table, rows: Rows, options: TrackOptions) -> Draft:
 def _tilts(table: Table, rows: Rows, at_m: Floats, hands: Floats, options: TrackOptions) -> Floats:
     """By row. An empty cell is level on straight track, and NaN in a curve."""
     if "cant" not in table:
-        return rows.cant_mm
-    cant_mm = np.where(np.isnan(rows.cant_mm) & (hands == 0), 0.0, rows.cant_mm)
-    signs = tilt_signs(np.nan_to_num(cant_mm), hands_with_run_outs(at_m, hands, cant_mm), options.cant_sign)
+        return rows.tilt_mm
+    cant_mm = np.where(np.isnan(rows.tilt_mm) & (hands == 0), 0.0, rows.tilt_mm)
+    signs = tilt_signs(np.nan_to_num(cant_mm), hands_with_run_outs(at_m, hands, cant_mm), options)
     signs = np.where(np.isnan(rows.low_side), signs, rows.low_side)
-    if options.low_rail:
-        signs = np.nan_to_num(signs, nan=SIDE_SIGNS[options.low_rail])
     if np.isnan(signs).any():
         row = int(np.isnan(signs).argmax())
         raise InputError.of(

@@ -62,12 +62,10 @@ def heights_and_curvature(
 def _without_repeats(points: list[GradePoint], source: Place) -> list[GradePoint]:
     kept = points[:1]
     for point in points[1:]:
-        if point.station_m - kept[-1].station_m > SAME_PLACE_M:
+        step_m = point.station_m - kept[-1].station_m
+        if step_m > SAME_PLACE_M:
             kept.append(point)
-        elif (
-            math.hypot(point.station_m - kept[-1].station_m, point.height_m - kept[-1].height_m)
-            > 2 * SAME_PLACE_M
-        ):
+        elif math.hypot(step_m, point.height_m - kept[-1].height_m) > 2 * SAME_PLACE_M:
             raise InputError.of("landxml-invalid.order", source=source, station_m=point.station_m)
         elif point.radius_m or point.before_m:
             kept[-1] = point

@@ -1,5 +1,6 @@
 """The line: what the track does at each distance."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from typing import NamedTuple, Protocol
 
@@ -33,6 +34,20 @@ class TrackState:
     vertical_curvature: Floats
     """1/m, not negative."""
     track_gauge_mm: Floats
+
+    def refuse_implausible(self, cant_base_mm: float, place: Callable[[int], Message]) -> None:
+        """Values that no railway has. They mostly come from a wrong unit."""
+        most_cant_mm, gauge = cant_base_mm / 5, self.track_gauge_mm
+        for wrong, problem in (
+            (np.abs(self.curvature) > 1 / 10, Message("track-implausible.radius")),
+            (np.abs(self.tilt_mm) > most_cant_mm, Message("track-implausible.cant", most_mm=most_cant_mm)),
+            ((self.speed_kmh > 600) | (self.low_speed_kmh < 0), Message("track-implausible.speed")),
+            (self.deficiency_mm > 400, Message("track-implausible.deficiency")),
+            (self.vertical_curvature > 1 / 20, Message("track-implausible.vertical-radius")),
+            ((gauge < 300) | (gauge > 2000), Message("track-implausible.track-gauge")),
+        ):
+            if wrong.any():
+                raise InputError(problem.within(place(int(wrong.argmax()))))
 
 
 class AxisPoints(NamedTuple):

@@ -93,6 +93,7 @@ def _steps(line: Line, edges_m: Floats, step_m: float) -> Floats:
 
 def _rows(line: Line, at_m: Floats, chainage_m: Floats, state: TrackState) -> list[TrackRow]:
     east, north, height = line.axis.locate(at_m)[:3] if line.axis else np.full((3, len(at_m)), np.nan)
+    low_speed_kmh = np.where(state.low_speed_kmh < state.speed_kmh, state.low_speed_kmh, np.nan)
     columns = {
         "chainage_m": chainage_m.round(4),
         "east_m": east.round(5),
@@ -101,9 +102,7 @@ def _rows(line: Line, at_m: Floats, chainage_m: Floats, state: TrackState) -> li
         "radius_m": _radii(state.curvature),
         "cant_mm": np.abs(state.tilt_mm).round(3),
         "speed_kmh": state.speed_kmh.round(3),
-        "low_speed_kmh": np.where(state.low_speed_kmh < state.speed_kmh, state.low_speed_kmh, np.nan).round(
-            3
-        ),
+        "low_speed_kmh": low_speed_kmh.round(3),
         "cant_deficiency_mm": state.deficiency_mm.round(3),
         "vertical_radius_m": _radii(state.vertical_curvature),
         "track_gauge_mm": state.track_gauge_mm.round(3),
@@ -112,8 +111,7 @@ def _rows(line: Line, at_m: Floats, chainage_m: Floats, state: TrackState) -> li
         key: [None if math.isnan(value) else value + 0.0 for value in column.tolist()]
         for key, column in columns.items()
     }
-    tilt_mm = state.tilt_mm.round(3)
-    cells["low_rail"] = [{1.0: "right", -1.0: "left"}.get(sign) for sign in np.sign(tilt_mm)]
+    cells["low_rail"] = [{1.0: "right", -1.0: "left"}.get(sign) for sign in np.sign(state.tilt_mm.round(3))]
     return [TrackRow(**dict(zip(cells, row, strict=True))) for row in zip(*cells.values(), strict=True)]
 
 

@@ -8,9 +8,8 @@ from railclear.files import reading
 from railclear.messages import Message
 from railclear.model.notices import Notices
 from railclear.model.settings.track import TrackOptions
-from railclear.track.cant import SIDE_SIGNS
-from railclear.track.draft import Draft, complete
-from railclear.track.limits import CANT_IN_METRES_BELOW, refuse_implausible
+from railclear.track.cant import CANT_IN_METRES_BELOW, SIDE_SIGNS
+from railclear.track.draft import complete
 from railclear.track.line import Line
 
 _TABLE, _LANDXML, _DXF = Message("track:table"), Message("track:landxml"), Message("track:rails")
@@ -43,7 +42,14 @@ def load_line(
         return _constant_line(options, cant_base_mm, cant_from_rails, check)
     if options.radius_m is not None:
         raise InputError.of("track-contradiction.radius")
-    return complete(_read(path, kind, options, cant_base_mm), options, cant_base_mm, cant_from_rails, check)
+    # Imported here, so that a single radius does not wait for the readers.
+    if kind == _LANDXML:
+        from railclear.track.from_landxml import read_draft
+    elif kind == _DXF:
+        from railclear.track.from_rails import read_draft
+    else:
+        from railclear.track.from_table import read_draft
+    return complete(read_draft(path, options, cant_base_mm), options, cant_base_mm, cant_from_rails, check)
 
 
 def _kind_of(path: Path) -> Message:
@@ -54,21 +60,6 @@ def _kind_of(path: Path) -> Message:
     return _DXF if path.suffix.lower() == ".dxf" else _TABLE
 
 
-def _read(path: Path, kind: Message | None, options: TrackOptions, cant_base_mm: float) -> Draft:
-    # Imported here, so that a single radius does not wait for the readers.
-    if kind == _LANDXML:
-        from railclear.track.from_landxml import draft_from_landxml
-
-        return draft_from_landxml(path, options, cant_base_mm)
-    if kind == _DXF:
-        from railclear.track.from_rails import draft_from_rails
-
-        return draft_from_rails(path, options, cant_base_mm)
-    from railclear.track.from_table import draft_from_table
-
-    return draft_from_table(path, options, cant_base_mm)
-
-
 def _constant_line(options: TrackOptions, cant_base_mm: float, cant_from_rails: bool, check: bool) -> Line:
     notices = Notices()
     if options.radius_m is None:
@@ -76,19 +67,11 @@ def _constant_line(options: TrackOptions, cant_base_mm: float, cant_from_rails: 
             raise InputError.of("radius-missing.track")
         notices.assume("radius-assumed.track")
     radius_m = options.radius_m or math.inf
-    others = (
-        options.speed_kmh,
-        options.cant_deficiency_mm,
-        options.vertical_radius_m,
-        options.track_gauge_mm,
-    )
-    line = Line.constant(
-        radius_m,
-        _constant_tilt(options, radius_m, cant_from_rails, check, notices),
-        *(math.nan if value is None else value for value in others),
-    )
+    tilt_mm = _constant_tilt(options, radius_m, cant_from_rails, check, notices)
+    given = options.speed_kmh, options.cant_deficiency_mm, options.vertical_radius_m, options.track_gauge_mm
+    line = Line.constant(radius_m, tilt_mm, *(math.nan if value is None else value for value in given))
     line.notices.extend(notices)
-    refuse_implausible(line.state, cant_base_mm, lambda _: Message("track:as-given"))
+    line.state.refuse_implausible(cant_base_mm, lambda _: Message("track:as-given"))
     return line
 
 

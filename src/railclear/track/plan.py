@@ -16,10 +16,10 @@ from railclear.geometry.arrays import Floats
 from railclear.messages import Message
 from railclear.model.notices import Notices
 from railclear.track.axis import Complexes, CubicAxis, Cubics
-from railclear.track.limits import LONGEST_LINE_M
 from railclear.track.runs import CHORD_M, SAME_PLACE_M, Run, close_joints, kink_curvature, merge
 from railclear.track.transitions import CUBIC, KNOWN_SHAPES, LINEAR, Shape, shape_named
 
+_LONGEST_LINE_M = 2e6
 _NODE_SPACING_M = 2.0
 _REPORTED_MISFIT_M = 0.002
 _REFUSED_MISFIT_M = 0.05
@@ -53,7 +53,7 @@ def lay_out(alignment: Alignment, notices: Notices) -> Plan:
     source = alignment.source
     elements = [element for element in alignment.elements if _length_m(element) >= SAME_PLACE_M]
     lengths = np.array([_length_m(element) for element in elements])
-    if not 0 < lengths.sum() < LONGEST_LINE_M:
+    if not 0 < lengths.sum() < _LONGEST_LINE_M:
         raise InputError.of("landxml-invalid.total-length", source=source, length_m=lengths.sum())
     joints = alignment.start_m + np.r_[0, np.cumsum(lengths)]
     shapes = [_shape(element, source) for element in elements]

@@ -47,10 +47,8 @@ def axis_through(
         raise InputError.of(
             "axis-points.turn", place=where(kept[turns.argmax() + 1]), angle_deg=np.degrees(turns.max())
         )
-    is_straight = (
-        np.abs(((place - place[0]) * np.exp(-1j * np.angle(place[-1] - place[0]))).imag).max() < 1e-3
-    )
-    if (gap_m := np.abs(steps).max()) > _WIDEST_QUIET_M and not is_straight:
+    off_chord_m = np.abs(((place - place[0]) * np.exp(-1j * np.angle(place[-1] - place[0]))).imag)
+    if (gap_m := np.abs(steps).max()) > _WIDEST_QUIET_M and not off_chord_m.max() < 1e-3:
         before_gap = where(kept[np.abs(steps).argmax()])
         if gap_m > _WIDEST_M:
             raise InputError.of("axis-points.gap", place=before_gap, gap_m=gap_m)
@@ -91,10 +89,6 @@ def curvatures_of(axis: CubicAxis, start_m: float, end_m: float) -> tuple[Run, R
     back, here, ahead = (axis.heights.cubics.at(at_m + shift)[0] for shift in (-half_m, 0, half_m))
     known = (at_m >= axis.heights.start_m) & (at_m <= axis.heights.end_m)
     return Run(at_m, plan), Run(at_m, np.where(known, np.abs(back - 2 * here + ahead) / half_m**2, np.nan))
-
-
-def assume_curvature(source: Place, notices: Notices) -> None:
-    notices.assume("radius-from-points", source=source, chord_m=CHORD_M)
 
 
 def start_chainage_m(source: Place, options: TrackOptions, notices: Notices) -> float:

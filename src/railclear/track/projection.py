@@ -22,19 +22,9 @@ def project(
     """
     if line.axis is None:
         raise InputError.of("track-without-axis.projection", source=line.source)
-    return project_on_axis(line.axis, line.knots_m[0], line.knots_m[-1], east_m, north_m, height_m)
-
-
-def project_on_axis(
-    axis: Axis,
-    start_m: float,
-    end_m: float,
-    east_m: ArrayLike,
-    north_m: ArrayLike,
-    height_m: ArrayLike | None,
-) -> tuple[Floats, Floats]:
     from scipy.spatial import KDTree
 
+    axis, (start_m, end_m) = line.axis, line.knots_m[[0, -1]]
     samples_m = np.linspace(start_m, end_m, int((end_m - start_m) / _SAMPLE_M) + 2)
     along = axis.locate(samples_m)
     given = [np.atleast_1d(np.asarray(values, dtype=np.float64)) for values in (east_m, north_m)]

@@ -44,9 +44,8 @@ def point_distances(table: Table, place: Complexes, options: TrackOptions) -> tu
         return along_m + start_chainage_m(table.source, options, table.notices), ((0.0, 0.0),)
     chainage_m, lengths = chainages_m(table, "chainage", options), np.diff(along_m)
     if not (options.track_chainage_unit or table.chainage_shows_unit("chainage")):
-        chainage_m = chainage_m * (
-            1000 if np.median(np.abs(np.diff(chainage_m))) < np.median(lengths) / 100 else 1
-        )
+        is_km = np.median(np.abs(np.diff(chainage_m))) < np.median(lengths) / 100
+        chainage_m = chainage_m * (1000 if is_km else 1)
     steps = np.diff(chainage_m)
     jumps = (lengths < 1e-3) & (np.abs(steps) > 3e-3)
     # The chainage may be that of a line beside this track, and so run a little faster or slower.
@@ -70,11 +69,13 @@ def refuse_other_curvature(source: Place, stated: Run, derived: Run) -> None:
     wrong = excess > 4e-4 + 0.2 * np.abs(derived.values)
     if wrong.any():
         at_m = derived.knots_m[excess.argmax()]
-        radii = [1 / value if value else np.inf for value in (stated.after(at_m), derived.after(at_m))]
+        stated_m, derived_m = (
+            1 / each if each else np.inf for each in (stated.after(at_m), derived.after(at_m))
+        )
         raise InputError.of(
             "track-contradiction.points",
             source=source,
             distance_m=at_m,
-            stated_m=radii[0],
-            derived_m=radii[1],
+            stated_m=stated_m,
+            derived_m=derived_m,
         )

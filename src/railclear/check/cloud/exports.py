@@ -13,8 +13,7 @@ from railclear.check.cloud.measuring import measure_points
 from railclear.check.cloud.slices import Slice
 from railclear.check.cloud.tiles import Tile, chunks_in_metres, wanted_points
 from railclear.errors import InputError
-from railclear.formats.clouds import Chunk
-from railclear.formats.clouds.cloud import Classes
+from railclear.formats.clouds import Chunk, Classes
 from railclear.geometry.arrays import Bools, Floats
 from railclear.model.section import Section
 

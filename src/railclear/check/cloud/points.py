@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railclear.formats.clouds.cloud import Classes
+from railclear.formats.clouds import Classes
 from railclear.geometry.arrays import Bools, Floats, Ints
 
 

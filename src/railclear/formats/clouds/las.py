@@ -11,14 +11,15 @@ import numpy as np
 
 from railclear.errors import InputError
 from railclear.files import reading
-from railclear.formats.clouds.cloud import CHUNK_POINTS, Chunk, Classes, Cloud
+from railclear.formats.clouds import CHUNK_POINTS, Chunk, Classes, Cloud
 from railclear.geometry.arrays import Floats
 
+_DAMAGE = (laspy.LaspyException, RuntimeError, ValueError, LookupError, OverflowError, struct.error)
 _NEEDED = laspy.DecompressionSelection.base().decompress_z().decompress_classification()
 
 
 def open_las(path: Path) -> Cloud:
-    with _decoding(path), laspy.open(path, read_evlrs=False) as reader:
+    with _opened(path) as reader:
         header = reader.header
     if not (np.isfinite([header.scales, header.offsets]).all() and header.scales.all()):
         raise InputError.of("cloud-damaged.las-scale", file=path)
@@ -28,11 +29,7 @@ def open_las(path: Path) -> Cloud:
 
 
 def _chunks(path: Path) -> Iterator[Chunk]:
-    with (
-        reading(path),
-        _decoding(path),
-        laspy.open(path, read_evlrs=False, decompression_selection=_NEEDED) as reader,
-    ):
+    with _opened(path) as reader:
         header = reader.header
         declared, (least, most) = header.point_count, _points_held(path, header)
         readable = min(declared, most)
@@ -83,19 +80,13 @@ def _compressed_points_held(path: Path, header: laspy.LasHeader) -> tuple[int, i
 
 
 @contextmanager
-def _decoding(path: Path) -> Iterator[None]:
+def _opened(path: Path) -> Iterator[laspy.LasReader]:
     try:
-        yield
+        with reading(path), laspy.open(path, read_evlrs=False, decompression_selection=_NEEDED) as reader:
+            yield reader
     except InputError:
         raise
-    except (
-        laspy.LaspyException,
-        RuntimeError,
-        ValueError,
-        LookupError,
-        OverflowError,
-        struct.error,
-    ) as error:
+    except _DAMAGE as error:
         raise InputError.of("cloud-damaged.las-other", file=path, cause=error) from None
 
 

@@ -3,8 +3,7 @@
 import codecs
 import io
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -12,7 +11,7 @@ import numpy as np
 
 from railclear.errors import InputError
 from railclear.files import reading
-from railclear.formats.clouds.cloud import Chunk, Cloud
+from railclear.formats.clouds import Chunk, Cloud
 from railclear.formats.tables.numbers import parse_number, tidy
 from railclear.geometry.arrays import Floats
 
@@ -27,15 +26,6 @@ _NAMES = (
 )
 
 
-@dataclass(frozen=True)
-class _Layout:
-    encoding: str
-    delimiter: str | None
-    """None for blanks."""
-    columns: tuple[int, ...]
-    head_lines: int
-
-
 def open_xyz(path: Path) -> Cloud:
     with path.open("rb") as file:
         start = file.read(2)
@@ -47,12 +37,12 @@ def open_xyz(path: Path) -> Cloud:
             columns = _named_columns(head[:number], delimiter)
             if _point(line, delimiter, columns) is not None:
                 _refuse_numbers_in_head(path, head[:number], delimiter)
-                return Cloud(partial(_chunks, path, _Layout(encoding, delimiter, columns, number)))
+                return Cloud(partial(_chunks, path, encoding, delimiter, columns, number))
     raise InputError.of("cloud-damaged.xyz-empty", file=path, lines=_MOST_HEAD_LINES)
 
 
 def _delimiters(line: str) -> list[str | None]:
-    """Those to try. In '1,5 2,5 3,5' the commas are decimal marks."""
+    """Those to try, with None for blanks. In '1,5 2,5 3,5' the commas are decimal marks."""
     marked = [each for each in ";|\t" if each in line]
     return [*marked[:1], None] if marked else [",", None] if ", " in line else [None, ","]
 
@@ -71,7 +61,7 @@ def _named_columns(head: list[str], delimiter: str | None) -> tuple[int, ...]:
     return (0, 1, 2)
 
 
-def _point(line: str, delimiter: str | None, columns: tuple[int, ...]) -> list[float] | None:
+def _point(line: str, delimiter: str | None, columns: Sequence[int]) -> list[float] | None:
     cells = _cells(line, delimiter)
     values = [parse_number(cells[column]) if column < len(cells) else None for column in columns]
     numbers = [value for value in values if value is not None and np.isfinite(value)]
@@ -87,20 +77,22 @@ def _refuse_numbers_in_head(path: Path, head: list[str], delimiter: str | None) 
             raise _no_point(path, number, line)
 
 
-def _chunks(path: Path, layout: _Layout) -> Iterator[Chunk]:
+def _chunks(
+    path: Path, encoding: str, delimiter: str | None, columns: Sequence[int], head_lines: int
+) -> Iterator[Chunk]:
     with reading(path), path.open("rb") as file:
-        text = io.TextIOWrapper(file, layout.encoding, errors="replace")
-        for _ in range(layout.head_lines):
+        text = io.TextIOWrapper(file, encoding, errors="replace")
+        for _ in range(head_lines):
             text.readline(10_000)
-        first_line, position, size = layout.head_lines + 1, 0, path.stat().st_size
+        first_line, position, size = head_lines + 1, 0, path.stat().st_size
         last_lines: list[str] = []
         while block := text.read(_BLOCK_CHARACTERS):
             block += text.readline()
-            points = _parse(path, block, first_line, layout)
+            points = _parse(path, block, first_line, delimiter, columns)
             yield Chunk.of(points, _resolution(points), (file.tell() - position) / size)
             first_line, position = first_line + block.count("\n"), file.tell()
             last_lines = block[-10_000:].split("\n")[-10:]
-    if _is_cut(last_lines, layout.delimiter):
+    if _is_cut(last_lines, delimiter):
         raise InputError.of("cloud-damaged.xyz-truncated", file=path, line=first_line)
 
 
@@ -114,12 +106,12 @@ def _is_cut(lines: list[str], delimiter: str | None) -> bool:
     return len(sizes) > 2 and bool(lines[-1].strip("\x1a \t")) and sizes[-1] < min(sizes[:-1])
 
 
-def _parse(path: Path, block: str, first_line: int, layout: _Layout) -> Floats:
+def _parse(path: Path, block: str, first_line: int, delimiter: str | None, columns: Sequence[int]) -> Floats:
     if block.strip():
-        plain = block if layout.delimiter == "," else block.replace(",", ".")
+        plain = block if delimiter == "," else block.replace(",", ".")
         try:
             points = np.loadtxt(
-                plain.split("\n"), delimiter=layout.delimiter, usecols=layout.columns, comments=None, ndmin=2
+                plain.split("\n"), delimiter=delimiter, usecols=columns, comments=None, ndmin=2
             )
             if np.isfinite(points).all():
                 return points
@@ -128,7 +120,7 @@ def _parse(path: Path, block: str, first_line: int, layout: _Layout) -> Floats:
     rows = []
     for number, line in enumerate(block.split("\n"), first_line):
         if line.strip(' \t,;|"\x1a') and not _COMMENT.match(line):
-            if (point := _point(line, layout.delimiter, layout.columns)) is None:
+            if (point := _point(line, delimiter, columns)) is None:
                 raise _no_point(path, number, line)
             rows.append(point)
     return np.array(rows, dtype=np.float64).reshape(-1, 3)

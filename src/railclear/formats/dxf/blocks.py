@@ -1,7 +1,8 @@
 """Expanding block references. Whole matrices are applied to flattened blocks, so shear and mirror are exact."""
 
+import math
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 from ezdxf.document import Drawing as Document
 
 from railclear.errors import InputError
-from railclear.formats.dxf.drawing import NO_BLOCK, Drawing, Reference, Strokes
+from railclear.formats.dxf.drawing import LARGEST_COORDINATE, NO_BLOCK, Drawing, Reference, Strokes
 from railclear.formats.dxf.entities import Block, Layers, read_block, readable, text_of
 from railclear.geometry.arrays import Floats
 from railclear.messages import Message
@@ -29,10 +30,11 @@ class _Copy(NamedTuple):
 
 
 @dataclass
-class Expansion:
-    """Every copy of every block that the model space shows."""
+class DxfFile:
+    """An opened file, with every copy of every block that the model space shows."""
 
     path: Path
+    header_units: str | None
     document: Document
     layers: Layers
     account: Drawing
@@ -66,7 +68,18 @@ class Expansion:
     def has_curves(self) -> bool:
         return any(block.shapes.arcs or block.shapes.splines for block in self._copies)
 
-    def strokes(self, tolerance: float) -> list[Strokes]:
+    def drawing(self, tolerance: float = math.inf) -> Drawing:
+        """The model space, with curves flattened to `tolerance` in drawing units, or coarsely."""
+        account = self.account
+        strokes = Strokes.joined([account.strokes, *self._strokes(tolerance)])
+        vertices = strokes.vertices
+        if len(vertices) and not -LARGEST_COORDINATE < vertices.min() <= vertices.max() < LARGEST_COORDINATE:
+            row = np.argmin((np.abs(vertices) < LARGEST_COORDINATE).all(axis=1))
+            layer = account.layers[strokes.layers[np.searchsorted(strokes.starts, row, side="right") - 1]]
+            raise InputError.of("not-a-number.dxf", file=self.path, layer=layer)
+        return replace(account, strokes=strokes)
+
+    def _strokes(self, tolerance: float) -> list[Strokes]:
         parts, total = [], 0
         for block, copies in self._copies.items():
             if not len(block.shapes):
@@ -123,8 +136,8 @@ class Expansion:
             return position @ copy.matrix[:3, :3] + copy.matrix[3, :3]
 
         for text in block.texts:
-            placed = text._replace(layer=text.layer or copy.layer, position=world(text.position))
-            account.texts.append(placed._replace(reference=copy.reference))
+            layer, position = text.layer or copy.layer, world(text.position)
+            account.texts.append(text._replace(layer=layer, position=position, reference=copy.reference))
         for own_layer, insert in block.inserts:
             layer, name = own_layer or copy.layer, readable(insert.dxf.get("name", ""))
             inner = self._block(insert)

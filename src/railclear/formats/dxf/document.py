@@ -5,7 +5,7 @@ import io
 import logging
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from ezdxf import recover
@@ -36,8 +36,8 @@ logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 class Opened:
     document: Document
     encoding: str
-    unit_code: int = 0
-    damage: list[Message] = field(default_factory=list)
+    unit_code: int
+    damage: list[Message]
 
 
 def refuse_other_formats(path: Path, start: bytes) -> None:
@@ -99,10 +99,9 @@ def _encoding(data: bytes, other_text: bytes) -> str:
     except UnicodeDecodeError:
         named = _CODE_PAGE.search(data)
         page = named[1].decode("ascii", errors="replace").strip().lower() if named else ""
+        page = re.sub(r"^(ansi_|dos)", "cp", page)
         try:
-            return (
-                codecs.lookup(re.sub(r"^(ansi_|dos)", "cp", page)).name if page[-1:].isdigit() else "cp1252"
-            )
+            return codecs.lookup(page).name if page[-1:].isdigit() else "cp1252"
         except (LookupError, ValueError):
             return "cp1252"
     return "utf-8"

@@ -43,9 +43,9 @@ _CLOSED, _SPATIAL, _PATTERN, _SPATIAL_VERTEX = 1, 8, 128, 32
 class Plain:
     parts: list[Strokes] = field(default_factory=list)
     layers: dict[bytes, int] = field(default_factory=dict)
+    """Not decoded yet, since the code page is in the rest."""
     run_together: int = 0
     """Records with two handles and two layers: an entity has lost its head, which ezdxf does not notice."""
-    """Not decoded yet, since the code page is in the rest."""
     entities: Counter[tuple[int, str]] = field(default_factory=Counter)
     owners: set[bytes] = field(default_factory=set)
     rest: bytes = b""
@@ -202,8 +202,7 @@ def _take_plain(tags: _Tags, inside: Bools, plain: Plain, layers_of: _Memo) -> B
     layers = layers_of.of(tags.values[mine & (codes == 8) & leads[tags.record]])
     plain.parts.append(Strokes.loose(vertices, sizes + closed, layers))
     plain.owners.update(tags.values[mine & (codes == 330) & leads[tags.record]])
-    for key, count in zip(
-        *np.unique(layers * _OTHER + kinds[leaders][taken], return_counts=True), strict=True
-    ):
+    keys, counts = np.unique(layers * _OTHER + kinds[leaders][taken], return_counts=True)
+    for key, count in zip(keys, counts, strict=True):
         plain.entities[int(key // _OTHER), _TYPES[key % _OTHER]] += int(count)
     return mine

@@ -1,15 +1,14 @@
 """Reading a DXF file: the fast path for plain entities, ezdxf for everything else."""
 
 import codecs
-import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from railclear.errors import InputError
 from railclear.files import reading
-from railclear.formats.dxf.blocks import Expansion
+from railclear.formats.dxf.blocks import DxfFile
 from railclear.formats.dxf.document import (
     BINARY_MARK,
     Opened,
@@ -17,36 +16,13 @@ from railclear.formats.dxf.document import (
     open_strictly,
     refuse_other_formats,
 )
-from railclear.formats.dxf.drawing import LARGEST_COORDINATE, PAPER_SPACE, Drawing, Strokes
+from railclear.formats.dxf.drawing import PAPER_SPACE, Drawing, Strokes
 from railclear.formats.dxf.entities import Layers, layer_of
 from railclear.formats.dxf.plain import Plain, split_plain
 from railclear.messages import Message
 from railclear.progress import Progress, silent
 
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 21: "ft"}
-
-
-@dataclass(eq=False)
-class DxfFile:
-    path: Path
-    header_units: str | None
-    version: str
-    _expansion: Expansion
-
-    @property
-    def has_curves(self) -> bool:
-        return self._expansion.has_curves
-
-    def drawing(self, tolerance: float = math.inf) -> Drawing:
-        """The model space, with curves flattened to `tolerance` in drawing units, or coarsely."""
-        account = self._expansion.account
-        strokes = Strokes.joined([account.strokes, *self._expansion.strokes(tolerance)])
-        vertices = strokes.vertices
-        if len(vertices) and not -LARGEST_COORDINATE < vertices.min() <= vertices.max() < LARGEST_COORDINATE:
-            row = np.argmin((np.abs(vertices) < LARGEST_COORDINATE).all(axis=1))
-            layer = account.layers[strokes.layers[np.searchsorted(strokes.starts, row, side="right") - 1]]
-            raise InputError.of("not-a-number.dxf", file=self.path, layer=layer)
-        return replace(account, strokes=strokes)
 
 
 def read_dxf(path: Path, progress: Progress = silent, fast: bool = True) -> DxfFile:
@@ -67,15 +43,15 @@ def read_dxf(path: Path, progress: Progress = silent, fast: bool = True) -> DxfF
             for entity in layout:
                 if entity.dxftype() != "VIEWPORT":
                     account.left_out[layers.number(layer_of(entity)), PAPER_SPACE] += 1
-    expansion = Expansion(path, document, layers, account)
+    file = DxfFile(path, _UNITS.get(opened.unit_code), document, layers, account)
     try:
         with np.errstate(all="ignore"):
-            expansion.expand()
+            file.expand()
     except InputError:
         raise
     except (ArithmeticError, ValueError, TypeError):
         raise InputError.of("dxf-damaged.position", file=path) from None
-    return DxfFile(path, _UNITS.get(opened.unit_code), document.loaded_dxfversion or "AC1009", expansion)
+    return file
 
 
 def _open(path: Path, progress: Progress, fast: bool) -> tuple[Opened, Plain]:

@@ -68,9 +68,7 @@ def match_headers(cells: Sequence[str], columns: Sequence[Column]) -> list[Heade
         for name, unit in _readings(cell):
             column = next((column for column in columns if name in column.plain_names), None)
             if column:
-                is_symbol = (
-                    unit is not None and unit_named(unit) is None and plain_name(unit) in column.plain_names
-                )
+                is_symbol = unit and not unit_named(unit) and plain_name(unit) in column.plain_names
                 headers.append(Header(column.key, position, cell.strip(), None if is_symbol else unit))
                 break
     return headers

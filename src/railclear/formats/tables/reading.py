@@ -91,12 +91,8 @@ def _read_workbook(path: Path, data: bytes, columns: Sequence[Column], headerles
     name = next(iter(usable or heads), "")
     head = _complete(str(path), heads.get(name), columns)
     rows = sheets.pop(name)
-    table = _gather(
-        Message("table:sheet", file=path, name=name),
-        head,
-        rows,
-        (row for row in rows if row.line > head.line),
-    )
+    source = Message("table:sheet", file=path, name=name)
+    table = _gather(source, head, rows, (row for row in rows if row.line > head.line))
     if sheets:
         table.notices.warn("table-sheets-unread", file=path, sheets=_shortened(sheets))
     return table
@@ -156,36 +152,29 @@ def _complete(source: Place, head: _Head | None, columns: Sequence[Column]) -> _
 
 
 def _gather(source: Place, head: _Head, top: list[Row], rows: Iterable[Row | Block]) -> Table:
-    notices, width = Notices(), len(head.cells)
     for row in top:
         if row.line < head.line and _is_data(row) and sum(map(bool, row.cells)) >= len(head.headers):
             raise InputError.of("table-row.above-header", source=source, line=row.line)
+    sieve, notices = _Sieve(source, head), Notices()
     if not head.is_written:
         notices.assume("table-columns-assumed", source=source, names=head.cells)
-    sieve = _Sieve(source, head)
     pieces: dict[str, list[str]] = {header.key: [] for header in head.headers}
     lines: list[Ints] = []
     for block in sieve.blocks(rows):
         lines.append(block.lines)
         for header in head.headers:
-            pieces[header.key].append(CELL_END.join(block.cells[header.position :: width]))
+            pieces[header.key].append(CELL_END.join(block.cells[header.position :: len(head.cells)]))
     if not lines:
         raise EmptyTableError.of("table-empty.no-rows", source=source)
     if sieve.comments:
         notices.warn("table-comments", source=source, count=len(sieve.comments), line=sieve.comments[0])
+    headers = {
+        each.key: replace(each, unit=each.unit or sieve.units.get(each.position)) for each in head.headers
+    }
+    cells = {key: CELL_END.join(column) for key, column in pieces.items()}
     used = {header.position for header in head.headers}
-    return Table(
-        source,
-        {
-            header.key: replace(header, unit=header.unit or sieve.units.get(header.position))
-            for header in head.headers
-        },
-        {key: CELL_END.join(column) for key, column in pieces.items()},
-        np.concatenate(lines),
-        head.delimiter,
-        tuple(cell.strip() for n, cell in enumerate(head.cells) if cell.strip() and n not in used),
-        notices,
-    )
+    unused = tuple(cell.strip() for n, cell in enumerate(head.cells) if cell.strip() and n not in used)
+    return Table(source, headers, cells, np.concatenate(lines), head.delimiter, unused, notices)
 
 
 class _Sieve:
@@ -230,10 +219,9 @@ class _Sieve:
         return True
 
     def _cells_of_unit_row(self, row: Row) -> dict[int, str]:
-        cells = re.findall(r"\S+", " ".join(row.cells)) if self.head.delimiter == " " else row.cells
-        if not any(map(unit_named, cells)) or (
-            self.head.delimiter == " " and len(cells) != len(self.head.cells)
-        ):
+        by_blanks = self.head.delimiter == " "
+        cells = " ".join(row.cells).split() if by_blanks else row.cells
+        if not any(map(unit_named, cells)) or (by_blanks and len(cells) != len(self.head.cells)):
             return {}
         return {n: cell.strip() for n, cell in enumerate(cells) if cell.strip(" -[]()")}
 

@@ -10,7 +10,7 @@ from railclear.errors import InputError
 from railclear.files import Place
 from railclear.formats.tables.headers import Header, plain_name, unit_named
 from railclear.formats.tables.numbers import METRES, doubtful_mark, parse_marked_chainage, parse_number, tidy
-from railclear.geometry.arrays import Floats, Ints
+from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.messages import Message
 from railclear.model.notices import Notices
 
@@ -33,11 +33,11 @@ class Table:
     """Each column as one string, cut by `CELL_END`: millions of short strings would fill the memory."""
     lines: Ints
     """The line number of each row in the file."""
-    delimiter: str = ""
+    delimiter: str
     """Empty for a workbook."""
-    unused: tuple[str, ...] = ()
+    unused: tuple[str, ...]
     """The headers that match no declared column."""
-    notices: Notices = field(default_factory=Notices)
+    notices: Notices
     """What was assumed or left out. Pass it on to the user."""
     _decimal_marks: dict[str, bool | None] = field(default_factory=dict)
 
@@ -51,6 +51,10 @@ class Table:
         return Message(
             "table:line" if self.delimiter else "table:row", source=self.source, number=self.lines[row]
         )
+
+    def first(self, marked: Bools) -> Message:
+        """The place of the first of these rows."""
+        return self.place(int(marked.argmax()))
 
     def cell(self, row: int, key: str) -> Message:
         return Message("table:cell", place=self.place(row), column=self.headers[key].text)

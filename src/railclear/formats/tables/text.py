@@ -13,12 +13,6 @@ from railclear.errors import InputError
 from railclear.geometry.arrays import Ints
 
 DELIMITERS = (";", "\t", ",", "|", " ")
-_BOMS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _BLOCK_CHARACTERS = 1 << 20
 # A unit in brackets belongs to the header before it.
 _BETWEEN_BLANKS = re.compile(r'"([^"]*)"|([^ \t]+(?:[ \t]+[(\[][^)\]]*[)\]])?)')
@@ -49,9 +43,10 @@ def decodings(path: Path, data: bytes) -> Iterator[str]:
 
 
 def _encodings(data: bytes) -> tuple[str, ...]:
-    for mark, encoding in _BOMS:
-        if data.startswith(mark):
-            return (encoding,)
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return ("utf-32",)
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return ("utf-16",)
     head = data[:400]
     for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if head[start::2].count(0) > len(head) / 3:
@@ -60,12 +55,8 @@ def _encodings(data: bytes) -> tuple[str, ...]:
         data.isascii() or data.decode("utf-8")
     except UnicodeDecodeError:
         is_slovenian = re.search(rb"[\x8a\x8e\x9a\x9e]", data)  # Š, Ž, š, ž
-        return (
-            *(("cp1250", "cp1252") if is_slovenian else ("cp1252", "cp1250")),
-            "cp850",
-            "cp852",
-            "mac_roman",
-        )
+        windows = ("cp1250", "cp1252") if is_slovenian else ("cp1252", "cp1250")
+        return (*windows, "cp850", "cp852", "mac_roman")
     return ("utf-8",)
 
 

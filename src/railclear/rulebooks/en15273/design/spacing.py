@@ -14,7 +14,7 @@ from railclear.rulebooks.en15273 import formulas
 from railclear.rulebooks.en15273.conditions import Conditions, conditions, curve_allowances
 from railclear.rulebooks.en15273.design.track import TRACK, TRACK_PARAMETERS, reviewed
 from railclear.rulebooks.en15273.formulas import OverthrowRule
-from railclear.track.limits import CANT_IN_METRES_BELOW
+from railclear.track.cant import CANT_IN_METRES_BELOW
 from railclear.track.sites import Sites
 
 _NEW_LINE_MINIMA_MM = {300: 4500, 250: 4200, 200: 4000, 160: 3800}
