@@ -62,12 +62,10 @@ def validated(model: type[Model], data: Any, source: object = None, prefix: str 
 
 def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     """`changes` laid over `base`, table by table."""
-    return base | {
-        key: merged(base[key], value)
-        if isinstance(value, dict) and isinstance(base.get(key), dict)
-        else value
-        for key, value in changes.items()
-    }
+    tables = [
+        key for key, value in changes.items() if isinstance(value, dict) and isinstance(base.get(key), dict)
+    ]
+    return base | changes | {key: merged(base[key], changes[key]) for key in tables}
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> Message | str:

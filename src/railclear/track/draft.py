@@ -12,7 +12,7 @@ from railclear.messages import Message
 from railclear.model.notices import Notices
 from railclear.model.settings.track import TrackOptions
 from railclear.track.axis import CubicAxis
-from railclear.track.line import Line, TrackState
+from railclear.track.line import Equations, Line, TrackState
 from railclear.track.runs import Run, merge
 
 _CURVE_REACH_M = 30.0
@@ -35,7 +35,7 @@ class Draft:
     deficiency_mm: Run = field(default_factory=Run.level)
     vertical_curvature: Run = field(default_factory=Run.level)
     track_gauge_mm: Run = field(default_factory=Run.level)
-    equations: tuple[tuple[float, float], ...] = ((0.0, 0.0),)
+    equations: Equations = ((0.0, 0.0),)
     axis: CubicAxis | None = None
     notices: Notices = field(default_factory=Notices)
 

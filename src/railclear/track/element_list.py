@@ -67,9 +67,8 @@ class Elements:
         is_arc = ~self.is_transition & ~self.is_straight
         is_arc[len(self) :] = False
         self._refuse(self.is_straight & (own != 0), Message("track:straight-with-radius"))
-        self._refuse(
-            is_arc & ~(np.abs(own) > 0) & ("type" in self.table), Message("track:arc-without-radius")
-        )
+        if "type" in self.table:
+            self._refuse(is_arc & ~(np.abs(own) > 0), Message("track:arc-without-radius"))
         differs = np.abs(rows.end_curvature - own) > 1e-3 * np.abs(own)
         self._refuse(differs & ~self.is_transition, Message("track:radius-changes"))
         if "end_radius" not in self.table:

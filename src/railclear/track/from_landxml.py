@@ -9,6 +9,7 @@ from railclear.model.settings.track import TrackOptions
 from railclear.track.cant_stations import add_cant_and_speed
 from railclear.track.draft import Draft
 from railclear.track.grades import heights_and_curvature
+from railclear.track.line import Equations
 from railclear.track.plan import lay_out
 from railclear.track.runs import SAME_PLACE_M
 
@@ -40,7 +41,7 @@ def read_draft(path: Path, options: TrackOptions, cant_base_mm: float) -> Draft:
     return draft
 
 
-def _equations(alignment: Alignment, end_m: float, notices: Notices) -> tuple[tuple[float, float], ...]:
+def _equations(alignment: Alignment, end_m: float, notices: Notices) -> Equations:
     start_m = alignment.start_m
     found: list[tuple[float, float]] = []
     for equation in alignment.equations:

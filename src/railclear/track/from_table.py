@@ -6,17 +6,19 @@ from pathlib import Path
 import numpy as np
 
 from railclear.errors import InputError
+from railclear.files import Place
 from railclear.formats.tables import Table, read_table
 from railclear.geometry.arrays import Floats
 from railclear.messages import Message
 from railclear.model.settings.track import TrackOptions
+from railclear.track.axis import Complexes
 from railclear.track.cant import hands_with_run_outs, tilt_signs
-from railclear.track.columns import COLUMNS, Rows
+from railclear.track.columns import COLUMNS, Rows, chainages_m
 from railclear.track.draft import Draft
 from railclear.track.element_list import Elements, lists_elements, shapes_of
-from railclear.track.point_axis import axis_through, curvatures_of
+from railclear.track.line import Equations
+from railclear.track.point_axis import axis_through, curvatures_of, distances_along, start_chainage_m
 from railclear.track.runs import CHORD_M, SAME_PLACE_M, Run, close_joints
-from railclear.track.table_axis import places, plain_distances, point_distances, refuse_other_curvature
 
 _NOISE_CURVATURE = 1e-4
 """Where the curvature comes from points, less than this does not show which way a curve turns."""
@@ -33,7 +35,7 @@ def read_draft(path: Path, options: TrackOptions, cant_base_mm: float) -> Draft:
         return _from_elements(table, rows, options)
     if has_axis:
         return _from_points(table, rows, options)
-    return _from_samples(table, rows, plain_distances(table, options), options)
+    return _from_samples(table, rows, _plain_distances(table, options), options)
 
 
 def _check_columns(table: Table, has_axis: bool, is_list: bool, options: TrackOptions) -> None:
@@ -84,14 +86,17 @@ def _may_list_elements(at_m: Floats, curvature: Floats) -> bool:
 
 
 def _from_points(table: Table, rows: Rows, options: TrackOptions) -> Draft:
-    place = places(table)
-    at_m, equations = point_distances(table, place, options)
+    east_m, north_m = (table.lengths(key, "m", default="m") for key in ("east", "north"))
+    if max(np.abs(east_m).max(), np.abs(north_m).max()) > 1e8:
+        raise InputError.of("axis-points.huge", source=table.source)
+    place = east_m + 1j * north_m
+    at_m, equations = _point_distances(table, place, options)
     height_m = table.lengths("height", "m", default="m", blank=True)
     axis = axis_through(at_m, place, height_m, table.place, table.notices)
     curvature, vertical_curvature = curvatures_of(axis, at_m[0], at_m[-1])
     if "radius" in table:
         draft = _from_samples(table, rows, at_m, options)
-        refuse_other_curvature(table.source, draft.curvature, curvature)
+        _refuse_other_curvature(table.source, draft.curvature, curvature)
     else:
         rows = replace(rows, curvature=curvature.after(at_m))
         draft = _from_samples(table, rows, at_m, options, _NOISE_CURVATURE)
@@ -105,7 +110,7 @@ def _from_points(table: Table, rows: Rows, options: TrackOptions) -> Draft:
 
 
 def _from_elements(table: Table, rows: Rows, options: TrackOptions) -> Draft:
-    starts_m = plain_distances(table, options)
+    starts_m = _plain_distances(table, options)
     elements = Elements.of(table, rows, starts_m, options)
     edges_m, count = elements.edges_m, len(elements)
     draft, shapes = _started(table, edges_m), shapes_of(table)[:count]
@@ -151,3 +156,60 @@ def _tilts(table: Table, rows: Rows, at_m: Floats, hands: Floats, options: Track
             place=table.place(row),
         )
     return np.abs(cant_mm) * signs
+
+
+def _plain_distances(table: Table, options: TrackOptions) -> Floats:
+    """For a table without coordinates, where distance is chainage."""
+    chainage_m = chainages_m(table, "chainage", options)
+    steps = np.diff(chainage_m)
+    if (steps < 0).any():
+        raise InputError.of("chainage-order.falls", place=table.place(int((steps < 0).argmax()) + 1))
+    if steps.any() and not (options.track_chainage_unit or table.chainage_shows_unit("chainage")):
+        is_fine = np.median(steps[steps > 0]) < 2 and not np.allclose(steps, steps.round())
+        if is_fine or chainage_m[-1] - chainage_m[0] < CHORD_M:
+            raise InputError.of(
+                "chainage-unit.track", source=table.source, first=chainage_m[0], last=chainage_m[-1]
+            )
+    return chainage_m
+
+
+def _point_distances(table: Table, place: Complexes, options: TrackOptions) -> tuple[Floats, Equations]:
+    """Distance follows the chainage, except where one point has two chainages: that is a station equation."""
+    along_m = distances_along(place)
+    if "chainage" not in table:
+        return along_m + start_chainage_m(table.source, options, table.notices), ((0.0, 0.0),)
+    chainage_m, lengths = chainages_m(table, "chainage", options), np.diff(along_m)
+    if not (options.track_chainage_unit or table.chainage_shows_unit("chainage")):
+        is_km = np.median(np.abs(np.diff(chainage_m))) < np.median(lengths) / 100
+        chainage_m = chainage_m * (1000 if is_km else 1)
+    steps = np.diff(chainage_m)
+    jumps = (lengths < 1e-3) & (np.abs(steps) > 3e-3)
+    # The chainage may be that of a line beside this track, and so run a little faster or slower.
+    wrong = ~jumps & ((np.abs(steps - lengths) > 0.01 + 0.02 * lengths) | (steps < 0))
+    if wrong.any():
+        row = int(wrong.argmax())
+        raise InputError.of(
+            "chainage-order.points", place=table.place(row + 1), step_m=steps[row], length_m=lengths[row]
+        )
+    distance_m = np.maximum.accumulate(chainage_m - np.r_[0, np.cumsum(np.where(jumps, steps, 0))])
+    starts = np.r_[0, np.flatnonzero(jumps) + 1]
+    return distance_m, tuple((float(distance_m[row]), float(chainage_m[row])) for row in starts)
+
+
+def _refuse_other_curvature(source: Place, stated: Run, derived: Run) -> None:
+    """Swapped coordinates, or the other sign of the radius, would mirror the line."""
+    nearby = np.array(
+        [stated.after(derived.knots_m + shift) for shift in np.linspace(-1.5, 1.5, 31) * CHORD_M]
+    )
+    excess = np.abs(derived.values - np.clip(derived.values, nearby.min(axis=0), nearby.max(axis=0)))
+    wrong = excess > 4e-4 + 0.2 * np.abs(derived.values)
+    if wrong.any():
+        at_m = derived.knots_m[excess.argmax()]
+        radii = [1 / value if value else np.inf for value in (stated.after(at_m), derived.after(at_m))]
+        raise InputError.of(
+            "track-contradiction.points",
+            source=source,
+            distance_m=at_m,
+            stated_m=radii[0],
+            derived_m=radii[1],
+        )

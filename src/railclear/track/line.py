@@ -13,6 +13,8 @@ from railclear.geometry.arrays import Floats
 from railclear.messages import Message
 from railclear.model.notices import Notices
 
+Equations = tuple[tuple[float, float], ...]
+
 _ENDLESS_M = 1e9
 _END_TOLERANCE_M = 1e-3
 _GIVEN = Message("track:data")
@@ -74,7 +76,7 @@ class Line:
     """Continuous distance, never falling."""
     state: TrackState
     """At the knots."""
-    equations: tuple[tuple[float, float], ...] = ((0.0, 0.0),)
+    equations: Equations = ((0.0, 0.0),)
     """(distance, chainage) at the start of each stretch of unbroken chainage, by rising distance."""
     axis: Axis | None = None
     source: Place = _GIVEN

@@ -31,8 +31,7 @@ class Sites:
         state = self.line.at(self.distance_m)
         if self.measured_tilt_mm is None:
             return state
-        unmeasured = np.isnan(self.measured_tilt_mm)
-        return replace(state, tilt_mm=np.where(unmeasured, state.tilt_mm, self.measured_tilt_mm))
+        return _with_tilt(replace(state, tilt_mm=self.measured_tilt_mm), state.tilt_mm)
 
     def worst(self, quantity: Callable[[TrackState], Floats], reach_m: float = 0.0) -> Floats:
         """The greatest value of `quantity` within `reach_m` of each site.

@@ -40,8 +40,7 @@ def _opened(path: Path) -> Iterator[Any]:
 def _chunks(path: Path, total: int) -> Iterator[Chunk]:
     with _opened(path) as file:
         for scan in range(file.scan_count):
-            header = file.get_header(scan)
-            if header.point_count:
+            if (header := file.get_header(scan)).point_count:
                 yield from _scan_chunks(path, file, header, total)
 
 

@@ -93,13 +93,10 @@ class DxfFile:
             inherited = np.array([copy.layer for copy in copies])[:, None]
             with np.errstate(all="ignore"):
                 vertices = own.vertices @ matrices[:, :3, :3] + matrices[:, 3:, :3]
+            layers = np.where(own.layers == Layers.ZERO, inherited, own.layers).ravel()
+            references = np.repeat([copy.reference for copy in copies], len(own))
             parts.append(
-                Strokes(
-                    vertices.reshape(-1, 3),
-                    np.tile(own.sizes, len(copies)),
-                    np.where(own.layers == Layers.ZERO, inherited, own.layers).ravel(),
-                    np.repeat([copy.reference for copy in copies], len(own)),
-                )
+                Strokes(vertices.reshape(-1, 3), np.tile(own.sizes, len(copies)), layers, references)
             )
         return parts
 
@@ -152,9 +149,8 @@ class DxfFile:
                 account.references.append(Reference(name, layer, world(position + shift), outer))
                 for attribute in insert.attribs:
                     text = text_of(attribute, self.layers.number(attribute.dxf.layer) or layer)
-                    account.texts.append(
-                        text._replace(position=world(text.position + shift), reference=number)
-                    )
+                    placed = text._replace(position=world(text.position + shift), reference=number)
+                    account.texts.append(placed)
                 matrix = first.copy()
                 matrix[3, :3] += shift
                 self._place(inner, _Copy(matrix @ copy.matrix, layer, number))

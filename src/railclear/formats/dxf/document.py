@@ -5,7 +5,7 @@ import io
 import logging
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ezdxf import recover
@@ -17,7 +17,6 @@ from railclear.errors import InputError
 from railclear.messages import Message
 
 BINARY_MARK = b"AutoCAD Binary DXF"
-_DWG_MARK = re.compile(rb"AC(10\d\d|[12]\.\d)")
 _CODE_PAGE = re.compile(rb"\$DWGCODEPAGE\s+3[ \r]*\n([^\r\n]*)")
 _FIRST_SECTION = re.compile(rb"(?m)^\s*0\s+SECTION\s")
 _END = re.compile(rb"\n\s*0\s+EOF\b")
@@ -38,13 +37,6 @@ class Opened:
     encoding: str
     unit_code: int
     damage: list[Message]
-
-
-def refuse_other_formats(path: Path, start: bytes) -> None:
-    if _DWG_MARK.match(start):
-        raise InputError.of("dwg", file=path)
-    if not start.strip():
-        raise InputError.of("file-empty.dxf", file=path)
 
 
 def open_strictly(data: bytes, advance: Advance, other_text: bytes = b"") -> Opened | None:
@@ -107,13 +99,13 @@ def _encoding(data: bytes, other_text: bytes) -> str:
     return "utf-8"
 
 
+@dataclass
 class _Watch:
     """Looks at the tags on their way to ezdxf, which drops misplaced ones and invents a missing header."""
 
-    def __init__(self, count_tags: Callable[[int], None]) -> None:
-        self.count_tags = count_tags
-        self.unit_code = 0
-        self.damage: dict[Message, None] = {}
+    count_tags: Callable[[int], None]
+    unit_code: int = 0
+    damage: dict[Message, None] = field(default_factory=dict)
 
     def over(self, tags: Iterable[DXFTag]) -> Iterator[DXFTag]:
         record = variable = ""

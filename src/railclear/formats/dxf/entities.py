@@ -92,12 +92,10 @@ def read_block(entities: Iterable[Any], layers: Layers) -> Block:
             block.inserts.append((layer, entity))
         else:
             try:
-                understood = _add_geometry(block, layer, entity)
+                if not _add_geometry(block, layer, entity):
+                    block.unread[layer, Message("dxf:mesh") if kind == "POLYLINE" else kind] += 1
             except Exception:  # ezdxf's constructions raise all sorts on degenerate entities
                 block.unread[layer, Message("dxf:faulty", kind=kind)] += 1
-            else:
-                if not understood:
-                    block.unread[layer, Message("dxf:mesh") if kind == "POLYLINE" else kind] += 1
     return block
 
 
@@ -212,9 +210,8 @@ def _add_boundaries(shapes: Shapes, layer: int, hatch: Any) -> None:
                 shapes.add_ellipse(layer, world([edge.center])[0], u, v, edge.start_param, sweep)
             elif edge.control_points:
                 knots, weights = edge.knot_values or None, edge.weights or None
-                _add_spline(
-                    shapes, layer, BSpline(world(edge.control_points), edge.degree + 1, knots, weights)
-                )
+                curve = BSpline(world(edge.control_points), edge.degree + 1, knots, weights)
+                _add_spline(shapes, layer, curve)
             else:
                 ends = (edge.start_tangent, edge.end_tangent)
                 tangents = [ocs.to_wcs(Vec3(end)) for end in ends] if all(ends) else None

@@ -1,6 +1,7 @@
 """Reading a DXF file: the fast path for plain entities, ezdxf for everything else."""
 
 import codecs
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,19 +10,14 @@ import numpy as np
 from railclear.errors import InputError
 from railclear.files import reading
 from railclear.formats.dxf.blocks import DxfFile
-from railclear.formats.dxf.document import (
-    BINARY_MARK,
-    Opened,
-    open_anyhow,
-    open_strictly,
-    refuse_other_formats,
-)
+from railclear.formats.dxf.document import BINARY_MARK, Opened, open_anyhow, open_strictly
 from railclear.formats.dxf.drawing import PAPER_SPACE, Drawing, Strokes
 from railclear.formats.dxf.entities import Layers, layer_of
 from railclear.formats.dxf.plain import Plain, split_plain
 from railclear.messages import Message
 from railclear.progress import Progress, silent
 
+_DWG_MARK = re.compile(rb"AC(10\d\d|[12]\.\d)")
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 21: "ft"}
 
 
@@ -60,7 +56,10 @@ def _open(path: Path, progress: Progress, fast: bool) -> tuple[Opened, Plain]:
 
     with reading(path), path.open("rb") as file:
         size, start = path.stat().st_size, file.read(4096)
-        refuse_other_formats(path, start)
+        if _DWG_MARK.match(start):
+            raise InputError.of("dwg", file=path)
+        if not start.strip():
+            raise InputError.of("file-empty.dxf", file=path)
         first = len(codecs.BOM_UTF8) if start.startswith(codecs.BOM_UTF8) else 0
         if fast and not start.startswith(BINARY_MARK):
             file.seek(first)

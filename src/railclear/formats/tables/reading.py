@@ -81,10 +81,8 @@ def _read_text(path: Path, data: bytes, columns: Sequence[Column], headerless: L
 
 def _read_workbook(path: Path, data: bytes, columns: Sequence[Column], headerless: Layouts) -> Table:
     sheets = read_sheets(path, data)
-    found = {
-        name: _find_head(rows[:_MOST_TITLE_ROWS], "", columns, headerless) for name, rows in sheets.items()
-    }
-    heads = {name: head for name, head in found.items() if head}
+    tops = {name: rows[:_MOST_TITLE_ROWS] for name, rows in sheets.items()}
+    heads = {name: head for name, top in tops.items() if (head := _find_head(top, "", columns, headerless))}
     usable = [name for name, head in heads.items() if not _missing(head, columns)]
     if len(usable) > 1:
         raise InputError.of("table-sheets", file=path, sheets=_shortened(usable))
