@@ -109,11 +109,9 @@ class Rows(TrackState):
 def chainages_m(table: Table, key: str, options: TrackOptions, blank: bool = False) -> Floats:
     values = table.chainages(key, options.track_chainage_unit, table.unit("chainage") or "m", blank)
     if (np.abs(values) > 1000 * _LONGEST_CHAINAGE_KM).any():
+        column = table.headers[key].text
         raise InputError.of(
-            "chainage-unit.huge",
-            source=table.source,
-            column=table.headers[key].text,
-            most_km=_LONGEST_CHAINAGE_KM,
+            "chainage-unit.huge", source=table.source, column=column, most_km=_LONGEST_CHAINAGE_KM
         )
     return values
 

@@ -26,17 +26,10 @@ def read_draft(path: Path, options: TrackOptions, cant_base_mm: float) -> Draft:
         notices.warn(
             "alignment-gauge", source=source, gauge_mm=1000 * alignment.gauge_m, cant_base_mm=cant_base_mm
         )
-    heights, vertical_curvature = heights_and_curvature(alignment.grade_points, source, notices)
-    draft = Draft(
-        source,
-        start_m,
-        end_m,
-        plan.curvature,
-        vertical_curvature=vertical_curvature,
-        equations=_equations(alignment, end_m, notices),
-        axis=replace(plan.axis, heights=heights),
-        notices=notices,
-    )
+    draft = Draft(source, start_m, end_m, plan.curvature, notices=notices)
+    heights, draft.vertical_curvature = heights_and_curvature(alignment.grade_points, source, notices)
+    draft.axis = replace(plan.axis, heights=heights)
+    draft.equations = _equations(alignment, end_m, notices)
     add_cant_and_speed(draft, alignment, plan, options)
     return draft
 

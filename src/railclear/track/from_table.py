@@ -69,9 +69,8 @@ def _from_samples(table: Table, rows: Rows, at_m: Floats, options: TrackOptions,
     draft.tilt_mm = Run.of_spans(at_m, tilt_mm[:-1], tilt_mm[1:], shapes)
     draft.deficiency_mm = Run.of_spans(at_m, rows.deficiency_mm[:-1], rows.deficiency_mm[1:], shapes)
     draft.track_gauge_mm = Run.of_spans(at_m, rows.track_gauge_mm[:-1], rows.track_gauge_mm[1:])
-    draft.vertical_curvature = Run.of_spans(
-        at_m, np.fmax(rows.vertical_curvature[:-1], rows.vertical_curvature[1:])
-    )
+    sharper = np.fmax(rows.vertical_curvature[:-1], rows.vertical_curvature[1:])
+    draft.vertical_curvature = Run.of_spans(at_m, sharper)
     draft.speed_kmh = Run.of_spans(at_m, np.maximum(rows.speed_kmh[:-1], rows.speed_kmh[1:]))
     draft.low_speed_kmh = Run.of_spans(at_m, np.minimum(rows.low_speed_kmh[:-1], rows.low_speed_kmh[1:]))
     if ((np.abs(np.diff(rows.speed_kmh)) > 0) & (np.diff(at_m) > 0)).any():
@@ -198,9 +197,7 @@ def _point_distances(table: Table, place: Complexes, options: TrackOptions) -> t
 
 def _refuse_other_curvature(source: Place, stated: Run, derived: Run) -> None:
     """Swapped coordinates, or the other sign of the radius, would mirror the line."""
-    nearby = np.array(
-        [stated.after(derived.knots_m + shift) for shift in np.linspace(-1.5, 1.5, 31) * CHORD_M]
-    )
+    nearby = stated.after(derived.knots_m + CHORD_M * np.linspace(-1.5, 1.5, 31)[:, np.newaxis])
     excess = np.abs(derived.values - np.clip(derived.values, nearby.min(axis=0), nearby.max(axis=0)))
     wrong = excess > 4e-4 + 0.2 * np.abs(derived.values)
     if wrong.any():

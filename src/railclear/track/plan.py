@@ -190,9 +190,8 @@ def _with_kinks(curvature: Run, joints_m: Floats, kinks_rad: Floats, source: Pla
         chord_m=CHORD_M,
         radius_m=1 / extra[worst],
     )
-    boxes = [
-        Run.of_boxes(at_m - CHORD_M / 2, at_m + CHORD_M / 2, np.maximum(hand * extra, 0)) for hand in (1, -1)
-    ]
+    starts_m, ends_m = at_m - CHORD_M / 2, at_m + CHORD_M / 2
+    boxes = [Run.of_boxes(starts_m, ends_m, np.maximum(hand * extra, 0)) for hand in (1, -1)]
     knots, (own, right, left) = merge(joints_m[0], joints_m[-1], [curvature, *boxes])
     right, left = right + np.maximum(own, 0), left + np.maximum(-own, 0)
     return Run(knots, np.where(right >= left, right, -left))
