@@ -26,7 +26,7 @@ ezdxf.readfile(path)
 """
 LOAD = """
 from railclear.model.notices import Notices
-from railclear.survey.load import load_sections
+from railclear.survey.drawings.load import load_sections
 from railclear.model.settings.survey import SurveyOptions
 from railclear.track.line import Line
 start = time.process_time()

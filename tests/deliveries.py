@@ -10,7 +10,7 @@ import shapely
 from railclear.check.placing import Refused, report_refusals
 from railclear.model.notices import Notices
 from railclear.model.settings.survey import SurveyOptions
-from railclear.survey.load import load_sections
+from railclear.survey.drawings.load import load_sections
 from railclear.track.line import Line
 
 CANT_MM = 90.0

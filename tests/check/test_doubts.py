@@ -16,7 +16,7 @@ import railclear
 from railclear.check import margins
 from railclear.check.cloud import slices
 from railclear.model.notices import EVIDENCE
-from railclear.survey import load
+from railclear.survey.drawings import load
 
 KM_RANGE = "[[ranges]]\nfrom_m = 0.1\nto_m = 0.2\nprofiles = ['de-gc']\n"
 TIGHT_CURVE = Alignment([(40, 100, 0)], start_m=100, grades=(0, 0), first=(100, 0), speed_kmh=30)

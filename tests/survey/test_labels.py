@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from deliveries import codes, draw, label, load, new, saved, tunnel
 
-from railclear.survey.labels import Trust, parse_label
+from railclear.survey.drawings.labels import Trust, parse_label
 from railclear.survey.layers import matches
 from railclear.track.line import Line
 

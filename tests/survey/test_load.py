@@ -8,7 +8,7 @@ from railclear.errors import InputError
 from railclear.model.notices import Notices
 from railclear.model.section import LeftOut
 from railclear.model.settings.survey import SurveyOptions
-from railclear.survey.load import load_sections
+from railclear.survey.drawings.load import load_sections
 from railclear.track.line import Line
 
 MM_IN = {"mm": 1, "cm": 10, "m": 1000, "ft": 304.8}

@@ -19,7 +19,7 @@ from deliveries import (
 from outside import OUTSIDE, needs_outside
 
 from railclear.model.settings.survey import SurveyOptions
-from railclear.survey.inspection import inspect_survey
+from railclear.survey.drawings.inspection import inspect_survey
 
 
 def box(left, bottom, right, top):

@@ -11,7 +11,7 @@ from railclear.cli.console import print_notices, progress_bar, stderr, stdout
 from railclear.messages import say
 
 if TYPE_CHECKING:
-    from railclear.survey.inspection import Inspection
+    from railclear.survey.drawings.inspection import Inspection
 
 _MOST_ROWS = 40
 
@@ -36,7 +36,7 @@ def command(file: Path, as_json: bool, **arguments: Given) -> None:
     from railclear.model.settings.survey import SurveyOptions
     from railclear.report.scene.inspection import inspection_picture
     from railclear.report.writers.png import write_png
-    from railclear.survey.inspection import inspect_survey
+    from railclear.survey.drawings.inspection import inspect_survey
     from railclear.track.load import load_line
 
     options = validated(SurveyOptions, arguments["survey"])

@@ -53,7 +53,7 @@ def prepare(
     drawings = [path for path in files if path.suffix.lower() not in CLOUD_SUFFIXES]
     delivery = Delivery()
     if drawings:
-        from railclear.survey.load import load_sections
+        from railclear.survey.drawings.load import load_sections
 
         line = setup.base.tracks[0].line
         delivery = load_sections(drawings, job.survey, job.tracks, line, notices, progress)

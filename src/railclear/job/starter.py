@@ -6,7 +6,7 @@ import os
 from pathlib import Path
 
 from railclear.model.settings.track import TrackOptions
-from railclear.survey.inspection import Inspected
+from railclear.survey.drawings.inspection import Inspected
 
 _TRACK = """\
 [[tracks]]

@@ -11,8 +11,8 @@ from railclear.messages import say
 from railclear.report.scene.charts import Axes, paint_axes, paint_legend, plotting_area
 from railclear.report.scene.page import Box, Page
 from railclear.report.scene.style import INK, MUTED, RED, RULE, Pen, series_pen
-from railclear.survey.inspection import Inspected
-from railclear.survey.sheet import Cutout
+from railclear.survey.drawings.inspection import Inspected
+from railclear.survey.drawings.sheet import Cutout
 
 _MOST_PANELS, _MOST_NAMES, _MOST_IN_LEGEND = 3, 40, 12
 _MOST_DOTS = 100_000

@@ -9,7 +9,7 @@ from railclear.formats.dxf.drawing import Drawing, Strokes
 from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.model.notices import Doubt
 from railclear.model.settings.survey import SurveyOptions
-from railclear.survey.labels import Label
+from railclear.survey.drawings.labels import Label
 
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "ft": 304.8, "in": 25.4}
 LEAST_SECTION_MM = 2500.0

@@ -6,8 +6,8 @@ A cut runs right across the part being cut, so it never goes through a stroke, a
 import numpy as np
 
 from railclear.geometry.arrays import Floats, Ints
-from railclear.survey.boxes import bounds_of, empty_bands, members_by, parted
-from railclear.survey.sheet import LEAST_SECTION_MM, Sheet
+from railclear.survey.drawings.boxes import bounds_of, empty_bands, members_by, parted
+from railclear.survey.drawings.sheet import LEAST_SECTION_MM, Sheet
 
 # Each pair holds the value for x and for y.
 _NEVER_CUT_MM = ((1700.0, 1700.0), (100.0, 4000.0))

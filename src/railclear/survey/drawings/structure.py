@@ -8,9 +8,9 @@ import numpy as np
 from railclear.geometry.arrays import Floats, Ints
 from railclear.model.section import LeftOut, Survey
 from railclear.model.settings.survey import SurveyOptions
-from railclear.survey.account import unsure_among
+from railclear.survey.drawings.account import unsure_among
+from railclear.survey.drawings.sheet import Cutout, TrackMark
 from railclear.survey.layers import matches
-from railclear.survey.sheet import Cutout, TrackMark
 from railclear.survey.strays import are_stray
 
 _AS_FRAME = " (frame)"

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from railclear.geometry.arrays import Floats, Ints
-from railclear.survey.boxes import as_shapes, bounds_of, members_by, parted
-from railclear.survey.sheet import LEAST_SECTION_MM, Border, Sheet
+from railclear.survey.drawings.boxes import as_shapes, bounds_of, members_by, parted
+from railclear.survey.drawings.sheet import LEAST_SECTION_MM, Border, Sheet
 
 _FRAME_NAME = re.compile(r"frame|border|rahmen|cadre|okvir|ramme", re.IGNORECASE)
 _TALLER_THAN_A_BOX_TUNNEL_MM = 8000.0

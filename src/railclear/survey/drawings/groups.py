@@ -9,10 +9,10 @@ import numpy as np
 from railclear.formats.dxf.drawing import NO_BLOCK, Text
 from railclear.geometry.arrays import Floats, Ints
 from railclear.model.settings.survey import Split
-from railclear.survey.boxes import bounds_of, members_by, nearest, parted, touching
-from railclear.survey.labels import Trust, parse_label
-from railclear.survey.sheet import LEAST_SECTION_MM, Sheet
-from railclear.survey.texts import label_of
+from railclear.survey.drawings.boxes import bounds_of, members_by, nearest, parted, touching
+from railclear.survey.drawings.labels import Trust, parse_label
+from railclear.survey.drawings.sheet import LEAST_SECTION_MM, Sheet
+from railclear.survey.drawings.texts import label_of
 
 _EXACT_MM, _SLICE_GAP_MM = 1e-4, 100.0
 _OVERLAP_MM = 300.0

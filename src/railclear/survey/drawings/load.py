@@ -11,14 +11,14 @@ from railclear.model.notices import Notices
 from railclear.model.section import LeftOut, Section
 from railclear.model.settings.survey import SurveyOptions, TrackPlacing
 from railclear.progress import Progress, silent
-from railclear.survey.account import left_out_of
 from railclear.survey.delivery import Delivery
-from railclear.survey.errors import doubt_on_file
-from railclear.survey.finding import Request, structure_layers
+from railclear.survey.drawings.account import left_out_of
+from railclear.survey.drawings.errors import doubt_on_file
+from railclear.survey.drawings.finding import Request, structure_layers
+from railclear.survey.drawings.placing import ways_of
+from railclear.survey.drawings.sections import sections_of
+from railclear.survey.drawings.sources import open_source
 from railclear.survey.layers import matches
-from railclear.survey.placing import ways_of
-from railclear.survey.sections import sections_of
-from railclear.survey.sources import open_source
 from railclear.track.line import Line
 
 _MANY_FILES = 20

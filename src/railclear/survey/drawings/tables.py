@@ -11,9 +11,9 @@ from railclear.formats.dxf.entities import Layers
 from railclear.formats.tables import CHAINAGE_NAMES, Column, HeaderError, Table, read_table
 from railclear.geometry.arrays import Ints
 from railclear.model.settings.survey import SurveyOptions
-from railclear.survey.labels import LONGEST_LINE_KM, Label, Trust, parse_label
+from railclear.survey.drawings.labels import LONGEST_LINE_KM, Label, Trust, parse_label
+from railclear.survey.drawings.sheet import MILLIMETRES
 from railclear.survey.layers import matches
-from railclear.survey.sheet import MILLIMETRES
 
 _ACROSS = (
     *("x", "offset", "horizontal", "lateral", "horizontal offset", "lateral offset", "horizontal distance"),

@@ -5,11 +5,11 @@ import numpy as np
 from railclear.geometry.arrays import Floats
 from railclear.model.notices import Doubt, Notices
 from railclear.model.section import Survey
-from railclear.survey.account import RAIL_NAME
-from railclear.survey.finding import Request
-from railclear.survey.rails import find_rails
-from railclear.survey.repeats import HIGHEST_GROUND_MM, repeats_itself
-from railclear.survey.sheet import Cutout, Marker
+from railclear.survey.drawings.account import RAIL_NAME
+from railclear.survey.drawings.finding import Request
+from railclear.survey.drawings.rails import find_rails
+from railclear.survey.drawings.repeats import HIGHEST_GROUND_MM, repeats_itself
+from railclear.survey.drawings.sheet import Cutout, Marker
 
 _OFF_THE_RAILS_MM, _FAR_OFF_THE_RAILS_MM = 20.0, 50.0
 _FAR_MM = 30_000.0

@@ -8,8 +8,8 @@ import shapely
 from railclear.formats.dxf.drawing import NO_BLOCK
 from railclear.geometry.arrays import Floats, Ints
 from railclear.geometry.frames import to_level, to_track
-from railclear.survey.boxes import bounds_of, touching
-from railclear.survey.sheet import Marker, Sheet, TrackMark
+from railclear.survey.drawings.boxes import bounds_of, touching
+from railclear.survey.drawings.sheet import Marker, Sheet, TrackMark
 
 SPACINGS_MM = ((970.0, 1110.0), (1400.0, 1560.0))
 """Metre and standard gauge, each from the running edges of a tight track to the centres of a widened one."""

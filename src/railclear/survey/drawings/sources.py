@@ -10,10 +10,10 @@ from railclear.formats.dxf.reader import read_dxf
 from railclear.formats.tables import TABLE_SUFFIXES
 from railclear.model.notices import Notices
 from railclear.progress import Progress
-from railclear.survey.finding import Found, Request, Selection
-from railclear.survey.sheet import MILLIMETRES
-from railclear.survey.tables import SectionTable, read_section_table
-from railclear.survey.units import choose_units
+from railclear.survey.drawings.finding import Found, Request, Selection
+from railclear.survey.drawings.sheet import MILLIMETRES
+from railclear.survey.drawings.tables import SectionTable, read_section_table
+from railclear.survey.drawings.units import choose_units
 
 FLATNESS_MM = 0.05
 """Half the 0.1 mm to which margins are right."""

@@ -10,16 +10,16 @@ from railclear.formats.dxf.drawing import Text
 from railclear.geometry.arrays import Floats, Ints
 from railclear.model.notices import Doubt
 from railclear.model.settings.survey import SurveyOptions
-from railclear.survey.axes import find_axes
-from railclear.survey.bands import around_tracks, islands
-from railclear.survey.borders import find_borders
-from railclear.survey.boxes import as_shapes, bounds_of, members_by, nearest, touching
-from railclear.survey.groups import Group, find_groups
-from railclear.survey.labels import Label, Trust, parse_label
-from railclear.survey.rails import find_rails
-from railclear.survey.repeats import HIGHEST_GROUND_MM, lie_side_by_side
-from railclear.survey.sheet import Border, Cutout, Sheet, TrackMark
-from railclear.survey.texts import label_of, labels_near
+from railclear.survey.drawings.axes import find_axes
+from railclear.survey.drawings.bands import around_tracks, islands
+from railclear.survey.drawings.borders import find_borders
+from railclear.survey.drawings.boxes import as_shapes, bounds_of, members_by, nearest, touching
+from railclear.survey.drawings.groups import Group, find_groups
+from railclear.survey.drawings.labels import Label, Trust, parse_label
+from railclear.survey.drawings.rails import find_rails
+from railclear.survey.drawings.repeats import HIGHEST_GROUND_MM, lie_side_by_side
+from railclear.survey.drawings.sheet import Border, Cutout, Sheet, TrackMark
+from railclear.survey.drawings.texts import label_of, labels_near
 
 _SAME_SIZE, _LIKE_SIZE = 1.3, 2.5
 _MOST_PARTS_OF_A_BRIDGE = 3

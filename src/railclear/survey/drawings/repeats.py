@@ -3,8 +3,8 @@
 import numpy as np
 
 from railclear.geometry.arrays import Floats
-from railclear.survey.boxes import bounds_of, members_by, parted, touching
-from railclear.survey.sheet import Cutout
+from railclear.survey.drawings.boxes import bounds_of, members_by, parted, touching
+from railclear.survey.drawings.sheet import Cutout
 
 HIGHEST_GROUND_MM = 1500.0
 """Above the running plane. It takes in platforms."""

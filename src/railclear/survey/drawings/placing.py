@@ -13,8 +13,8 @@ from railclear.messages import Message
 from railclear.model.notices import Doubt
 from railclear.model.section import Placement
 from railclear.model.settings.survey import Placing, SurveyOptions, TrackPlacing
-from railclear.survey.labels import Trust
-from railclear.survey.sheet import Cutout, Marker, TrackMark
+from railclear.survey.drawings.labels import Trust
+from railclear.survey.drawings.sheet import Cutout, Marker, TrackMark
 
 _MOST_TRACKS = 12
 _LEAST_TRACK_SPACING_MM = 2000.0

@@ -10,10 +10,10 @@ import numpy as np
 from railclear.errors import InputError
 from railclear.geometry.arrays import Floats
 from railclear.messages import Message
-from railclear.survey.boxes import empty_bands
-from railclear.survey.errors import ScaleError
-from railclear.survey.finding import Found
-from railclear.survey.sheet import Cutout
+from railclear.survey.drawings.boxes import empty_bands
+from railclear.survey.drawings.errors import ScaleError
+from railclear.survey.drawings.finding import Found
+from railclear.survey.drawings.sheet import Cutout
 
 CANDIDATES = ("mm", "cm", "m", "ft")
 ORDINARY_HEIGHT_M = (4.0, 15.0)

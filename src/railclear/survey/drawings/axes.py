@@ -5,9 +5,9 @@ import shapely
 
 from railclear.formats.dxf.drawing import NO_BLOCK
 from railclear.geometry.arrays import Floats, Ints
-from railclear.survey.boxes import members_by, touching
+from railclear.survey.drawings.boxes import members_by, touching
+from railclear.survey.drawings.sheet import Marker, Sheet, TrackMark
 from railclear.survey.layers import matches
-from railclear.survey.sheet import Marker, Sheet, TrackMark
 
 _SAME_PLACE_MM = 1.0
 _LARGEST_CIRCLE_MM = 1000.0

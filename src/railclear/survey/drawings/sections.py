@@ -8,15 +8,15 @@ from railclear.formats.dxf.blocks import DxfFile
 from railclear.messages import Message
 from railclear.model.notices import Doubt, Evidence, Notices
 from railclear.model.section import Section
-from railclear.survey.account import remark_on_layers, too_wide, unread_of
-from railclear.survey.borders import may_be_structure
-from railclear.survey.chainages import settle_chainages
-from railclear.survey.finding import Found, Request, structure_layers
-from railclear.survey.misplacing import doubts_on_placing
-from railclear.survey.placing import Placer, Tracks
-from railclear.survey.sheet import MILLIMETRES, Cutout
-from railclear.survey.sources import Source
-from railclear.survey.structure import structure_of
+from railclear.survey.drawings.account import remark_on_layers, too_wide, unread_of
+from railclear.survey.drawings.borders import may_be_structure
+from railclear.survey.drawings.chainages import settle_chainages
+from railclear.survey.drawings.finding import Found, Request, structure_layers
+from railclear.survey.drawings.misplacing import doubts_on_placing
+from railclear.survey.drawings.placing import Placer, Tracks
+from railclear.survey.drawings.sheet import MILLIMETRES, Cutout
+from railclear.survey.drawings.sources import Source
+from railclear.survey.drawings.structure import structure_of
 
 
 def sections_of(source: Source, found: Found, request: Request, notices: Notices) -> dict[Cutout, Section]:

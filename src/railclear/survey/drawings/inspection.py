@@ -15,14 +15,14 @@ from railclear.model.notices import Doubt, Notice, Notices
 from railclear.model.section import Section
 from railclear.model.settings.survey import SurveyOptions, TrackPlacing
 from railclear.progress import Progress, silent
-from railclear.survey.account import AXIS_NAME, RAIL_NAME, is_named_like_annotation, unread_of
-from railclear.survey.finding import Found, Request, structure_layers
+from railclear.survey.drawings.account import AXIS_NAME, RAIL_NAME, is_named_like_annotation, unread_of
+from railclear.survey.drawings.finding import Found, Request, structure_layers
+from railclear.survey.drawings.placing import ways_of
+from railclear.survey.drawings.sections import sections_of
+from railclear.survey.drawings.sheet import Cutout
+from railclear.survey.drawings.sources import Source, open_source
+from railclear.survey.drawings.units import CANDIDATES, Fit, try_units
 from railclear.survey.layers import matches
-from railclear.survey.placing import ways_of
-from railclear.survey.sections import sections_of
-from railclear.survey.sheet import Cutout
-from railclear.survey.sources import Source, open_source
-from railclear.survey.units import CANDIDATES, Fit, try_units
 from railclear.track.line import Line
 
 _MOST_LAYERS_TRIED = 6

@@ -5,8 +5,8 @@ import shapely
 
 from railclear.formats.dxf.drawing import Text
 from railclear.geometry.arrays import Floats
-from railclear.survey.boxes import as_shapes
-from railclear.survey.labels import Label, Trust, parse_label
+from railclear.survey.drawings.boxes import as_shapes
+from railclear.survey.drawings.labels import Label, Trust, parse_label
 
 _SIDES = ((1, -1), (1, 1), (0, -1), (0, 1))
 """Axis and sign: below, above, left and right of the section."""

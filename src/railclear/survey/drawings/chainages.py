@@ -7,9 +7,9 @@ import numpy as np
 
 from railclear.model.notices import Doubt, Notices
 from railclear.model.settings.survey import SurveyOptions
-from railclear.survey.boxes import parted
-from railclear.survey.labels import Label, Trust, parse_label
-from railclear.survey.sheet import Cutout
+from railclear.survey.drawings.boxes import parted
+from railclear.survey.drawings.labels import Label, Trust, parse_label
+from railclear.survey.drawings.sheet import Cutout
 from railclear.track.line import Line
 
 _METRES = {"m": 1.0, "km": 1000.0}

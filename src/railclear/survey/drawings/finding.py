@@ -12,15 +12,15 @@ from railclear.geometry.arrays import Bools, Ints
 from railclear.messages import Message
 from railclear.model.notices import Notices
 from railclear.model.settings.survey import SurveyOptions
-from railclear.survey.boxes import members_by, parted
-from railclear.survey.errors import PlaceError
-from railclear.survey.flat import find_marks, flat_cutouts
-from railclear.survey.groups import by_depth
-from railclear.survey.labels import Label
+from railclear.survey.drawings.boxes import members_by, parted
+from railclear.survey.drawings.errors import PlaceError
+from railclear.survey.drawings.flat import find_marks, flat_cutouts
+from railclear.survey.drawings.groups import by_depth
+from railclear.survey.drawings.labels import Label
+from railclear.survey.drawings.placing import Way, no_mark
+from railclear.survey.drawings.sheet import MILLIMETRES, Cutout, Marker, Sheet, View
+from railclear.survey.drawings.upright import THICKEST_HALF_MM, is_upright, upright_cutouts
 from railclear.survey.layers import matches
-from railclear.survey.placing import Way, no_mark
-from railclear.survey.sheet import MILLIMETRES, Cutout, Marker, Sheet, View
-from railclear.survey.upright import THICKEST_HALF_MM, is_upright, upright_cutouts
 from railclear.track.line import Line
 
 _FROM_THE_SIDE = ((0, 2, 1), (1, 2, 0))

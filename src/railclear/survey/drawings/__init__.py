@@ -1,0 +1,1 @@
+"""Sections in drawings and tables."""
