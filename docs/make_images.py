@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import tempfile
+from contextlib import chdir
 from pathlib import Path
 
 from PIL import Image
@@ -11,7 +12,7 @@ from playwright.sync_api import sync_playwright
 from railclear.cli.main import run
 from railclear.gauge.profile import built_in_names
 
-IMAGES = Path(__file__).parent / "images"
+IMAGES = Path(__file__).resolve().parent / "images"
 STANDARD_GAUGE = "--radius 400 --cant 100 --speed 80 --set wire_height_mm=5350"
 METRE_GAUGE = "--radius 200 --cant 80 --speed 55 --set standing_height_mm=300"
 
@@ -30,7 +31,7 @@ def main(scratch):
         assert run(["outline", name, *track.split(), "--frame", "level", "-o", str(picture)]) == 0
         keep(picture, picture.name)
 
-    assert run(["demo", str(scratch)]) == 0
+    assert run(["demo", "."]) == 0
     reports = scratch / "reports"
     keep(next((reports / "pictures").glob("*12.430.png")), "section.png")
     subprocess.run(
@@ -47,5 +48,5 @@ def main(scratch):
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
         main(Path(folder))

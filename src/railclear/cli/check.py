@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
-from railclear.cli.command import JOB, Given, command_of, json_option, surveys_argument
+from railclear.cli.command import JOB, FlagVoice, Given, command_of, json_option, surveys_argument
 from railclear.cli.console import print_errors, print_notices, progress_bar, stderr, stdout
-from railclear.messages import say
+from railclear.messages import say, speaking
 
 
 @command_of("check", "Hold surveyed sections or point clouds against a gauge.", JOB)
@@ -35,7 +35,8 @@ def demo(folder: Path, as_json: bool) -> None:
     from railclear.job.demo import write_demo
 
     job_file = write_demo(folder)
-    _check([job_file], {"output": {"folder": folder / "reports"}}, as_json)
+    with speaking(FlagVoice(command)):  # the user goes on with `check`
+        _check([job_file], {"output": {"folder": folder / "reports"}}, as_json)
     click.echo(say("cli:demo", report=folder / "reports" / "report.html", job=job_file), err=True)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from railclear.errors import InputError
-from railclear.formats.clouds import CHUNK_POINTS, Chunk, Cloud
+from railclear.formats.clouds.cloud import CHUNK_POINTS, Chunk, Cloud
 from railclear.geometry.arrays import Floats
 
 _CARTESIAN = ("cartesianX", "cartesianY", "cartesianZ", "cartesianInvalidState")

@@ -11,7 +11,7 @@ import numpy as np
 
 from railclear.errors import InputError
 from railclear.files import reading
-from railclear.formats.clouds import CHUNK_POINTS, Chunk, Classes, Cloud
+from railclear.formats.clouds.cloud import CHUNK_POINTS, Chunk, Classes, Cloud
 from railclear.geometry.arrays import Floats
 
 _DAMAGE = (laspy.LaspyException, RuntimeError, ValueError, LookupError, OverflowError, struct.error)

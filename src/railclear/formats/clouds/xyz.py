@@ -11,7 +11,7 @@ import numpy as np
 
 from railclear.errors import InputError
 from railclear.files import reading
-from railclear.formats.clouds import Chunk, Cloud
+from railclear.formats.clouds.cloud import Chunk, Cloud
 from railclear.formats.tables.numbers import parse_number, tidy
 from railclear.geometry.arrays import Floats
 
