@@ -26,7 +26,7 @@ import make_scan
 PARTS = ("speed", "clutter", "tiles", "memory", "length")
 CHECK = "import sys; {}from railclear.cli.main import main; main()"
 INSTALLS = {"plain": "sys.modules['numba'] = None; "} | ({"fast": ""} if find_spec("numba") else {})
-COMPILE = "from railclear.check.cloud import run; run.LEAST_POINTS_FOR_NUMBA = 0; "
+COMPILE = "from railclear.check.cloud import reading; reading.LEAST_POINTS_FOR_NUMBA = 0; "
 RIVALS = str(Path(__file__).with_name("clouds_rivals.py"))
 BATCH, POINTS_A_TURN, TILES = 1_000_000, 1000, 8
 # Reverse curves: 32 % transitions, 46 % arcs.

@@ -174,6 +174,7 @@ def test_a_track_that_the_survey_has_not_placed_is_no_pass():
 
 def test_the_table_has_every_doubt_of_the_check():
     elsewhere = {"margin-unknown", "evidence-missing", "track-missing", "cloud-misses-alignment.swapped"}
+    elsewhere |= {"cloud-misses-alignment.track"}  # in cloud/test_tracks.py
     raised = {
         each.key for each in sites() if each.maker == "Doubt" and each.place.startswith(("check/", "model/"))
     }

@@ -55,6 +55,7 @@ class Setup:
     with_working: bool = True
     """Whether results list the allowances at their governing place, which only the reports show."""
     _regimes: dict[tuple[int, ...], Regime] = field(default_factory=dict, init=False)
+    _narrowed: list["Setup"] = field(default_factory=list, init=False)
 
     @property
     def profiles(self) -> list[Profile]:
@@ -65,7 +66,10 @@ class Setup:
     @property
     def regimes_in_use(self) -> list[Regime]:
         """Those that ranges have given so far."""
-        return list(self._regimes.values())
+        return [
+            *self._regimes.values(),
+            *(regime for each in self._narrowed for regime in each.regimes_in_use),
+        ]
 
     def with_parameters(self, parameters: Mapping[str, Any]) -> "Setup":
         """With these parameters going before all others."""
@@ -78,6 +82,17 @@ class Setup:
             replace(each, parameters=parameters_over(each.parameters, parameters)) for each in self.ranges
         )
         return replace(self, base=replace(self.base, tracks=tracks), ranges=ranges)
+
+    def of_track(self, name: str, line: Line | None = None) -> "Setup":
+        """For that track alone, and on another line if one is given."""
+        track = next(each for each in self.base.tracks if each.name == name)
+        if len(self.base.tracks) == 1 and line in (None, track.line):
+            return self
+        ranges = tuple(each if each.track == name else replace(each, profiles=()) for each in self.ranges)
+        base = replace(self.base, tracks=(replace(track, line=line or track.line),))
+        narrowed = replace(self, base=base, ranges=ranges)
+        self._narrowed.append(narrowed)
+        return narrowed
 
     def regime_at(self, chainage_m: float | None) -> Regime:
         """Chainages in the same ranges get the same object."""

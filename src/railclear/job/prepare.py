@@ -58,7 +58,7 @@ def prepare(
         line = setup.base.tracks[0].line
         delivery = load_sections(drawings, job.survey, job.tracks, line, notices, progress)
     _warn_of_idle_patterns(job, delivery, notices)
-    if clouds and (ways := job.tracks[0].ways_given):
+    if clouds and (ways := [way for track in job.tracks for way in track.ways_given]):
         raise InputError.of("cloud-option.track-placed", key=ways[0])
     return Prepared(job, resolved.job_file, resolved.record, setup, delivery, clouds, notices)
 

@@ -4,7 +4,7 @@ import shapely
 from outside import OUTSIDE, needs_outside
 from scans import REVERSE, Alignment, Scan, for_profile, lining, statuses
 
-from railclear.check.cloud import run
+from railclear.check.cloud import reading
 from railclear.check.cloud.sweep import Sweep
 from railclear.formats.clouds import las
 from railclear.gauge.gauges import Gauges
@@ -189,7 +189,7 @@ def test_order_chunks_threads_and_numba_change_nothing(tmp_path, monkeypatch):
     assert outcome(shuffled, workers=3) == expected
 
     pytest.importorskip("numba")
-    monkeypatch.setattr(run, "LEAST_POINTS_FOR_NUMBA", 0)
+    monkeypatch.setattr(reading, "LEAST_POINTS_FOR_NUMBA", 0)
     monkeypatch.delattr("railclear.check.cloud.kernels.place")
     assert outcome(shuffled) == expected
 

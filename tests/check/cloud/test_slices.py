@@ -130,7 +130,7 @@ def test_a_cloud_needs_one_track_with_coordinates_and_heights(scan):
     with pytest.raises(InputError, match="needs the track's position"):
         check_survey(path, "en-gc", radius_m=0)
     second = "[[tracks]]\nname = '2'\nprofiles = ['en-gc']\ntrack_data = 'track.xml'\noffset_mm = [4000, 0]"
-    with pytest.raises(InputError, match="one track at a time"):
+    with pytest.raises(InputError, match="offset_mm"):
         check_survey(scan.job(second))
     text = scan.track.read_text()
     scan.track.write_text(text[: text.index("<Profile>")] + text[text.index("<Cant ") :])

@@ -33,7 +33,7 @@ def test_culling_keeps_exactly_what_measuring_every_point_keeps(tmp_path, monkey
     parameters, settings = CASES[profile]
     settings = {"track_data": Scan(tmp_path, REVERSE).track, **settings}
     prepared = prepare_from_keywords(tmp_path / "none.las", profile, parameters, settings)
-    stretch = Course(prepared.setup, prepared.job.cloud, prepared.job.survey, False).stretch_at(0)
+    stretch = Course(prepared.setup, prepared.job.cloud, False).stretch_at(0)
     random = np.random.default_rng(6)
     points = Points.joined(
         [rough_tunnel(random, 1000 + at, 15_000) for at in random.permutation(100)[:rounds]]

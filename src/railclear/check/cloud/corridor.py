@@ -16,6 +16,7 @@ BLOCK_BITS = 6
 END_TOLERANCE_M = 0.005
 """A point at the very end of the line may be stored just beyond it."""
 CHECKED, BEYOND, FAR = range(3)
+Fates = NDArray[np.uint8]
 EAST, NORTH, COS, SIN, CURVATURE, HEIGHT, RISE, COS_SLOPE, COS_CANT, SIN_CANT, TWIST = range(11)
 _PIECE_M = 0.25
 _PIECES_A_SEED = 8

@@ -1,7 +1,7 @@
-"""All that is needed to check points, wherever they are read: the corridor, the slices and their gauges."""
+"""One track on one line: its slices and their gauges."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
 from types import ModuleType
@@ -10,27 +10,38 @@ from typing import Any
 import numpy as np
 
 from railclear.check.classify import kind_of_layer, with_wire
-from railclear.check.cloud import corridor as c
-from railclear.check.cloud.kernels import Placed
-from railclear.check.cloud.kinks import Kinks
+from railclear.check.cloud.corridor import Fates
+from railclear.check.cloud.placing import Placer
 from railclear.check.cloud.points import Points, runs
 from railclear.check.cloud.slicing import cut_line
+from railclear.check.cloud.source import LAYERS
 from railclear.check.cloud.sweep import Sweep
 from railclear.check.setup import Regime, Setup
 from railclear.errors import InputError, SettingError
 from railclear.formats.clouds import Chunk
-from railclear.formats.tables.numbers import METRES
-from railclear.geometry.arrays import Bools, Floats, Ints
+from railclear.geometry.arrays import Floats, Ints
 from railclear.model.gauge import EYE_MM
 from railclear.model.kinds import KINDS, Kind
 from railclear.model.notices import Doubt
 from railclear.model.settings.cloud import CloudOptions
 from railclear.model.settings.criteria import Criteria
-from railclear.model.settings.survey import SurveyOptions
-from railclear.survey.layers import matches
 
-LAYERS = tuple(str(number) for number in range(256))
-"""A class's number is its layer name."""
+
+@dataclass(frozen=True, eq=False)
+class Tap:
+    """Sees the points near the rails as they are placed, in whichever thread or process that happens."""
+
+    take: Callable[[Floats, Floats, Floats], Any]
+    """Given the distance in m, and x and y in mm, of those in one chunk. It and its answer must pickle."""
+    half_width_mm: float = 1500.0
+    heights_mm: tuple[float, float] = (-400.0, 400.0)
+
+    def answer(self, points: Points) -> Any:
+        near = np.flatnonzero(points.y_mm <= self.heights_mm[1])
+        near = near[
+            (np.abs(points.x_mm[near]) <= self.half_width_mm) & (points.y_mm[near] >= self.heights_mm[0])
+        ]
+        return self.take(points.distance_m[near], points.x_mm[near], points.y_mm[near])
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,22 +71,18 @@ class Stretch:
 class Course:
     """Goes to other processes by pickle. Gauges are swept only where points turn up."""
 
-    def __init__(self, setup: Setup, options: CloudOptions, survey: SurveyOptions, compiled: bool) -> None:
-        track = setup.base.tracks[0]
-        self.setup, self.line, self.step_m = setup, track.line, options.step_m
-        self.cant_base_mm = track.profiles[0].cant_base_mm
-        self.corridor = c.build_corridor(track.line, self.cant_base_mm, options.reach_m)
+    def __init__(self, setup: Setup, options: CloudOptions, compiled: bool, tap: Tap | None = None) -> None:
+        """The setup has one track."""
+        (track,) = setup.base.tracks
+        if len({profile.cant_base_mm for profile in setup.profiles}) > 1:
+            raise SettingError.of("cloud-several-tracks.gauges")
+        self.setup, self.name, self.line = setup, track.name, track.line
+        self.step_m, self.tap, self.cant_base_mm = options.step_m, tap, track.profiles[0].cant_base_mm
+        self._placer = Placer(track.line, self.cant_base_mm, options.reach_m)
+        self.corridor = self._placer.corridor
         self.edges_m, self._firsts = cut_line(
             setup, self.corridor.start_m, self.corridor.end_m, options.step_m
         )
-        self.metres_a_unit = METRES[survey.units or "m"]
-        self.wanted: Bools = np.array(
-            [
-                matches(name, survey.layers or ["*"]) and not matches(name, survey.ignore_layers)
-                for name in LAYERS
-            ]
-        )
-        self._kinks = Kinks(track.line, self.cant_base_mm, self.corridor)
         self._compiled = compiled
         self._stretches: dict[int, list[Stretch]] = {}
         self._lock = threading.Lock()
@@ -95,34 +102,8 @@ class Course:
                 self._compiled = False
         return import_module("railclear.check.cloud.kernels")
 
-    def place(self, chunk: Chunk) -> tuple[Points, Ints | None, Ints]:
-        """The points to check; their indices, unless they are all of the chunk; and how many met each fate."""
-        points, indices, counts = self._look_up(chunk)
-        near = self._kinks.points_near(points.distance_m)
-        self._kinks.place_exactly(points, near, chunk[near if indices is None else indices[near]])
-        return points, indices, counts
-
-    def _look_up(self, chunk: Chunk) -> tuple[Points, Ints | None, Ints]:
-        """A point belongs to the nearest passage of the line, and to any other within half the reach."""
-        corridor = self.corridor
-        found: list[Placed] = [
-            self.kernels.place(chunk, corridor, passage) for passage in range(len(corridor.seeds))
-        ]
-        if len(found) == 1 and not found[0][3].any():
-            return Points(*found[0][:3], chunk.classes), None, np.array([len(chunk), 0, 0])
-        taken = [np.flatnonzero(fate == c.CHECKED) for *_, fate in found]
-        if len(found) > 1:
-            apart = np.full((len(found), len(chunk)), np.inf)
-            for row, (_, x, y, _), own in zip(apart, found, taken, strict=True):
-                row[own] = np.hypot(x[own], y[own] - EYE_MM[1])
-            limit = np.maximum(apart.min(axis=0), corridor.reach_mm / 2)
-            taken = [own[row[own] <= limit[own]] for row, own in zip(apart, taken, strict=True)]
-        fates = np.min([fate for *_, fate in found], axis=0)
-        counts = np.array([np.count_nonzero(fates == fate) for fate in (c.CHECKED, c.BEYOND, c.FAR)])
-        far = chunk[np.flatnonzero(fates == c.FAR)]
-        counts += np.array([0, 1, -1]) * corridor.are_past_an_end(far.coordinate(0), far.coordinate(1)).sum()
-        batches = [Points(*each[:3], chunk.classes)[own] for each, own in zip(found, taken, strict=True)]
-        return Points.joined(batches), np.concatenate(taken), counts
+    def place(self, chunk: Chunk) -> tuple[Points, Ints | None, Fates]:
+        return self._placer.place(chunk, self.kernels)
 
     def by_stretch(self, points: Points) -> Iterator[tuple[Stretch, Ints | slice]]:
         for number, members in self._divide(self.edges_m[self._firsts], points.distance_m):

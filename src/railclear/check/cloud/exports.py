@@ -10,8 +10,8 @@ from railclear.check.classify import PLATFORM
 from railclear.check.cloud.corridor import EAST, HEIGHT, NORTH
 from railclear.check.cloud.course import Course
 from railclear.check.cloud.measuring import measure_points
-from railclear.check.cloud.slices import Slice
-from railclear.check.cloud.tiles import Tile, chunks_in_metres, wanted_points
+from railclear.check.cloud.slices import Judged, Slice
+from railclear.check.cloud.source import Source
 from railclear.errors import InputError
 from railclear.formats.clouds import Chunk, Classes
 from railclear.geometry.arrays import Bools, Floats
@@ -36,47 +36,55 @@ def _is_flagged(piece: Slice) -> bool:
     )
 
 
-def extra_files(
-    course: Course, tiles: Sequence[Tile], slices: Sequence[Slice], sections: Sequence[Section]
-) -> dict[str, Callable[[Path], None]]:
+def extra_files(source: Source, tracks: Sequence[Judged]) -> dict[str, Callable[[Path], None]]:
+    """Those of the first track have the plain names. The others carry their track's number."""
+    files = {}
+    for number, track in enumerate(tracks, 1):
+        for name, write in _files_of(source, track).items():
+            files[name if number == 1 else name.replace(".", f"-{number}.")] = write
+    return files
+
+
+def _files_of(source: Source, track: Judged) -> dict[str, Callable[[Path], None]]:
     """A drawing cannot show that a tile is missing, so there is none after a failure."""
+    course, slices = track.course, track.slices
     files: dict[str, Callable[[Path], None]] = {}
-    if not any(tile.failure for tile in tiles):
-        files[SLICES_FILE] = partial(write_slices, slices, sections)
+    if not any(tile.failure for tile in track.sifted.tiles):
+        files[SLICES_FILE] = partial(write_slices, slices, track.sections)
     flagged = np.zeros(len(course.edges_m) - 1, dtype=bool)
     for piece in filter(_is_flagged, slices):
         flagged[slice(*course.edges_m.searchsorted([piece.start_m, piece.end_m]))] = True
     if stretches := {course.stretch_at(number).first for number in np.flatnonzero(flagged).tolist()}:
-        paths = [tile.path for tile in tiles if stretches & set(tile.thinned)]
-        files[POINTS_FILE] = partial(write_points, course, flagged, paths)
+        paths = [path for path, own in track.sifted.files.items() if stretches & own]
+        files[POINTS_FILE] = partial(write_points, source, course, flagged, paths)
     return files
 
 
-def write_points(course: Course, flagged: Bools, tiles: Sequence[Path], path: Path) -> None:
+def write_points(source: Source, course: Course, flagged: Bools, tiles: Sequence[Path], path: Path) -> None:
     """All that encroach or are tight in the flagged slices, not only the kept ones: the tiles are read again."""
     from railclear.formats.clouds.las import write_laz
 
     pieces = course.corridor.pieces[[EAST, NORTH, HEIGHT]]
-    centre = (pieces.min(axis=1) + pieces.max(axis=1)) / 2 / course.metres_a_unit
+    centre = (pieces.min(axis=1) + pieces.max(axis=1)) / 2 / source.metres_a_unit
     write_laz(
         path,
         centre,
-        1e-4 / course.metres_a_unit,
+        1e-4 / source.metres_a_unit,
         ("margin_mm", "chainage_m"),
-        _batches(course, flagged, tiles),
+        _batches(source, course, flagged, tiles),
     )
 
 
-def _batches(course: Course, flagged: Bools, tiles: Sequence[Path]) -> Iterator[Batch]:
+def _batches(source: Source, course: Course, flagged: Bools, tiles: Sequence[Path]) -> Iterator[Batch]:
     for tile in tiles:
         try:
-            for chunk in chunks_in_metres(tile, course):
-                yield from _flagged_points(course, flagged, wanted_points(chunk, course))
+            for chunk in source.chunks(tile):
+                yield from _flagged_points(source, course, flagged, source.wanted_points(chunk))
         except InputError:
             continue  # as far as the check came, which has reported the rest
 
 
-def _flagged_points(course: Course, flagged: Bools, chunk: Chunk) -> Iterator[Batch]:
+def _flagged_points(source: Source, course: Course, flagged: Bools, chunk: Chunk) -> Iterator[Batch]:
     points, indices, _ = course.place(chunk)
     chosen = np.flatnonzero(flagged[course.kernels.intervals(course.edges_m, points.distance_m)])
     points, indices = points[chosen], chosen if indices is None else indices[chosen]
@@ -89,12 +97,12 @@ def _flagged_points(course: Course, flagged: Bools, chunk: Chunk) -> Iterator[Ba
                 limit = np.where(measured.groups == PLATFORM, 0.0, criteria.thresholds.for_zone(zone.nominal))
                 margins = np.where(margin < limit, np.minimum(margins, margin), margins)
         if len(found := np.flatnonzero(margins < np.inf)):
-            source = chunk[indices[members][found]].scaled(1 / course.metres_a_unit)
+            given = chunk[indices[members][found]].scaled(1 / source.metres_a_unit)
             values = {
                 "margin_mm": margins[found],
                 "chainage_m": course.line.chainage_at(own.distance_m[found]),
             }
-            yield np.column_stack([source.coordinate(axis) for axis in range(3)]), source.classes, values
+            yield np.column_stack([given.coordinate(axis) for axis in range(3)]), given.classes, values
 
 
 def write_slices(slices: Sequence[Slice], sections: Sequence[Section], path: Path) -> None:

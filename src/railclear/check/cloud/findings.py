@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railclear.check.cloud.course import LAYERS, Course, Stretch
+from railclear.check.cloud.course import Course, Stretch
 from railclear.check.cloud.measuring import ENTERING, Measured, measure_points
 from railclear.check.cloud.points import Points
+from railclear.check.cloud.source import LAYERS
 from railclear.check.cloud.sweep import Outline
 from railclear.check.cloud.thinning import are_surrounded, deciding, thin
 from railclear.check.encroachments import POINT_REACH_MM, encroachments

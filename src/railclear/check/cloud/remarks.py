@@ -6,10 +6,11 @@ import numpy as np
 
 from railclear.check.classify import RAIL_REACH_MM
 from railclear.check.cloud import corridor as c
-from railclear.check.cloud.course import LAYERS, Course
+from railclear.check.cloud.course import Course
+from railclear.check.cloud.reading import Scan
 from railclear.check.cloud.slices import Slice
+from railclear.check.cloud.source import LAYERS
 from railclear.check.cloud.tiles import Tile
-from railclear.check.setup import Setup
 from railclear.errors import SettingError
 from railclear.messages import Message
 from railclear.model.notices import Doubt, Notices, Scope
@@ -22,14 +23,10 @@ _RAIL_HEAD_MM = 30.0
 _SURVEY_FOOT_EXCESS = 2e-6
 
 
-def refuse_what_does_not_apply(survey: SurveyOptions, setup: Setup) -> None:
+def refuse_what_does_not_apply(survey: SurveyOptions) -> None:
     for key, field in SurveyOptions.model_fields.items():
         if key not in _FOR_CLOUDS and getattr(survey, key) != field.default:
             raise SettingError.of("option-not-for-clouds", name=key)
-    if len(setup.base.tracks) > 1:
-        raise SettingError.of("cloud-several-tracks")
-    if len({profile.cant_base_mm for profile in setup.profiles}) > 1:
-        raise SettingError.of("cloud-several-tracks.gauges")
 
 
 def nothing_checked(course: Course, tiles: Sequence[Tile], account: PointAccount) -> Doubt:
@@ -52,10 +49,14 @@ def nothing_checked(course: Course, tiles: Sequence[Tile], account: PointAccount
     )
 
 
+def track_missed(course: Course) -> Doubt:
+    return Doubt.of("place", "cloud-misses-alignment.track", track=course.name, source=course.line.source)
+
+
 def remark_on_points(
-    course: Course, tiles: Sequence[Tile], account: PointAccount, survey: SurveyOptions, notices: Notices
+    scan: Scan, courses: Sequence[Course], tiles: Sequence[Tile], account: PointAccount, notices: Notices
 ) -> None:
-    corridor = course.corridor
+    course, corridor, survey = courses[0], courses[0].corridor, scan.survey
     notices.assume(
         "cloud-reach", reach_m=corridor.reach_mm / 1000, far=account.far_from_track, total=account.total
     )
@@ -74,16 +75,15 @@ def remark_on_points(
         notices.warn(
             "foot-assumed.cloud", shift_mm=1000 * _SURVEY_FOOT_EXCESS * np.hypot(*corridor.pieces[:2, 0])
         )
-    _remark_on_classes(course, tiles, survey, notices)
+    _remark_on_classes(scan, course, tiles, notices)
 
 
-def _remark_on_classes(
-    course: Course, tiles: Sequence[Tile], survey: SurveyOptions, notices: Notices
-) -> None:
+def _remark_on_classes(scan: Scan, course: Course, tiles: Sequence[Tile], notices: Notices) -> None:
+    survey = scan.survey
     counts = np.sum([tile.classes for tile in tiles], axis=0)
     present = np.flatnonzero(counts)
     if left_out := [
-        Message("check:of-class", points=counts[n], number=n) for n in present if not course.wanted[n]
+        Message("check:of-class", points=counts[n], number=n) for n in present if not scan.source.wanted[n]
     ]:
         notices.assume("classes-filtered", left_out=left_out)
     if invalid := sum(tile.invalid for tile in tiles):

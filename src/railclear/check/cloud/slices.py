@@ -1,30 +1,32 @@
 """From the findings of the slices to sections and their results."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from railclear.check.acceptances import Entry
 from railclear.check.cloud.corridor import axis_of
-from railclear.check.cloud.course import LAYERS, Course
+from railclear.check.cloud.course import Course
 from railclear.check.cloud.findings import Findings
+from railclear.check.cloud.reading import Sifted
 from railclear.check.cloud.slicing import SAME_PLACE_M
+from railclear.check.cloud.source import LAYERS
 from railclear.check.placing import Placed, Refused, place_sections, report_refusals
 from railclear.check.section import check_section, unchecked
 from railclear.geometry.arrays import Floats
 from railclear.geometry.frames import cant_angle, to_level
 from railclear.model.notices import Doubt, Evidence, Notices, Scope
 from railclear.model.results import SectionResult
-from railclear.model.section import Placement, Section, Survey
+from railclear.model.section import Placement, Rival, Section, Survey
 from railclear.progress import Progress
 
 _EVIDENCE: dict[Evidence, str] = {"input": "read", "scale": "alignment", "place": "alignment"}
 
 
 @dataclass(frozen=True)
-class Unread:
-    """A part of the line in which points are missing."""
+class Doubted:
+    """A part of a line, by distance, in which no slice may pass."""
 
     start_m: float
     end_m: float
@@ -32,10 +34,39 @@ class Unread:
 
 
 @dataclass(frozen=True, eq=False)
+class Located:
+    """One track on its best-supported line."""
+
+    sifted: Sifted
+    rivals: Sequence[tuple[Rival, Sifted]] = ()
+    """The track on other lines. Of a rival, only its text and what it is about are used."""
+    doubts: Sequence[Doubted] = ()
+    placed_by: str = "the alignment"
+    measured: bool = False
+    """Whether the line was surveyed."""
+    evidence: Mapping[Evidence, str] = field(default_factory=dict)
+    """The grounds for scale and place, where they are other than the alignment."""
+
+
+@dataclass(frozen=True, eq=False)
 class Slice:
     start_m: float
     end_m: float
     findings: Findings | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Judged:
+    """The slices of one course along its line, with a section and a result for each."""
+
+    sifted: Sifted
+    slices: list[Slice]
+    sections: list[Section]
+    results: list[SectionResult]
+
+    @property
+    def course(self) -> Course:
+        return self.sifted.course
 
 
 def slices_of(course: Course, found: list[Findings], declared_m: Sequence[float]) -> list[Slice]:
@@ -64,12 +95,14 @@ def _is_sliver(end: Findings | None, neighbour: Findings | None, step_m: float) 
     return bool(is_thin) and end.stretch.refusal is None and neighbour.stretch.refusal is None
 
 
-def sections_of(course: Course, slices: list[Slice], unread: Sequence[Unread], source: str) -> list[Section]:
+def sections_of(track: Located, slices: list[Slice], source: str, is_one_of_several: bool) -> list[Section]:
     """A slice's section stands at its worst point. Every kept point keeps its place in the track frame."""
+    course = track.sifted.course
     line, inset_m = course.line, 2 * SAME_PLACE_M if course.setup.ranges else 1e-6
     distances = np.array([_governing_distance_m(each, inset_m) for each in slices])
     angles = cant_angle(line.at(distances).tilt_mm, course.cant_base_mm)
-    placements = (Placement(course.setup.base.tracks[0].name, method="the alignment"),)
+    placements = (Placement(course.name, method=track.placed_by, measured=track.measured),)
+    evidence, lead = _EVIDENCE | dict(track.evidence), f"{course.name}: " * is_one_of_several
     columns = (
         line.chainage_at(distances).tolist(),
         distances.tolist(),
@@ -80,7 +113,9 @@ def sections_of(course: Course, slices: list[Slice], unread: Sequence[Unread], s
     for each, name, chainage, distance, angle, to_source in zip(
         slices, _names(course, slices), *columns, strict=True
     ):
-        doubts = [gap.doubt for gap in unread if gap.start_m <= each.end_m and gap.end_m >= each.start_m]
+        doubts = [
+            gap.doubt for gap in track.doubts if gap.start_m <= each.end_m and gap.end_m >= each.start_m
+        ]
         if each.findings is None:
             survey, doubts = Survey(), doubts or [Doubt.of("sight", "slice-empty")]
         else:
@@ -89,8 +124,8 @@ def sections_of(course: Course, slices: list[Slice], unread: Sequence[Unread], s
         sections.append(
             Section(
                 # No file's stem holds a slash, so no drawn section has this id.
-                id=f"cloud/{name.replace(' ', '-')}",
-                name=name,
+                id=f"cloud/{(lead + name).replace(': ', '/').replace(' ', '-')}",
+                name=lead + name,
                 survey=survey,
                 source=source,
                 chainage_m=chainage,
@@ -98,7 +133,7 @@ def sections_of(course: Course, slices: list[Slice], unread: Sequence[Unread], s
                 placements=placements,
                 to_source=to_source,
                 source_units="m",
-                evidence=_EVIDENCE,
+                evidence=evidence,
                 doubts=tuple(doubts),
             )
         )

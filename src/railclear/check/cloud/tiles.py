@@ -1,24 +1,33 @@
 """One file as an independent job."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from railclear.check.cloud.course import LAYERS, Course
+from railclear.check.cloud.course import Course
 from railclear.check.cloud.points import Points
+from railclear.check.cloud.source import LAYERS, Source
 from railclear.check.cloud.thinning import Sieve
 from railclear.errors import InputError
 from railclear.files import sha256
-from railclear.formats.clouds import Chunk, open_cloud
+from railclear.formats.clouds import Chunk
 from railclear.geometry.arrays import Ints
 from railclear.messages import Message
 
 _POLL_SECONDS = 0.1
+
+
+class Task(NamedTuple):
+    """What is done with each file."""
+
+    source: Source
+    courses: Sequence[Course]
 
 
 @dataclass(eq=False)
@@ -26,9 +35,12 @@ class Tile:
     """What came of reading one file."""
 
     path: Path
-    thinned: dict[int, list[Points]] = field(default_factory=dict)
+    thinned: dict[tuple[int, int], list[Points]] = field(default_factory=dict)
+    """By the number of the course, and the first slice of the stretch."""
+    tapped: dict[tuple[int, int], Any] = field(default_factory=dict)
+    """By the numbers of the course and the chunk."""
     fates: Ints = field(default_factory=lambda: np.zeros(3, dtype=np.int64))
-    """How many points were CHECKED, BEYOND and FAR."""
+    """How many points were CHECKED, BEYOND and FAR: each by the course that did best with it."""
     classes: Ints = field(default_factory=lambda: np.zeros(len(LAYERS), dtype=np.int64))
     """How many points were read of each class."""
     invalid: int = 0
@@ -40,19 +52,11 @@ class Tile:
     """Why it could not be read to its end."""
 
 
-def chunks_in_metres(path: Path, course: Course) -> Iterator[Chunk]:
-    return (chunk.scaled(course.metres_a_unit) for chunk in open_cloud(path).chunks())
-
-
-def wanted_points(chunk: Chunk, course: Course) -> Chunk:
-    return chunk if course.wanted.all() else chunk[np.flatnonzero(course.wanted[chunk.classes])]
-
-
 def read_tile(
-    path: Path, course: Course, threads: int = 1, advance: Callable[[float], None] | None = None
+    path: Path, task: Task, threads: int = 1, advance: Callable[[float], None] | None = None
 ) -> Tile:
     """`advance` is told the share that is done, and may raise to stop the work."""
-    reading = _Reading(path, course)
+    reading = _Reading(path, task)
     with ThreadPoolExecutor(threads) as pool:
         try:
             jobs = [pool.submit(reading.sift) for _ in range(threads)]
@@ -62,44 +66,54 @@ def read_tile(
         finally:
             reading.stop.set()
     for job in jobs:
-        for first, batches in job.result().items():
-            reading.tile.thinned.setdefault(first, []).extend(batches)
+        for number, thinned in enumerate(job.result()):
+            for first, batches in thinned.items():
+                reading.tile.thinned.setdefault((number, first), []).extend(batches)
     return reading.tile
 
 
 class _Reading:
     """Threads take turns to read a chunk, and sift it on their own."""
 
-    def __init__(self, path: Path, course: Course) -> None:
+    def __init__(self, path: Path, task: Task) -> None:
         self.tile, self.done, self.stop = Tile(path), 0.0, threading.Event()
-        self._course, self._chunks = course, self._read()
+        self._task, self._chunks = task, enumerate(self._read())
         self._turn, self._counting = threading.Lock(), threading.Lock()
 
-    def sift(self) -> dict[int, list[Points]]:
-        sieve = Sieve(self._course)
+    def sift(self) -> list[dict[int, list[Points]]]:
+        sieves = [Sieve(course) for course in self._task.courses]
         try:
             while not self.stop.is_set():
                 with self._turn:
-                    chunk = next(self._chunks, None)
+                    number, chunk = next(self._chunks, (0, None))
                 if chunk is None:
-                    return sieve.drain()
-                points, _, fates = self._course.place(wanted_points(chunk, self._course))
-                classes = self._course.kernels.count_classes(chunk.classes)
-                with self._counting:
-                    self.tile.fates += fates
-                    self.tile.classes += classes
-                    self.done += chunk.share
-                del chunk
-                sieve.add(points)
+                    return [sieve.drain() for sieve in sieves]
+                self._sift(number, chunk, sieves)
         except BaseException:
             self.stop.set()
             raise
-        return {}
+        return []
+
+    def _sift(self, number: int, chunk: Chunk, sieves: list[Sieve]) -> None:
+        wanted, fates = self._task.source.wanted_points(chunk), []
+        for index, (course, sieve) in enumerate(zip(self._task.courses, sieves, strict=True)):
+            points, _, own = course.place(wanted)
+            fates.append(own)
+            if course.tap:
+                self.tile.tapped[index, number] = course.tap.answer(points)
+            sieve.add(points)
+        best = np.min(fates, axis=0)
+        counts = [np.count_nonzero(best == fate) for fate in range(len(self.tile.fates))]
+        classes = self._task.courses[0].kernels.count_classes(chunk.classes)
+        with self._counting:
+            self.tile.fates += counts
+            self.tile.classes += classes
+            self.done += chunk.share
 
     def _read(self) -> Iterator[Chunk]:
         tile = self.tile
         try:
-            for chunk in chunks_in_metres(tile.path, self._course):
+            for chunk in self._task.source.chunks(tile.path):
                 tile.invalid += chunk.invalid
                 tile.resolution_mm = max(tile.resolution_mm, 1000 * chunk.resolution)
                 if tile.example is None and len(chunk):

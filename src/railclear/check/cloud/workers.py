@@ -15,8 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from railclear.check.cloud.course import Course
-from railclear.check.cloud.tiles import Tile, checksum_of, read_tile
+from railclear.check.cloud.tiles import Task, Tile, checksum_of, read_tile
 from railclear.errors import InputError
 from railclear.messages import Message
 from railclear.model.settings.cloud import CloudOptions
@@ -51,7 +50,7 @@ def _cores(options: CloudOptions) -> int:
     return options.workers or allowed or 1
 
 
-def read_tiles(paths: Sequence[Path], course: Course, options: CloudOptions, progress: Progress) -> Tiles:
+def read_tiles(paths: Sequence[Path], task: Task, options: CloudOptions, progress: Progress) -> Tiles:
     """Each tile once, in the order in which they finish. Close the iterator to stop the work."""
     sizes, done = [size_of(path) for path in paths], [0.0] * len(paths)
 
@@ -61,15 +60,15 @@ def read_tiles(paths: Sequence[Path], course: Course, options: CloudOptions, pro
 
     cores = _cores(options)
     if options.scheduler is not None:
-        return _on_cluster(paths, course, options.scheduler, advance)
+        return _on_cluster(paths, task, options.scheduler, advance)
     if min(cores, len(paths)) > 1 and sum(sizes) >= LEAST_BYTES_FOR_PROCESSES:
-        return _in_processes(paths, course, cores, advance)
-    return _here(paths, course, threads_for(options), advance)
+        return _in_processes(paths, task, cores, advance)
+    return _here(paths, task, threads_for(options), advance)
 
 
-def _here(paths: Sequence[Path], course: Course, threads: int, advance: Advance) -> Tiles:
+def _here(paths: Sequence[Path], task: Task, threads: int, advance: Advance) -> Tiles:
     for number, path in enumerate(paths):
-        yield read_tile(path, course, threads, lambda share, number=number: advance(number, share))  # type: ignore[misc]
+        yield read_tile(path, task, threads, lambda share, number=number: advance(number, share))  # type: ignore[misc]
         advance(number, 1.0)
 
 
@@ -77,7 +76,7 @@ def _lost(path: Path, cause: str) -> Tile:
     return Tile(path, failure=Message("tile-failed", file=path, cause=cause))
 
 
-def _in_processes(paths: Sequence[Path], course: Course, cores: int, advance: Advance) -> Tiles:
+def _in_processes(paths: Sequence[Path], task: Task, cores: int, advance: Advance) -> Tiles:
     """Each process has a pool of its own, since a pool loses all its work when one process dies."""
     from loky import BrokenProcessPool, ProcessPoolExecutor
 
@@ -92,7 +91,7 @@ def _in_processes(paths: Sequence[Path], course: Course, cores: int, advance: Ad
     try:
         while waiting or busy:
             while waiting and len(busy) < count:
-                first = None if idle else (course, min(cores // count, _MOST_THREADS))
+                first = None if idle else (task, min(cores // count, _MOST_THREADS))
                 pool = (
                     idle.pop()
                     if idle
@@ -146,16 +145,16 @@ def _start(board: Path, parent: int) -> None:
         threading.Thread(target=end_with_parent, daemon=True).start()
 
 
-def _job_in_process(path: Path, number: int, first: tuple[Course, int] | None) -> Tile | InputError:
-    """The course and the number of threads come with a process's first job, so that processes start at once."""
-    course, threads = _in_this_process.setdefault("first", first)
-    return _job(path, course, threads, partial(_in_this_process["shares"].__setitem__, number))
+def _job_in_process(path: Path, number: int, first: tuple[Task, int] | None) -> Tile | InputError:
+    """The task and the number of threads come with a process's first job, so that processes start at once."""
+    task, threads = _in_this_process.setdefault("first", first)
+    return _job(path, task, threads, partial(_in_this_process["shares"].__setitem__, number))
 
 
-def _job(path: Path, course: Course, threads: int = 1, advance: Any = None) -> Tile | InputError:
+def _job(path: Path, task: Task, threads: int = 1, advance: Any = None) -> Tile | InputError:
     """A refusal of the whole run travels as the answer."""
     try:
-        return replace(read_tile(path, course, threads, advance), checksum=checksum_of(path))
+        return replace(read_tile(path, task, threads, advance), checksum=checksum_of(path))
     except InputError as error:
         return error
     except Exception as error:
@@ -168,7 +167,7 @@ def _tile_or_raise(answer: Tile | InputError) -> Tile:
     return answer
 
 
-def _on_cluster(paths: Sequence[Path], course: Course, address: str, advance: Advance) -> Tiles:
+def _on_cluster(paths: Sequence[Path], task: Task, address: str, advance: Advance) -> Tiles:
     try:
         from distributed import Client, as_completed
     except ImportError:
@@ -183,7 +182,7 @@ def _on_cluster(paths: Sequence[Path], course: Course, address: str, advance: Ad
         except TimeoutError:
             raise InputError.of("scheduler-unreachable.no-worker", address=address) from None
         # A task and not scattered data, which would be lost with the worker that holds it.
-        shared = client.submit(_same, course, pure=False)
+        shared = client.submit(_same, task, pure=False)
         numbers = {client.submit(_job, path.resolve(), shared, pure=False): n for n, path in enumerate(paths)}
         for future in as_completed(list(numbers), loop=client.loop):
             number = numbers.pop(future)
@@ -196,5 +195,5 @@ def _on_cluster(paths: Sequence[Path], course: Course, address: str, advance: Ad
             yield replace(_tile_or_raise(answer), path=paths[number])
 
 
-def _same(course: Course) -> Course:
-    return course
+def _same(task: Task) -> Task:
+    return task

@@ -1,0 +1,94 @@
+"""The files of a scan, and one pass through them for any number of courses."""
+
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from os.path import commonpath
+from pathlib import Path
+from typing import Any
+
+from railclear.check.cloud.course import Course, Tap
+from railclear.check.cloud.points import Points
+from railclear.check.cloud.source import Source
+from railclear.check.cloud.thinning import Sieve
+from railclear.check.cloud.tiles import Task, Tile
+from railclear.check.cloud.workers import read_tiles, size_of
+from railclear.check.setup import Setup
+from railclear.errors import InputError
+from railclear.formats.clouds import Cloud, open_cloud
+from railclear.model.settings.cloud import CloudOptions
+from railclear.model.settings.survey import SurveyOptions
+from railclear.progress import Progress, silent
+from railclear.track.line import Line
+
+LEAST_POINTS_FOR_NUMBA = 10_000_000
+"""On fewer, numba saves less time than it takes to start."""
+_BYTES_A_LINE = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Sifted:
+    """What one reading gave for one course."""
+
+    course: Course
+    thinned: dict[int, list[Points]]
+    """By the first slice of their stretch. Judging empties it."""
+    tapped: list[Any]
+    """The tap's answers, in the order of the files and their chunks, wherever these were read."""
+    tiles: list[Tile]
+    """All of that reading, in the order of the files."""
+    files: dict[Path, set[int]]
+    """The stretches in which each file has points."""
+
+
+class Scan:
+    def __init__(
+        self, paths: Sequence[Path], options: CloudOptions, survey: SurveyOptions, progress: Progress = silent
+    ) -> None:
+        self.paths, self.options, self.survey, self.progress = paths, options, survey, progress
+        self.source = Source.of(survey)
+        self.headers = {path: _header(path) for path in paths}
+        """None for a file that cannot be opened, which reading it reports."""
+
+    @property
+    def name(self) -> str:
+        with suppress(ValueError):  # paths on different drives, or some of them relative
+            if common := commonpath(self.paths):
+                return common
+        return f"{self.paths[0]} and {len(self.paths) - 1} more"
+
+    def course(self, setup: Setup, track: str, line: Line | None = None, tap: Tap | None = None) -> Course:
+        """For a track of the setup, on its own line unless another is given."""
+        count = sum(
+            (header and header.count) or size_of(path) // _BYTES_A_LINE
+            for path, header in self.headers.items()
+        )
+        return Course(setup.of_track(track, line), self.options, count >= LEAST_POINTS_FOR_NUMBA, tap)
+
+    def read(self, courses: Sequence[Course]) -> list[Sifted]:
+        sieves, tiles = [Sieve(course) for course in courses], {}
+        files: list[dict[Path, set[int]]] = [{path: set() for path in self.paths} for _ in courses]
+        with closing(read_tiles(self.paths, Task(self.source, courses), self.options, self.progress)) as done:
+            for tile in done:
+                tiles[tile.path] = tile
+                while tile.thinned:
+                    (number, first), batches = tile.thinned.popitem()
+                    sieves[number].merge({first: batches})
+                    files[number][tile.path].add(first)
+        in_order = [tiles[path] for path in self.paths]
+        return [
+            Sifted(
+                course,
+                sieves[number].drain(),
+                [each.tapped[key] for each in in_order for key in sorted(each.tapped) if key[0] == number],
+                in_order,
+                files[number],
+            )
+            for number, course in enumerate(courses)
+        ]
+
+
+def _header(path: Path) -> Cloud | None:
+    with suppress(InputError):
+        return open_cloud(path)
+    return None
