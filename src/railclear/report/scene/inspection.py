@@ -11,8 +11,8 @@ from railclear.messages import say
 from railclear.report.scene.charts import Axes, paint_axes, paint_legend, plotting_area
 from railclear.report.scene.page import Box, Page
 from railclear.report.scene.style import INK, MUTED, RED, RULE, Pen, series_pen
-from railclear.survey.drawings.inspection import Inspected
-from railclear.survey.drawings.sheet import Cutout
+from railclear.survey.drawings.inspection import Inspected, strokes_of
+from railclear.survey.drawings.interpretation import Reading
 
 _MOST_PANELS, _MOST_NAMES, _MOST_IN_LEGEND = 3, 40, 12
 _MOST_DOTS = 100_000
@@ -20,7 +20,7 @@ _SIZE = 8.0
 
 
 def inspection_picture(inspected: Inspected) -> Page:
-    count, layers = len(inspected.cutouts), inspected.drawing.layers
+    count, layers = len(inspected.document.sections), inspected.drawing.layers
     uses = {layer.name: layer.use for layer in inspected.document.layers}
     colours = {
         layer: RULE if uses.get(layers[layer]) == "left out" else series_pen(number).colour or INK
@@ -43,7 +43,7 @@ def inspection_picture(inspected: Inspected) -> Page:
 
 def _paint_overview(page: Page, box: Box, inspected: Inspected, colours: dict[int, str]) -> None:
     document, strokes = inspected.document, inspected.drawing.strokes
-    frames = np.reshape([_frame_in_source(cutout) for cutout in inspected.cutouts], (-1, 5, 2))
+    frames = np.reshape([_frame_in_source(inspected, each) for each in _readings(inspected)], (-1, 5, 2))
     title = say("report:inspect-title", file=Path(document.file).name, count=len(document.sections))
     axes = _paint_strokes(page, box, title, "", strokes, frames.reshape(-1, 2), colours, 1)
     if len(frames) > 1 and np.abs(frames[1] - frames[0]).max() < np.ptp(frames[0], axis=0).max() / 2:
@@ -54,18 +54,21 @@ def _paint_overview(page: Page, box: Box, inspected: Inspected, colours: dict[in
         page.text(x, y, seen.name, 7, align="center", room=150)
 
 
-def _frame_in_source(cutout: Cutout) -> Floats:
-    (left, bottom), (right, top) = np.add(cutout.box(), [[-200], [200]])
+def _readings(inspected: Inspected) -> tuple[Reading, ...]:
+    return inspected.interpretation.sections if inspected.interpretation else ()
+
+
+def _frame_in_source(inspected: Inspected, reading: Reading) -> Floats:
+    own = strokes_of(inspected.drawing, reading).vertices[:, :2]
+    own = own if len(own) else np.zeros((1, 2))
+    (left, bottom), (right, top) = own.min(axis=0) - 200, own.max(axis=0) + 200
     corners = [(left, bottom, 1), (right, bottom, 1), (right, top, 1), (left, top, 1), (left, bottom, 1)]
-    return (corners @ cutout.sheet.view.to_source(0.0).T)[:, :2]
+    return (corners @ reading.view.to_source(0.0).T)[:, :2]
 
 
 def _paint_section(page: Page, box: Box, inspected: Inspected, number: int, colours: dict[int, str]) -> None:
-    cutout, name = inspected.cutouts[number], inspected.document.sections[number].name
-    strokes = cutout.sheet.strokes.take(
-        np.concatenate([cutout.members, *(mark.members for mark in cutout.marks)])
-    )
-    placements = section.placements if (section := inspected.sections.get(cutout)) else ()
+    reading = _readings(inspected)[number]
+    name, placements, strokes = reading.name, reading.placements, strokes_of(inspected.drawing, reading)
     cross = [(-750, 0), (750, 0), (0, 0), (0, 1500)]
     placed = [to_level(cross, each.rail_angle_rad or 0.0) + each.origin_mm for each in placements]
     crosses = np.reshape(placed, (-1, 4, 2)) / 1000

@@ -29,7 +29,7 @@ _SURVEY_NAME = re.compile(
 _WIDEST_PEN_MM = 100.0
 
 
-def left_out_of(drawing: Drawing, is_structure: Bools, frames: Counter[int]) -> Counter[tuple[str, str]]:
+def left_out_of(drawing: Drawing, is_structure: Bools) -> Counter[tuple[str, str]]:
     """Counts by layer name and reason. On a layer that is not checked, the layer is the only reason."""
     counts: Counter[tuple[str, str]] = Counter()
     for (layer, kind), count in drawing.entities.items():
@@ -38,8 +38,6 @@ def left_out_of(drawing: Drawing, is_structure: Bools, frames: Counter[int]) -> 
     for (layer, reason), count in drawing.left_out.items():
         if is_structure[layer] or reason == PAPER_SPACE:
             counts[drawing.layers[layer], reason] += count
-    for layer, count in frames.items():
-        counts[drawing.layers[layer], "frame"] += count
     return counts
 
 
@@ -84,11 +82,8 @@ def unsure_among(present: list[int], drawing: Drawing, options: SurveyOptions, o
 
 
 def remark_on_layers(
-    drawing: Drawing, in_sections: set[str], unsure: set[str], unit_mm: float, notices: Notices
+    drawing: Drawing, checked: set[int], in_doubt: set[int], unit_mm: float, notices: Notices
 ) -> None:
-    checked = {layer for layer, name in enumerate(drawing.layers) if name in in_sections}
-    in_doubt = {layer for layer in checked if drawing.layers[layer] in unsure}
-
     def names(layers: set[int]) -> list[str]:
         return [drawing.layers[layer] for layer in sorted(layers)]
 

@@ -1,6 +1,5 @@
 """From a drawing to its sections, for one choice of units."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -16,6 +15,7 @@ from railclear.survey.drawings.boxes import members_by, parted
 from railclear.survey.drawings.errors import PlaceError
 from railclear.survey.drawings.flat import find_marks, flat_cutouts
 from railclear.survey.drawings.groups import by_depth
+from railclear.survey.drawings.interpretation import Decision
 from railclear.survey.drawings.labels import Label
 from railclear.survey.drawings.placing import Way, no_mark
 from railclear.survey.drawings.sheet import MILLIMETRES, Cutout, Marker, Sheet, View
@@ -44,13 +44,12 @@ class Found:
     cutouts: list[Cutout]
     origin: tuple[float, float] | None
     """The first track's, if it is stated."""
-    frames: Counter[int] = field(default_factory=Counter)
-    """By layer, the strokes left out as frames."""
+    split: Decision = field(default_factory=lambda: Decision("sections", "none", Message("decided:whole")))
+    left_out: list[Decision] = field(default_factory=list)
+    """The roles of strokes that are in no cutout."""
     notices: Notices = field(default_factory=Notices)
     scale: str = "inferred"
     """How the units are known, short of rails: 'stated', 'declared' or 'inferred'."""
-    strays: int = 0
-    """Points left out as stray."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +88,7 @@ class Selection:
 
     def sheet(self, view: View) -> Sheet:
         seen = self.strokes.with_vertices(view(self.strokes.vertices))
-        return Sheet(self.drawing, view, seen, self.is_structure, self.on_marker)
+        return Sheet(self.drawing, view, seen, self.is_structure, self.on_marker, self.kept)
 
     def in_drawing(self, units: str) -> Found:
         """The sections of a DXF drawing."""
@@ -113,7 +112,7 @@ class Selection:
             sheet = self._from_the_side(units)
         marked_tracks = sum(way.marker is not None for way in self.request.ways)
         found.cutouts, frames = flat_cutouts(sheet, texts, options, marked_tracks)
-        found.frames.update(sheet.strokes.layers[frames].tolist())
+        found.left_out = [Decision("role", "frame", Message("decided:frame"), sheet.numbers[frames])]
         if np.ptp(sheet.strokes.vertices[:, 2]) > _FLAT_MM and len(found.cutouts) == 1:
             found.notices.assume("depth-ignored")
         return self._with_marks(found)

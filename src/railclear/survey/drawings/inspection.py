@@ -2,13 +2,13 @@
 
 from collections import Counter, defaultdict
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from railclear.errors import InputError
-from railclear.formats.dxf.drawing import Drawing
+from railclear.formats.dxf.drawing import Drawing, Strokes
 from railclear.messages import Message
 from railclear.model.document import Document, Record, notice_fields
 from railclear.model.notices import Doubt, Notice, Notices
@@ -16,10 +16,11 @@ from railclear.model.section import Section
 from railclear.model.settings.survey import SurveyOptions, TrackPlacing
 from railclear.progress import Progress, silent
 from railclear.survey.drawings.account import AXIS_NAME, RAIL_NAME, is_named_like_annotation, unread_of
-from railclear.survey.drawings.finding import Found, Request, structure_layers
+from railclear.survey.drawings.apply import apply
+from railclear.survey.drawings.finding import Request, structure_layers
+from railclear.survey.drawings.interpretation import Interpretation, Reading
 from railclear.survey.drawings.placing import ways_of
-from railclear.survey.drawings.sections import sections_of
-from railclear.survey.drawings.sheet import Cutout
+from railclear.survey.drawings.propose import propose
 from railclear.survey.drawings.sources import Source, open_source
 from railclear.survey.drawings.units import CANDIDATES, Fit, try_units
 from railclear.survey.layers import matches
@@ -64,9 +65,7 @@ class Inspected:
     options: SurveyOptions
     """Those given, and those that the file suggests."""
     tracks: int = 1
-    cutouts: list[Cutout] = field(default_factory=list)
-    sections: dict[Cutout, Section] = field(default_factory=dict)
-    """Those whose tracks are placed."""
+    interpretation: Interpretation | None = None
 
     @property
     def unsure_layers(self) -> list[str]:
@@ -79,36 +78,39 @@ def inspect_survey(
     path: Path, options: SurveyOptions, progress: Progress = silent, line: Line | None = None
 ) -> Inspected:
     """Only a file that cannot be read is an error. What would stop a check is a warning here."""
-    notices, checking, line = Notices(), Notices(), line or Line.constant()
+    notices, line = Notices(), line or Line.constant()
     source = open_source(path, _request(options, line), progress)
     options = _with_marker(source, options, line, notices)
     likely = _likely_units(source, options, line)
-    found, tracks, sections = None, 1, {}
+    read, tracks, sections = None, 1, []
     try:
-        found = _find(source, options, line, likely, notices)
-        options = options.model_copy(update={"units": found.units})
+        read = _propose(source, options, line, likely, notices)
+        options = options.model_copy(update={"units": read.units.value})
         if not options.track_from_left:
-            tracks = max(1, int(np.median([len(cutout.marks) for cutout in found.cutouts])))
+            cutouts = source.finder(_request(options, line))(read.units.value).cutouts
+            tracks = max(1, int(np.median([len(cutout.marks) for cutout in cutouts])))
         if tracks > 1:
-            found = source.find(_request(options, line, tracks))
-        sections = sections_of(source, found, _request(options, line, tracks), checking)
+            read = propose(source, _request(options, line, tracks))
+        sections = apply(source, read)
     except InputError as error:
         _warn(notices, error.text.within(Message("place:file", file=path.name)))
-    drawing, cutouts = source.drawing, found.cutouts if found else []
-    _warn_of_unplaced(list(sections.values()), notices)
-    notices.extend(checking)
-    _warn_of_doubts(list(sections.values()), unread_of(drawing, structure_layers(drawing, options)), notices)
-    sections = {cutout: section for cutout, section in sections.items() if section.placements}
+    drawing = source.drawing
+    _warn_of_unplaced(sections, notices)
+    notices.extend(read.notices if read else Notices())
+    _warn_of_doubts(sections, unread_of(drawing, structure_layers(drawing, options)), notices)
+    frames = Counter(
+        n for role in (read.left_out if read else ()) for n in drawing.strokes.layers[role.strokes].tolist()
+    )
     document = Inspection(
         file=str(path),
         header_units=source.header_units,
         likely_units=likely,
         size=np.ptp(drawing.strokes.vertices, axis=0).tolist() if len(drawing.strokes) else None,
-        layers=_layers(drawing, options, found.frames if found else Counter()),
-        sections=[_seen(cutout, sections.get(cutout), n) for n, cutout in enumerate(cutouts, 1)],
+        layers=_layers(drawing, options, frames),
+        sections=[_seen(drawing, each) for each in (read.sections if read else ())],
         **notice_fields(notices),
     )
-    return Inspected(document, drawing, options, tracks, cutouts, sections)
+    return Inspected(document, drawing, options, tracks, read)
 
 
 def _warn(notices: Notices, text: Message) -> None:
@@ -170,14 +172,16 @@ def _with_marker(source: Source, options: SurveyOptions, line: Line, notices: No
     return options
 
 
-def _find(source: Source, options: SurveyOptions, line: Line, likely: list[str], notices: Notices) -> Found:
+def _propose(
+    source: Source, options: SurveyOptions, line: Line, likely: list[str], notices: Notices
+) -> Interpretation:
     try:
-        return source.find(_request(options, line))
+        return propose(source, _request(options, line))
     except InputError as error:
         if options.units or len(likely) != 1:
             raise
         with suppress(InputError):
-            found = source.find(_request(options.model_copy(update={"units": likely[0]}), line))
+            found = propose(source, _request(options.model_copy(update={"units": likely[0]}), line))
             lead = Message("survey:shown-in", file=source.path.name, units=likely[0])
             _warn(notices, error.text.within(lead))
             return found
@@ -207,12 +211,21 @@ def _layers(drawing: Drawing, options: SurveyOptions, frames: Counter[int]) -> l
     ]
 
 
-def _seen(cutout: Cutout, section: Section | None, number: int) -> SectionSeen:
-    low, high = cutout.box()
+def strokes_of(drawing: Drawing, reading: Reading) -> Strokes:
+    """On its sheet."""
+    strokes = drawing.strokes.take(
+        np.concatenate([np.empty(0, np.int64), *(n.strokes for n in reading.roles)])
+    )
+    return strokes.with_vertices(reading.view(strokes.vertices))
+
+
+def _seen(drawing: Drawing, reading: Reading) -> SectionSeen:
+    vertices = strokes_of(drawing, reading).vertices
+    width, height = np.ptp(vertices[:, :2], axis=0) if len(vertices) else (0, 0)
     return SectionSeen(
-        name=section.name if section else cutout.name or f"#{number}",
-        chainage_m=cutout.chainage_m,
-        width_mm=round(high[0] - low[0], 1),
-        height_mm=round(high[1] - low[1], 1),
-        placed_by=[placement.method for placement in section.placements] if section else [],
+        name=reading.name,
+        chainage_m=reading.chainage_m,
+        width_mm=round(width, 1),
+        height_mm=round(height, 1),
+        placed_by=[placement.method for placement in reading.placements],
     )

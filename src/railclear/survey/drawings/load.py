@@ -13,10 +13,11 @@ from railclear.model.settings.survey import SurveyOptions, TrackPlacing
 from railclear.progress import Progress, silent
 from railclear.survey.delivery import Delivery
 from railclear.survey.drawings.account import left_out_of
+from railclear.survey.drawings.apply import apply, count_left_out
 from railclear.survey.drawings.errors import doubt_on_file
 from railclear.survey.drawings.finding import Request, structure_layers
 from railclear.survey.drawings.placing import ways_of
-from railclear.survey.drawings.sections import sections_of
+from railclear.survey.drawings.propose import propose
 from railclear.survey.drawings.sources import open_source
 from railclear.survey.layers import matches
 from railclear.track.line import Line
@@ -47,14 +48,15 @@ def load_sections(
             continue
         layers.update(source.drawing.layers)
         try:
-            found = source.find(request)
-            sections = sections_of(source, found, request, notices)
+            interpretation = propose(source, request)
         except InputError as error:
             notices.fail(doubt_on_file(path, error).within(Message("place:file", file=path)))
             continue
-        strays += found.strays
-        left_out += left_out_of(source.drawing, structure_layers(source.drawing, options), found.frames)
-        delivery.sections += sections.values()
+        notices.extend(interpretation.notices)
+        strays += sum(len(role.strokes) for role in interpretation.roles if role.value == "stray point")
+        left_out += left_out_of(source.drawing, structure_layers(source.drawing, options))
+        left_out += count_left_out(source.drawing, interpretation.left_out)
+        delivery.sections += apply(source, interpretation)
         delivery.files_read.append(path)
     if options.chainage_m is not None and len(delivery.sections) > 1:
         raise SettingError.of("chainage-ambiguous.stated", sections=len(delivery.sections))

@@ -8,6 +8,7 @@ import numpy as np
 from railclear.formats.dxf.drawing import Drawing, Strokes
 from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.model.notices import Doubt
+from railclear.model.section import Rival
 from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.drawings.labels import Label
 
@@ -79,13 +80,15 @@ class Sheet:
     """By layer. The other strokes are here only because they may mark a track."""
     on_marker: dict[Marker, Bools]
     """By stroke."""
+    numbers: Ints
+    """Of each stroke in the drawing."""
 
     def part(self, members: Ints, view: View, source: Strokes) -> "Sheet":
         """Some of the strokes, seen in another way. `source` holds all of them in the source's coordinates."""
         strokes = source.take(members)
         on_marker = {marker: on_it[members] for marker, on_it in self.on_marker.items()}
         seen = strokes.with_vertices(view(strokes.vertices))
-        return Sheet(self.drawing, view, seen, self.is_structure, on_marker)
+        return Sheet(self.drawing, view, seen, self.is_structure, on_marker, self.numbers[members])
 
     def marking(self) -> Bools:
         """Which strokes may mark a track."""
@@ -146,6 +149,7 @@ class Cutout:
     is_level: bool = False
     """Whatever frame was stated, since it was cut from 3D."""
     doubts: list[Doubt] = field(default_factory=list)
+    rivals: list[Rival] = field(default_factory=list)
     stopped_by: Doubt | None = None
     """The doubt that keeps it from being measured at all."""
 

@@ -11,9 +11,7 @@ from railclear.formats.tables import TABLE_SUFFIXES
 from railclear.model.notices import Notices
 from railclear.progress import Progress
 from railclear.survey.drawings.finding import Found, Request, Selection
-from railclear.survey.drawings.sheet import MILLIMETRES
 from railclear.survey.drawings.tables import SectionTable, read_section_table
-from railclear.survey.drawings.units import choose_units
 
 FLATNESS_MM = 0.05
 """Half the 0.1 mm to which margins are right."""
@@ -26,28 +24,26 @@ class Source:
     header_units: str | None
     content: DxfFile | SectionTable
     notices: Notices = field(default_factory=Notices)
+    _flattened: dict[float, Drawing] = field(default_factory=dict)
 
-    def finder(self, request: Request) -> Callable[[str], Found]:
+    @property
+    def is_table(self) -> bool:
+        return isinstance(self.content, SectionTable)
+
+    def flattened(self, unit_mm: float) -> Drawing:
+        """The same strokes with fine curves. Until the units are settled, `drawing` has coarse ones."""
+        if isinstance(self.content, SectionTable) or not self.content.has_curves:
+            return self.drawing
+        if unit_mm not in self._flattened:
+            self._flattened[unit_mm] = self.content.drawing(FLATNESS_MM / unit_mm)
+        return self._flattened[unit_mm]
+
+    def finder(self, request: Request, drawing: Drawing | None = None) -> Callable[[str], Found]:
         """A function from units to the sections that they give."""
-        selection, content = Selection.of(self.drawing, request), self.content
+        selection, content = Selection.of(drawing or self.drawing, request), self.content
         if isinstance(content, SectionTable):
             return lambda units: selection.in_parts(units, content.parts, content.names, content.labels)
         return selection.in_drawing
-
-    def find(self, request: Request) -> Found:
-        """Its sections, in the units that fit. Errors and notices do not name the file yet."""
-        options, content = request.options, self.content
-        if isinstance(content, SectionTable):
-            return choose_units(self.finder(request), options.units, self.header_units, is_table=True)
-        found = choose_units(self.finder(request), options.units, self.header_units)
-        if not content.has_curves:
-            return found
-        # How finely to flatten depends on the units, which the coarse curves have now settled.
-        unit_mm = MILLIMETRES[found.units] * max(options.scale, options.vertical_scale or 0)
-        fine = Selection.of(content.drawing(FLATNESS_MM / unit_mm), request).in_drawing(found.units)
-        fine.notices.extend(found.notices)
-        fine.scale = found.scale
-        return fine
 
 
 def open_source(path: Path, request: Request, progress: Progress) -> Source:

@@ -13,6 +13,7 @@ from railclear.messages import Message
 from railclear.survey.drawings.boxes import empty_bands
 from railclear.survey.drawings.errors import ScaleError
 from railclear.survey.drawings.finding import Found
+from railclear.survey.drawings.interpretation import Decision
 from railclear.survey.drawings.sheet import Cutout
 
 CANDIDATES = ("mm", "cm", "m", "ft")
@@ -67,7 +68,7 @@ def try_units(find: Callable[[str], Found], units: str) -> Trial:
 
 def choose_units(
     find: Callable[[str], Found], stated: str | None, header: str | None, is_table: bool = False
-) -> Found:
+) -> tuple[Decision, Found]:
     """The sections in the stated units, else the header's, else the only ones that fit.
 
     A table's header is written on purpose, and so is as firm as a statement.
@@ -81,10 +82,10 @@ def choose_units(
         rivals = ("mm", "cm", "m") if not is_firm and units in ("in", "ft") else ()
         is_rivalled = any(trial(other).fit == Fit.ORDINARY for other in rivals)
         if trial(units).fit in (Fit.ORDINARY, Fit.LOW) and not is_rivalled:
-            return found
+            return Decision("units", units, Message("decided:whole")), found
         if is_firm and trial(units).fit == Fit.TALL:
             found.notices.warn("size-unusual", units=units, size=trial(units).size)
-            return found
+            return Decision("units", units, Message("decided:whole")), found
     candidates = dict.fromkeys([*CANDIDATES, units or "m"])
     fitting, tall, low = (
         [u for u in candidates if trial(u).fit == fit] for fit in (Fit.ORDINARY, Fit.TALL, Fit.LOW)
@@ -93,7 +94,7 @@ def choose_units(
     plausible = fitting + tall + [other for other in low if other != "ft" or not fitting]
     if not units and len(plausible) == len(fitting) == 1 and (found := trial(fitting[0]).found):
         found.notices.assume("units-assumed.size", units=fitting[0], size=trial(fitting[0]).size)
-        return found
+        return Decision("units", fitting[0], Message("decided:whole")), found
     first = trial(units) if units else trial("m") if trial("mm").error else trial("mm")
     if first.error and not fitting and (units or all(trial(other).error for other in ("mm", "m"))):
         raise first.error
