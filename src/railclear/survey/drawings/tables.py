@@ -9,7 +9,7 @@ from railclear.errors import InputError
 from railclear.formats.dxf.drawing import Drawing, Strokes
 from railclear.formats.dxf.entities import Layers
 from railclear.formats.tables import CHAINAGE_NAMES, Column, HeaderError, Table, read_table
-from railclear.geometry.arrays import Ints
+from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.drawings.labels import LONGEST_LINE_KM, Label, Trust, parse_label
 from railclear.survey.drawings.sheet import MILLIMETRES
@@ -56,6 +56,8 @@ _SECOND_READING = (
 """As in 'chainage, y, z' and 'station, distance, height'."""
 _HEADERLESS = (("chainage", "x", "y"), ("x", "y"))
 _THICKEST_SLICE_M = 1.0
+_MOST_LEAPS = 50
+"""An outline has a few long sides. Points in no order leap across the section at every other row."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,12 +91,27 @@ def read_section_table(path: Path, options: SurveyOptions, markers: list[str]) -
     if options.join_points:
         is_marker = np.array([matches(name, markers) for name in layer_names])[layers[order]]
         starts[1:] = (np.diff(parts[order]) != 0) | (np.diff(layers[order]) != 0) | is_marker[1:]
+        _refuse_unordered(table, order, np.column_stack([x, y])[order], parts[order], starts)
     first = order[starts]
     sizes = np.diff(np.flatnonzero(starts), append=len(order))
     strokes = Strokes.loose(np.column_stack([x, y, np.zeros(len(x))])[order], sizes, layers[first])
     drawing = Drawing(strokes, layer_names)
     drawing.entities.update({(layer, "POINT"): int(n) for layer, n in enumerate(np.bincount(layers)) if n})
     return SectionTable(table, drawing, units, parts[first], names, labels)
+
+
+def _refuse_unordered(table: Table, rows: Ints, points: Floats, parts: Ints, starts: Bools) -> None:
+    """Joined, they would fill the section with lines, which take minutes to measure and mean nothing."""
+
+    def section_mean(values: Floats) -> Floats:
+        return (np.bincount(parts, values) / np.bincount(parts))[parts]
+
+    radius = section_mean(np.hypot(*(axis - section_mean(axis) for axis in points.T)))
+    is_leap = (np.hypot(*np.diff(points, axis=0, prepend=points[:1]).T) > radius / 2) & ~starts
+    leaps = np.add.reduceat(is_leap.astype(int), np.flatnonzero(starts))
+    if leaps.max() > _MOST_LEAPS:
+        place = table.place(rows[starts][leaps.argmax()])
+        raise InputError.of("points-unordered", place=place, leaps=leaps.max())
 
 
 def _read(path: Path) -> Table:
