@@ -1,0 +1,112 @@
+"""How much a pair of rails looks like a track where it stands, and which of overlapping pairs is one."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from railclear.geometry.frames import to_track
+from railclear.survey.rails.columns import Columns
+from railclear.survey.rails.figure import Figure
+from railclear.survey.rails.track import Track
+
+_LEAST = 0.35
+_BETWEEN = (-400.0, 400.0)
+_SAME_RAIL_MM = 60.0
+_REACH_MM = (-1900.0, 1900.0), (-700.0, 700.0)
+
+
+def in_context(tracks: list[Track], figure: Figure) -> list[Track]:
+    """A track has a bed beneath it and room over it. Pairs that keep too little support are dropped."""
+    tracks = [track for track in tracks if track.support >= _LEAST]
+    if not tracks:
+        return []
+    at = (
+        np.array([track.centre_mm for track in tracks]),
+        np.array([track.group for track in tracks]),
+        np.array([track.angle_rad for track in tracks]),
+    )
+    is_surface = np.array([track.drawn_as == "surface" for track in tracks])
+    is_plain = np.array([track.drawn_as in ("points", "symbols", "triangles") for track in tracks])
+    # A layer that holds little else is meant for them, whatever its name.
+    paired = np.unique(np.concatenate([track.pieces for track in tracks]))
+    on_layer = np.bincount(figure.layers, figure.sizes)
+    is_theirs = 2 * np.bincount(figure.layers[paired], figure.sizes[paired], len(on_layer)) > on_layer
+    has_layer = np.array([is_theirs[figure.layers[track.pieces]].all() for track in tracks]) & ~is_surface
+    has_bed = figure.filled(*at, (-600, 600), (-900, -40)).any(axis=1)
+    # Long lines are left out of these two, since a grid or a drawn gauge crosses any track.
+    is_covered = figure.detail.filled(*at, _BETWEEN, (300, 2400)).mean(axis=1) > 0.6
+    is_flush = figure.detail.filled(*at, _BETWEEN, (-40, 300)).mean(axis=1) > 0.5
+    is_bare = is_plain & ~has_layer
+    factors = np.where(is_covered, np.where(is_bare | is_surface, 0.4, 0.75), 1.0) * np.where(
+        has_layer, 1.15, 1.0
+    )
+    factors *= np.where(is_flush & (is_bare | is_surface), 0.4, 1.0)
+    if len(unbedded := np.flatnonzero(~has_bed)):
+        some = [each[unbedded] for each in at]
+        has_walls = figure.filled(*some, (-8000, 8000), (1500, 9000)).any(axis=1)
+        hangs = figure.filled(*some, (-3000, 3000), (-7000, -2500)).any(axis=1)
+        doubtful = np.where(is_bare[unbedded] | is_surface[unbedded], 0.6, 1.0)
+        factors[unbedded] *= np.where(
+            hangs, np.where(has_walls, 0.8, 0.3), np.where(has_walls, 1.0, doubtful)
+        ) * np.sqrt(doubtful)
+    judged = (
+        replace(t, support=min(t.support * f, 1.0)) for t, f in zip(tracks, factors.tolist(), strict=True)
+    )
+    return [track for track in judged if track.support >= _LEAST]
+
+
+def distinct(tracks: list[Track], is_named: bool) -> list[Track]:
+    """Of pairs that overlap, the best stays. So does one of another gauge with a rail in common."""
+    if len(tracks) < 2:
+        return tracks
+    centres, groups = np.array([t.centre_mm for t in tracks]), np.array([t.group for t in tracks])
+    one, other = Columns(centres, groups, width_mm=2000.0).within(centres, groups, *_REACH_MM)
+    near: dict[int, list[int]] = {}
+    for a, b in zip(one[one != other].tolist(), other[one != other].tolist(), strict=True):
+        near.setdefault(a, []).append(b)
+    kept = {n: track for n, track in enumerate(tracks) if n not in near}
+    # Guard rails are the inner ones, so of sure pairs the widest goes first.
+    for n in sorted(near, key=lambda n: _rank(tracks[n]), reverse=True):
+        track, stays = tracks[n], True
+        for k in (k for k in near[n] if k in kept):
+            relation = _relation(kept[k], track)
+            if relation == "same" and track.drawn_as != "surface":
+                kept[k] = replace(kept[k], pieces=np.union1d(kept[k].pieces, track.pieces))
+            is_mixed = (
+                relation == "mixed"
+                and track.is_sure
+                and not _has_mirror(kept[k], track, [tracks[m] for m in near[n]])
+            )
+            is_tied = (
+                relation == "crossing"
+                and (is_named or track.support >= kept[k].support)
+                and track.nominal_mm == kept[k].nominal_mm
+            )
+            stays &= relation == "apart" or is_mixed or is_tied
+        if stays:
+            kept[n] = track
+    return list(kept.values())
+
+
+def _rank(track: Track) -> tuple[bool, float, bool, float]:
+    return track.is_sure, track.nominal_mm * track.is_sure, track.drawn_as != "surface", track.support
+
+
+def _relation(better: Track, other: Track) -> str:
+    x, y = to_track(other.centre_mm - better.centre_mm, better.angle_rad).tolist()
+    narrower = (better.spacing_mm - other.spacing_mm) / 2
+    if abs(x) > (better.spacing_mm + other.spacing_mm) / 2 + _SAME_RAIL_MM:
+        return "apart"
+    if better.nominal_mm == other.nominal_mm:
+        return "same" if abs(x) < _SAME_RAIL_MM else "crossing"
+    in_plane = abs(y) < 15 and abs(better.angle_rad - other.angle_rad) < 0.02
+    return "mixed" if in_plane and abs(abs(x) - abs(narrower)) < _SAME_RAIL_MM / 2 else "crossing"
+
+
+def _has_mirror(wide: Track, narrow: Track, others: list[Track]) -> bool:
+    """Guard rails come in twos, so each makes such a pair with the far running rail. A third rail is alone."""
+    mirrored = 2 * wide.centre_mm - narrow.centre_mm
+    return any(
+        other.nominal_mm == narrow.nominal_mm and np.abs(other.centre_mm - mirrored).max() < _SAME_RAIL_MM
+        for other in others
+    )
