@@ -38,7 +38,7 @@ def test_las_is_read_in_chunks_at_full_precision(tmp_path, monkeypatch, suffix):
 def test_the_flags_of_an_old_format_are_no_part_of_the_class(tmp_path):
     cloud = laspy.create(point_format=1, file_version="1.2")
     cloud.x = cloud.y = cloud.z = np.zeros(2)
-    cloud.classification, cloud.withheld = [6, 2], [1, 0]
+    cloud.classification, cloud.key_point = [6, 2], [1, 0]
     cloud.write(tmp_path / "a.las")
     assert next(open_cloud(tmp_path / "a.las").chunks()).classes.tolist() == [6, 2]
 
@@ -65,11 +65,16 @@ def test_a_wrong_count_in_the_header_is_an_error(tmp_path, suffix, count):
 
 @needs_outside
 @pytest.mark.parametrize(
-    "name", ["simple1_1.las", "simple.laz", "1_4_w_evlr.laz", "extrabytes.las", "simple.copc.laz"]
+    ("name", "units_m"),
+    [
+        *((name, 1) for name in ("simple1_1.las", "simple.laz", "extrabytes.las")),
+        ("1_4_w_evlr.laz", 1200 / 3937),
+        ("simple.copc.laz", (1, 1, 1200 / 3937)),
+    ],
 )
-def test_real_las_files(name):
+def test_real_las_files(name, units_m):
     whole = laspy.read(path := OUTSIDE / "cloud" / name)
-    assert np.array_equal(read(path), whole.xyz)
+    assert np.abs(read(path) - whole.xyz * units_m).max() < 1e-8
     assert np.array_equal(next(open_cloud(path).chunks()).classes, whole.classification)
 
 

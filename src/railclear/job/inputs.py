@@ -6,9 +6,9 @@ from pathlib import Path
 
 from railclear.errors import InputError
 from railclear.files import reading
+from railclear.formats.clouds import is_cloud
 from railclear.job.spec import Job
 from railclear.model.notices import Doubt, Notices, Scope
-from railclear.model.settings.cloud import CLOUD_SUFFIXES
 from railclear.survey.delivery import SURVEY_SUFFIXES
 
 
@@ -41,7 +41,7 @@ def _in_folder(folder: Path, not_surveys: set[Path], notices: Notices) -> Iterat
         suffix = entry.suffix.lower()
         if entry.name.startswith((".", "~$")) or entry.resolve() in not_surveys or suffix == ".toml":
             continue
-        is_survey = suffix in (*SURVEY_SUFFIXES, *CLOUD_SUFFIXES)
+        is_survey = suffix in SURVEY_SUFFIXES or is_cloud(entry)
         if suffix == ".dwg":  # with no DXF beside it, a survey that cannot be read, which the reader reports
             is_survey = not any(
                 other.stem == entry.stem and other.suffix.lower() == ".dxf" for other in entries

@@ -8,6 +8,7 @@ from pathlib import Path
 from railclear.check.register import read_register
 from railclear.check.setup import Range, Regime, Setup, Track
 from railclear.errors import InputError, SettingError
+from railclear.formats.clouds import is_cloud
 from railclear.gauge.profile import Profile, find_profile, refuse_unknown_settings, warn_of_idle_kinds
 from railclear.job.inputs import survey_files
 from railclear.job.resolve import Resolved, Table, resolve
@@ -15,7 +16,6 @@ from railclear.job.spec import Job
 from railclear.messages import Message
 from railclear.model.notices import Notices
 from railclear.model.results import SettingRecord
-from railclear.model.settings.cloud import CLOUD_SUFFIXES
 from railclear.model.settings.criteria import Criteria, RangeTable
 from railclear.model.settings.track import TrackOptions
 from railclear.progress import Progress, silent
@@ -49,8 +49,8 @@ def prepare(
     with_working = job.output.folder is not None or not working_for_reports_only
     setup = replace(_setup(resolved, notices), with_working=with_working)
     files = survey_files(job, notices)
-    clouds = [path for path in files if path.suffix.lower() in CLOUD_SUFFIXES]
-    drawings = [path for path in files if path.suffix.lower() not in CLOUD_SUFFIXES]
+    clouds = [path for path in files if is_cloud(path)]
+    drawings = [path for path in files if path not in clouds]
     delivery = Delivery()
     if drawings:
         from railclear.survey.drawings.load import load_sections

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from railclear.formats.clouds.crs import Crs, Units
 from railclear.geometry.arrays import Bools, Floats, Ints
+from railclear.model.notices import Notices
 
 CHUNK_POINTS = 500_000
 Classes = NDArray[np.uint8]
@@ -27,7 +29,7 @@ class Chunk:
     scales: Floats = field(default_factory=lambda: np.ones(3))
     offsets: Floats = field(default_factory=lambda: np.zeros(3))
     invalid: int = 0
-    """Further records, which the file marks as having no position."""
+    """Further records, which the file withholds or gives no position."""
 
     @classmethod
     def of(cls, points: Floats, resolution: float, share: float, invalid: int = 0) -> "Chunk":
@@ -44,9 +46,11 @@ class Chunk:
     def coordinate(self, axis: int) -> Floats:
         return self.stored[axis] * self.scales[axis] + self.offsets[axis]
 
-    def scaled(self, factor: float) -> "Chunk":
+    def scaled(self, factor: float | Floats) -> "Chunk":
         scales, offsets = self.scales * factor, self.offsets * factor
-        return replace(self, scales=scales, offsets=offsets, resolution=self.resolution * factor)
+        return replace(
+            self, scales=scales, offsets=offsets, resolution=self.resolution * float(np.max(factor))
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,3 +61,8 @@ class Cloud:
     """As the header declares it."""
     bounds: Floats | None = None
     """(2, 3): the least and the greatest coordinates, as the header declares them."""
+    crs: Crs | None = None
+    declared_units_m: Units = (None, None)
+    units_m: Floats = field(default_factory=lambda: np.ones(3))
+    """The metres in one of the file's own units, for each coordinate."""
+    notices: Notices = field(default_factory=Notices)

@@ -10,6 +10,7 @@ import numpy as np
 
 from railclear.errors import InputError
 from railclear.formats.clouds.cloud import CHUNK_POINTS, Chunk, Cloud
+from railclear.formats.clouds.crs import WKT, Crs
 from railclear.geometry.arrays import Floats
 
 _CARTESIAN = ("cartesianX", "cartesianY", "cartesianZ", "cartesianInvalidState")
@@ -20,7 +21,12 @@ def open_e57(path: Path) -> Cloud:
     path.open("rb").close()  # the library's own message for a missing file says nothing
     with _opened(path) as file:
         count = sum(file.get_header(scan).point_count for scan in range(file.scan_count))
-    return Cloud(partial(_chunks, path, count), count)
+        system = file.root["coordinateMetadata"].value() if file.root.isDefined("coordinateMetadata") else ""
+    # E57 is in metres whatever its system says, so one in other units would not describe these points.
+    crs = Crs(((WKT, system.encode() + b"\0"),), True)
+    return Cloud(
+        partial(_chunks, path, count), count, crs=crs if crs.units_m in ((1, 1), (1, None)) else None
+    )
 
 
 @contextmanager
@@ -60,7 +66,9 @@ def _scan_chunks(path: Path, file: Any, header: Any, total: int) -> Iterator[Chu
         while count := reader.read():
             left -= count
             local = columns[:3, :count][:, columns[3, :count] == 0]
-            local = local[:, np.isfinite(local).all(axis=0)]
+            # Some writers store a ray without a return as zero, unmarked, which is the scanner's own place.
+            has_return = local[0] > 0 if names is _SPHERICAL else local.any(axis=0)
+            local = local[:, np.isfinite(local).all(axis=0) & has_return]
             points = (_from_spherical(*local) if names is _SPHERICAL else local).T @ rotation.T + translation
             yield Chunk.of(points, _resolution(stored, local), count / total, invalid=count - len(points))
     finally:

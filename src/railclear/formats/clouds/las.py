@@ -1,5 +1,6 @@
 """LAS and LAZ."""
 
+import io
 import struct
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -12,24 +13,76 @@ import numpy as np
 from railclear.errors import InputError
 from railclear.files import reading
 from railclear.formats.clouds.cloud import CHUNK_POINTS, Chunk, Classes, Cloud
+from railclear.formats.clouds.crs import Crs
 from railclear.geometry.arrays import Floats
 
 _DAMAGE = (laspy.LaspyException, RuntimeError, ValueError, LookupError, OverflowError, struct.error)
-_NEEDED = laspy.DecompressionSelection.base().decompress_z().decompress_classification()
+_NEEDED = laspy.DecompressionSelection.base().decompress_z().decompress_classification().decompress_flags()
+_PROJECTION = "LASF_Projection"
+_RECORD, _LONG_RECORD = struct.Struct("<2x16sHH32x"), struct.Struct("<2x16sHQ32x")
+_LONGEST_CRS = 1 << 20
+
+
+class _TidiedFile(io.BufferedReader):
+    """Shows laspy a header without the descriptions of extra fields, which are not needed and often faulty."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(io.FileIO(path))
+        self._head = bytearray()
+        self.projection: dict[int, bytes] = {}
+
+    def tidy(self, size: int) -> None:
+        head = bytearray(self.read(375))
+        if not head.startswith(b"LASF"):
+            raise ValueError("no LASF")
+        header_size, points_start, records = struct.unpack_from("<HII", head, 94)
+        self.seek(0)
+        head = bytearray(self.read(min(points_start, size)))
+        head[90:94] = bytes(4)  # the date, on which laspy may overflow
+        for at, user in self._records(_RECORD, header_size, records, len(head)):
+            if user != "laszip encoded":
+                head[at + 2 : at + 18] = b"unused".ljust(16, b"\0")
+        if head[25] >= 4:
+            # Where they differ, LAS 1.4 tells a reader to take the legacy count.
+            if legacy := struct.unpack_from("<I", head, 107)[0]:
+                struct.pack_into("<Q", head, 247, legacy)
+            list(self._records(_LONG_RECORD, *struct.unpack_from("<QI", head, 235), size))
+        self._head = head
+        self.seek(0)
+
+    def _records(self, layout: struct.Struct, at: int, count: int, end: int) -> Iterator[tuple[int, str]]:
+        """The place and the user of each. Those of the coordinate system are kept."""
+        for _ in range(count):
+            if at + layout.size > end:
+                raise ValueError("VLR")
+            self.seek(at)
+            user, record_id, length = layout.unpack(self.read(layout.size))
+            user = user.partition(b"\0")[0].decode("latin-1")
+            if user == _PROJECTION:
+                self.projection[record_id] = self.read(min(length, _LONGEST_CRS))
+            yield at, user
+            at += layout.size + length
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        start, data = self.tell(), super().read(size)
+        shown = self._head[start : start + len(data)]
+        return bytes(shown) + data[len(shown) :] if shown else data
 
 
 def open_las(path: Path) -> Cloud:
-    with _opened(path) as reader:
+    with _opened(path) as (reader, projection):
         header = reader.header
-    if not (np.isfinite([header.scales, header.offsets]).all() and header.scales.all()):
+    if not ((np.abs([header.scales, header.offsets]) < 1e12).all() and header.scales.all()):
         raise InputError.of("cloud-damaged.las-scale", file=path)
     bounds = np.array([header.mins, header.maxs])
     is_stated = np.isfinite(bounds).all() and (bounds[1] > bounds[0]).any()
-    return Cloud(partial(_chunks, path), header.point_count, bounds if is_stated else None)
+    crs = Crs.of_las(projection, header.global_encoding.wkt, header.point_format.id < 6)
+    units = crs.units_m if crs else (None, None)
+    return Cloud(partial(_chunks, path), header.point_count, bounds if is_stated else None, crs, units)
 
 
 def _chunks(path: Path) -> Iterator[Chunk]:
-    with _opened(path) as reader:
+    with _opened(path) as (reader, _):
         header = reader.header
         declared, (least, most) = header.point_count, _points_held(path, header)
         readable = min(declared, most)
@@ -39,6 +92,9 @@ def _chunks(path: Path) -> Iterator[Chunk]:
             if len(records) < wanted:
                 raise InputError.of("cloud-damaged.las-short", file=path)
             is_old = "raw_classification" in records.dtype.names
+            withheld = records["raw_classification"] & 128 if is_old else records["classification_flags"] & 4
+            if withheld.any():  # which in LAS means deleted
+                records = records[withheld == 0]
             yield Chunk(
                 (records["X"], records["Y"], records["Z"]),
                 records["raw_classification"] & 31 if is_old else records["classification"],
@@ -46,6 +102,7 @@ def _chunks(path: Path) -> Iterator[Chunk]:
                 wanted / declared,
                 header.scales,
                 header.offsets,
+                wanted - len(records),
             )
     if declared > most:
         raise InputError.of("cloud-damaged.las-truncated", file=path, declared=declared, held=most)
@@ -80,10 +137,12 @@ def _compressed_points_held(path: Path, header: laspy.LasHeader) -> tuple[int, i
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[laspy.LasReader]:
+def _opened(path: Path) -> Iterator[tuple[laspy.LasReader, dict[int, bytes]]]:
     try:
-        with reading(path), laspy.open(path, read_evlrs=False, decompression_selection=_NEEDED) as reader:
-            yield reader
+        with reading(path), _TidiedFile(path) as file:
+            file.tidy(path.stat().st_size)
+            with laspy.open(file, read_evlrs=False, decompression_selection=_NEEDED) as reader:
+                yield reader, file.projection
     except InputError:
         raise
     except _DAMAGE as error:

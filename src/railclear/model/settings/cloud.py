@@ -3,7 +3,6 @@
 from railclear.model.document import Settings
 from railclear.model.settings.declaration import Topic
 
-CLOUD_SUFFIXES = (".las", ".laz", ".xyz", ".e57")
 CLOUDS = Topic("Point clouds")
 
 
