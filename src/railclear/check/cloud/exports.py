@@ -65,11 +65,11 @@ def write_points(source: Source, course: Course, flagged: Bools, tiles: Sequence
     from railclear.formats.clouds.las import write_laz
 
     pieces = course.corridor.pieces[[EAST, NORTH, HEIGHT]]
-    centre = (pieces.min(axis=1) + pieces.max(axis=1)) / 2 / source.metres_a_unit
+    centre = (pieces.min(axis=1) + pieces.max(axis=1)) / 2
     write_laz(
         path,
         centre,
-        1e-4 / source.metres_a_unit,
+        [source.open(tile) for tile in tiles],
         ("margin_mm", "chainage_m"),
         _batches(source, course, flagged, tiles),
     )
@@ -97,7 +97,7 @@ def _flagged_points(source: Source, course: Course, flagged: Bools, chunk: Chunk
                 limit = np.where(measured.groups == PLATFORM, 0.0, criteria.thresholds.for_zone(zone.nominal))
                 margins = np.where(margin < limit, np.minimum(margins, margin), margins)
         if len(found := np.flatnonzero(margins < np.inf)):
-            given = chunk[indices[members][found]].scaled(1 / source.metres_a_unit)
+            given = chunk[indices[members][found]]
             values = {
                 "margin_mm": margins[found],
                 "chainage_m": course.line.chainage_at(own.distance_m[found]),

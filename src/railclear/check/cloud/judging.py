@@ -117,7 +117,7 @@ def _within(scan: Scan, course: Course, path: Path, margin_m: float) -> Floats:
     """The first and the last distance at which the axis is within the bounds of a file, if these are known."""
     if (header := scan.headers[path]) is None or header.bounds is None:
         return np.empty(0)
-    low, high = header.bounds[:, :2] * scan.source.metres_a_unit
+    low, high = header.bounds[:, :2]
     places = course.corridor.pieces[:2].T
     inside = course.corridor.middles_m[((places >= low - margin_m) & (places <= high + margin_m)).all(axis=1)]
     return inside[[0, -1]] if len(inside) else inside

@@ -15,7 +15,7 @@ from railclear.check.cloud.tiles import Task, Tile
 from railclear.check.cloud.workers import read_tiles, size_of
 from railclear.check.setup import Setup
 from railclear.errors import InputError
-from railclear.formats.clouds import Cloud, open_cloud
+from railclear.formats.clouds import Cloud
 from railclear.model.settings.cloud import CloudOptions
 from railclear.model.settings.survey import SurveyOptions
 from railclear.progress import Progress, silent
@@ -47,7 +47,7 @@ class Scan:
     ) -> None:
         self.paths, self.options, self.survey, self.progress = paths, options, survey, progress
         self.source = Source.of(survey)
-        self.headers = {path: _header(path) for path in paths}
+        self.headers = {path: _header(self.source, path) for path in paths}
         """None for a file that cannot be opened, which reading it reports."""
 
     @property
@@ -88,7 +88,7 @@ class Scan:
         ]
 
 
-def _header(path: Path) -> Cloud | None:
+def _header(source: Source, path: Path) -> Cloud | None:
     with suppress(InputError):
-        return open_cloud(path)
+        return source.open(path)
     return None

@@ -16,11 +16,13 @@ from railclear.messages import Message
 from railclear.model.notices import Doubt, Notices, Scope
 from railclear.model.results import PointAccount, SectionResult
 from railclear.model.settings.survey import SurveyOptions
+from railclear.model.verdict import judge, passes
 from railclear.survey.layers import matches
 
 _FOR_CLOUDS = ("units", "layers", "ignore_layers")
 _RAIL_HEAD_MM = 30.0
 _SURVEY_FOOT_EXCESS = 2e-6
+_HALF_DIAGONAL = 3**0.5 / 2
 
 
 def refuse_what_does_not_apply(survey: SurveyOptions) -> None:
@@ -71,7 +73,10 @@ def remark_on_points(
         )
     if missing := [tile.path.name for tile in tiles if not tile.fates[c.CHECKED] and not tile.failure]:
         notices.warn("tile-unused", files=missing)
-    if survey.units in ("ft", "in"):
+    headers = [header for header in scan.headers.values() if header]
+    for header in headers:
+        notices.extend(header.notices)
+    if survey.units in ("ft", "in") and not all(header.declared_units_m[0] for header in headers):
         notices.warn(
             "foot-assumed.cloud", shift_mm=1000 * _SURVEY_FOOT_EXCESS * np.hypot(*corridor.pieces[:2, 0])
         )
@@ -122,6 +127,7 @@ def remark_on_results(
             resolution_mm=coarsest.resolution_mm,
             slices=len(doubtful),
         )
+    _doubt_rounding(coarsest, slices, results)
     sample = [
         each.findings
         for each in slices[:: len(slices) // 100 + 1]
@@ -134,3 +140,16 @@ def remark_on_results(
         with_rails += all((np.abs(x - centre) < RAIL_REACH_MM).any() for centre in centres)
     if with_rails < len(sample) / 2:
         notices.warn("rails-not-seen")
+
+
+def _doubt_rounding(tile: Tile, slices: Sequence[Slice], results: Sequence[SectionResult]) -> None:
+    """Rounding may have moved a point out of the gauge, by more than the stated uncertainty covers."""
+    for piece, section in zip(slices, results, strict=True):
+        if piece.findings and passes(section.status):
+            criteria = piece.findings.stretch.regime.criteria
+            moved_mm = _HALF_DIAGONAL * tile.resolution_mm - criteria.uncertainty_mm
+            margins = [r.margin_mm for r in section.results if r.required and r.margin_mm is not None]
+            if any(0 <= margin < moved_mm for margin in margins):
+                about = {"file": tile.path.name, "resolution_mm": tile.resolution_mm}
+                doubt = Doubt.of("input", "resolution-coarse.slice", Scope(section.id), **about)
+                judge(section, criteria.thresholds, [doubt])

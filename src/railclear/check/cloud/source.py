@@ -6,8 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from railclear.formats.clouds import Chunk, open_cloud
-from railclear.formats.tables.numbers import METRES
+from railclear.formats.clouds import Chunk, Cloud, open_cloud
 from railclear.geometry.arrays import Bools
 from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.layers import matches
@@ -18,7 +17,8 @@ LAYERS = tuple(str(number) for number in range(256))
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    metres_a_unit: float
+    units: str | None
+    """As the user states them."""
     wanted: Bools
     """For each class."""
 
@@ -28,11 +28,14 @@ class Source:
             matches(name, survey.layers or ["*"]) and not matches(name, survey.ignore_layers)
             for name in LAYERS
         ]
-        return cls(METRES[survey.units or "m"], np.array(wanted))
+        return cls(survey.units, np.array(wanted))
+
+    def open(self, path: Path) -> Cloud:
+        return open_cloud(path, self.units)
 
     def chunks(self, path: Path) -> Iterator[Chunk]:
         """In metres, with the points of every class."""
-        return (chunk.scaled(self.metres_a_unit) for chunk in open_cloud(path).chunks())
+        return self.open(path).chunks()
 
     def wanted_points(self, chunk: Chunk) -> Chunk:
         return chunk if self.wanted.all() else chunk[np.flatnonzero(self.wanted[chunk.classes])]

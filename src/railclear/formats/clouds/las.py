@@ -2,7 +2,7 @@
 
 import io
 import struct
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -152,19 +152,28 @@ def _opened(path: Path) -> Iterator[tuple[laspy.LasReader, dict[int, bytes]]]:
 def write_laz(
     path: Path,
     centre: Floats,
-    scale: float,
+    sources: Sequence[Cloud],
     extra_names: Iterable[str],
     batches: Iterable[tuple[Floats, Classes, Mapping[str, Floats]]],
 ) -> None:
-    """Write batches of points (n, 3), their classes and their further values. All lie near `centre`."""
-    header = laspy.LasHeader(version="1.4", point_format=6)
-    header.scales, header.offsets = np.full(3, scale), np.round(centre)
+    """Write batches of points (n, 3), their classes and their further values. All lie near `centre`.
+
+    They come in metres, and are written in the units and the coordinate system that their sources share.
+    """
+    units = {tuple(each.units_m) for each in sources}
+    units_m = np.array(units.pop()) if len(units) == 1 else np.ones(3)
+    systems = {each.crs if (each.units_m == units_m).all() else None for each in sources}
+    crs = systems.pop() if len(systems) == 1 else None
+    header = laspy.LasHeader(version="1.4", point_format=1 if crs and crs.has_old_points else 6)
+    header.global_encoding.wkt = crs is None or crs.is_wkt
+    header.vlrs.extend(laspy.VLR(_PROJECTION, n, "", data) for n, data in (crs.records if crs else ()))
+    header.scales, header.offsets = 1e-4 / units_m, np.round(centre / units_m)
     header.generating_software = "railclear"
     header.add_extra_dims([laspy.ExtraBytesParams(name, "f8") for name in extra_names])
     with laspy.open(path, "w", header=header, do_compress=True) as writer:
         for points, classes, extras in batches:
             records = laspy.ScaleAwarePointRecord.zeros(len(points), header=header)
-            records.x, records.y, records.z = points.T
+            records.x, records.y, records.z = (points / units_m).T
             records.return_number[:] = records.number_of_returns[:] = 1
             for name, values in {"classification": classes, **extras}.items():
                 records[name] = values
