@@ -214,13 +214,6 @@ CASES = {
     "chainage-missing.faint": Case(
         labelled("km 12.5", "12.5"), "line", "chainage_unit", IN_KM, track_data=KM_12
     ),
-    "chainage-ambiguous.labels": Case(
-        labelled("km 12.340", "km 12.340", "km 12.350"),
-        "line",
-        "label_layers",
-        {"label_layers": "TEXT0"},
-        track_data=KM_12,
-    ),
     "chainage-unit-unknown.both": Case(
         labelled("km 12.340", "12.340"), "line", "chainage_unit", IN_KM, track_data=stretch(0, 13_000)
     ),

@@ -1,7 +1,11 @@
 import numpy as np
 import pytest
 from deliveries import codes, draw, label, load, new, saved, tunnel
+from plain_sections import BOX_PROFILE, portal
 
+from railclear import check_survey
+from railclear.cli.parsing import PARSERS
+from railclear.formats.tables.numbers import parse_marked_chainage, tidy
 from railclear.survey.drawings.labels import Trust, parse_label
 from railclear.survey.layers import matches
 from railclear.track.line import Line
@@ -104,11 +108,96 @@ def test_the_user_is_asked_where_it_does_not(tmp_path):
     assert (section.chainage_m, codes(notices.warnings)) == (None, ["chainage-unit-unknown"])
 
 
-@pytest.mark.parametrize(("texts", "name"), [(["km 12.340", "km 12.350"], "a"), (["km 12.340"], "km12.350")])
-def test_rival_chainages_are_not_chosen_between(texts, name, tmp_path):
-    path, line = labelled(tmp_path, *texts, name=name), line_from(12_000, 13_000)
-    assert codes(load(path, line=line)[1].errors) == ["chainage-ambiguous"]
-    assert load(path, line=line, chainage_m=12345)[0][0].chainage_m == 12345
+@pytest.mark.parametrize(
+    ("text", "metres"),
+    [
+        ("12+340.5", 12340.5),
+        ("km 12,3+105,00", 12405),
+        ("12,3+5", 12305),
+        ("6.0+  3.69", 6003.69),
+        ("6+  3.69", 6003.69),
+        ("6+ 13", 6013),
+        ("PK 12+340", 12340),
+        ("12,340 km", 12340),
+        ("km 12340.5", 12340.5),
+        ("km 1'012.340", 1_012_340),
+        ("\u22120+020", -20),
+        ("km 12+40", None),
+        ("km 12.3+4000", None),
+        ("km 12+3400", None),
+        ("km 12.340+5", None),
+        ("12+340+5", None),
+        ("1.2.3+400", None),
+    ],
+)
+def test_labels_cells_and_flags_have_one_grammar_that_takes_the_whole_number(text, metres):
+    assert parse_marked_chainage(tidy(text)) == metres
+    for written in (text, f"Profile 7 {text}", f"{text} (north)"):
+        assert getattr(parse_label(written), "value", None) == metres
+    if metres is not None:
+        assert PARSERS["chainage"].read(text) == metres
+
+
+def checked(folder, texts, name="a", **settings):
+    """A wall 300 mm from a box that widens by 400 mm between 4100 and 4400."""
+    profile, table = folder / "box.toml", folder / "line.csv"
+    profile.write_text(BOX_PROFILE.replace("widening_mm_m = 0", "widening_mm_m = 120000"))
+    table.write_text(
+        "chainage_m,radius_m,cant_mm\n0,0,0\n4000,0,0\n4100,300,0\n4400,300,0\n4500,0,0\n5000,0,0\n"
+    )
+    document, model = new()
+    model.add_lwpolyline(portal(left=-1800, foot=-200))
+    for text in texts:
+        label(model, text, (0, -1000))
+    path = saved(document, folder / f"{name}.dxf")
+    return check_survey(path, profile, track_data=table, origin=(0, 0), **settings).sections[0]
+
+
+@pytest.mark.parametrize(
+    ("texts", "name"),
+    [(["km 3.900", "km 4.200"], "a"), (["km 3.900"], "km4.200"), (["3'900.0", "Portal km 4.2"], "a")],
+)
+def test_a_rival_chainage_that_fails_is_a_question(texts, name, tmp_path):
+    section = checked(tmp_path, texts, name)
+    assert (section.status, section.chainage_m, codes(section.doubts)) == (
+        "incomplete",
+        3900,
+        ["chainage-ambiguous"],
+    )
+    assert section.rivals[0].margin_mm == pytest.approx(-100)
+    assert checked(tmp_path, texts, name, chainage_m=3900).status == "clear"
+
+
+def test_a_rival_chainage_that_passes_is_only_listed(tmp_path):
+    section = checked(tmp_path, ["km 3.900", "km 3.950"])
+    assert (section.status, [each.status for each in section.rivals]) == ("clear", ["clear"])
+
+
+@pytest.mark.parametrize(
+    "note", ["CH1903+ / LV95", "CH1903 / LV03", "Station 2", "Südportal km 3.950", "412.345"]
+)
+@pytest.mark.parametrize(("text", "unit"), [("km 4.200", None), ("4'200.00", None), ("Profil 4200", "m")])
+def test_a_note_never_overrules_a_label_silently(note, text, unit, tmp_path):
+    section = checked(tmp_path, [note, text], chainage_unit=unit)
+    assert section.chainage_m == 4200
+    assert (section.status, section.governing.margin_mm) == ("encroaches", pytest.approx(-100))
+
+
+@pytest.mark.parametrize("note", ["CH1903+ / LV95", "CH1903 / LV03", "Station 2"])
+def test_a_name_or_a_count_alone_is_no_chainage(note, tmp_path):
+    section = checked(tmp_path, [note])
+    assert (section.status, section.chainage_m) == ("incomplete", None)
+
+
+@pytest.mark.parametrize(("form", "first"), [("Station {}", 20), ("North tunnel 0+{}", 120)])
+def test_a_series_outweighs_a_note(form, first, tmp_path):
+    document, model = new()
+    for n, cut in enumerate(tunnel(3)):
+        draw(model, cut, lambda xy, n=n: np.add(xy, (20_000 * n, 0)))
+        label(model, form.format(first + 10 * n), (20_000 * n, -1000))
+    label(model, "Station 2" if first > 99 else "Sheet 2", (0, -1500))
+    sections, _ = load(saved(document, tmp_path / "a.dxf"), line=line_from(0, 900), rails_layer="RAILS")
+    assert [(each.chainage_m, each.rivals) for each in sections] == [(first + n, ()) for n in (0, 10, 20)]
 
 
 def test_a_height_beside_the_chainage_does_not_rival_it(tmp_path):

@@ -11,12 +11,12 @@ Texts = tuple[str, ...]
 
 
 def _chainage(text: str) -> float:
-    from railclear.formats.tables.numbers import parse_marked_chainage
+    from railclear.formats.tables.numbers import parse_marked_chainage, tidy
 
     try:
         metres = float(text)
     except ValueError:
-        metres = math.nan if (marked := parse_marked_chainage(text)) is None else marked
+        metres = math.nan if (marked := parse_marked_chainage(tidy(text))) is None else marked
     if not math.isfinite(metres):
         raise InputError.of("usage.chainage", text=text)
     return metres

@@ -12,10 +12,16 @@ _GROUPED = re.compile(
     r"[+-]?\d{1,3}(?P<group>[ '.,])\d{3}((?P=group)\d{3})*((?!(?P=group))[.,]\d*)?", re.ASCII
 )
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
-_PLUS = re.compile(
-    r"(-?)(?:km?\.?\s*)?(-?)(?:(\d+)\s*\+\s*(\d{3})|(\d+[.,]\d)\s*\+\s*(\d\d))([.,]\d*)?", re.I
+NUMBER = r"-?(?:\d{1,3}(?:[ ']\d{3}(?!\d))+|\d+)(?:[.,]\d+)*"
+PLUS_FORM = r"-?(?:\d+[.,]\d\s*\+\s*\d{1,3}|\d+\s*\+(?:\s*\d{3}| \d\d|  \d))(?:[.,]\d+)?"
+"""Kilometres, or kilometres with their hectometre, plus metres. Blanks may pad the metres, and an overlong
+hectometre has more than 100. '12+40' is none, since it is 1240 feet in some countries."""
+LONGEST_LINE_KM = 3000.0
+_MARKED = re.compile(
+    rf"(?P<sign>-?)(?:(?:km?|pk)[.:]?\s*)?(?P<plus>{PLUS_FORM})[.,]?(?:\s*m)?"
+    rf"|km[.:]?\s*\+?(?P<after>{NUMBER})[.,]?|(?P<before>{NUMBER})\s*km",
+    re.IGNORECASE | re.ASCII,
 )
-_KILOMETRES = re.compile(r"km\.?\s*([+-]?\d+(?:[.,]\d*)?)", re.IGNORECASE)
 
 
 def tidy(cell: str) -> str:
@@ -39,14 +45,18 @@ def parse_number(text: str) -> float | None:
 
 
 def parse_marked_chainage(text: str) -> float | None:
-    """Metres, for the forms that show their unit: '12+340.5', 'K12+340', '12,3+40.5' and 'km 12.3405'."""
-    if plus := _PLUS.fullmatch(text):
-        kilometres = float((plus[3] or plus[5]).replace(",", "."))
-        metres = float((plus[4] or plus[6]) + (plus[7] or "").replace(",", "."))
-        return (-1 if plus[1] or plus[2] else 1) * (round(1000 * kilometres) + metres)
-    if prefixed := _KILOMETRES.fullmatch(text):
-        return float(prefixed[1].replace(",", ".") + "e3")
-    return None
+    """Metres, for the forms that show their unit: '12+340.5', 'K12+340', '12,3+40.5' and 'km 12.3405'.
+
+    This is the grammar of labels, tables, flags and ranges alike. It takes the whole text or none of it.
+    """
+    if not (found := _MARKED.fullmatch(text)):
+        return None
+    if found["plus"]:
+        kilometres, metres = (abs(float(part.replace(",", "."))) for part in found["plus"].split("+"))
+        return (-1 if "-" in text else 1) * round(1000 * kilometres + metres, 6)
+    value = parse_number(found["after"] or found["before"])
+    # "km 12340.5" is in metres, and "km" only says what the number is.
+    return value if value is None or abs(value) >= LONGEST_LINE_KM else round(1000 * value, 6)
 
 
 def is_numeric(cell: str) -> bool:

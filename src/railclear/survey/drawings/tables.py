@@ -9,9 +9,10 @@ from railclear.errors import InputError
 from railclear.formats.dxf.drawing import Drawing, Strokes
 from railclear.formats.dxf.entities import Layers
 from railclear.formats.tables import CHAINAGE_NAMES, Column, HeaderError, Table, read_table
+from railclear.formats.tables.numbers import LONGEST_LINE_KM
 from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.model.settings.survey import SurveyOptions
-from railclear.survey.drawings.labels import LONGEST_LINE_KM, Label, Trust, parse_label
+from railclear.survey.drawings.labels import Label, Trust, parse_label
 from railclear.survey.drawings.sheet import MILLIMETRES
 from railclear.survey.layers import matches
 
