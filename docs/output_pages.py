@@ -63,7 +63,12 @@ allowances and the definitions of the profiles.
 | `setting` | text or null | The key of the setting or parameter that answers it |
 | `denies` | text or null | Only in errors and doubts: `input`, `scale`, `place`, `line`, `sight` or `rules` |
 """
-MADE_APART = {"fault": "error", "tile-failed": "error", "warning-sign-due": "warning"}
+MADE_APART = {
+    "system-refused": "error",
+    "fault": "error",
+    "tile-failed": "error",
+    "warning-sign-due": "warning",
+}
 """The levels of the messages that are made in one place and told in another."""
 LEVELS = {"assume": "assumption", "warn": "warning", "Doubt": "doubt"}
 PLAIN = {str: "text", float: "number", int: "whole number", bool: "true or false", NoneType: "null"}

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import shapely
+
 from railclear.messages import Message
 from railclear.model.notices import Notices, Scope
 from railclear.model.results import Acceptance, Encroachment, ZoneResult
@@ -37,6 +39,24 @@ class Entry:
             and self.side in ("", found.side)
             and all(self.layer.casefold() in ("", layer.casefold()) for layer in found.layers)
         )
+
+
+class EntryIndex:
+    """Finds entries by chainage, so that a network's register costs a section no more than a short one."""
+
+    def __init__(self, entries: Sequence[Entry]) -> None:
+        self._entries = entries
+        starts, ends = [each.from_m for each in entries], [each.to_m for each in entries]
+        self._tree = shapely.STRtree(shapely.box(starts, 0, ends, 1))
+
+    def near(self, *chainages_m: float | None) -> list[Entry]:
+        """All that may hold between the least and the greatest of these, in the register's order."""
+        known = [each for each in chainages_m if each is not None]
+        if not (known and self._entries):
+            return []
+        reach = 2 * CHAINAGE_TOLERANCE_M
+        found = self._tree.query(shapely.box(min(known) - reach, 0, max(known) + reach, 1))
+        return [self._entries[number] for number in sorted(found)]
 
 
 def accept(

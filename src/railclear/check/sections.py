@@ -86,6 +86,7 @@ def _check(
             refused.append(each)
             results[each.section] = unchecked(each.section, setup.base.criteria, [each.doubt])
         else:
-            results[each.section] = check_section(each, setup.register, notices, None, setup.with_working)
+            entries = setup.entries.near(each.section.chainage_m)
+            results[each.section] = check_section(each, entries, notices, None, setup.with_working)
     report_refusals(refused, notices)
     return results

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
-from railclear.check.acceptances import Entry
+from railclear.check.acceptances import Entry, EntryIndex
 from railclear.errors import InputError
 from railclear.gauge.profile import Profile, parameters_over, refuse_unknown_settings
 from railclear.model.settings.criteria import Criteria
@@ -56,6 +57,10 @@ class Setup:
     """Whether results list the allowances at their governing place, which only the reports show."""
     _regimes: dict[tuple[int, ...], Regime] = field(default_factory=dict, init=False)
     _narrowed: list["Setup"] = field(default_factory=list, init=False)
+
+    @cached_property
+    def entries(self) -> EntryIndex:
+        return EntryIndex(self.register)
 
     @property
     def profiles(self) -> list[Profile]:

@@ -1,5 +1,7 @@
 """Ranges and accepted encroachments that meet nothing that was surveyed."""
 
+import numpy as np
+
 from railclear.check.acceptances import CHAINAGE_TOLERANCE_M
 from railclear.check.setup import Setup
 from railclear.geometry.arrays import Floats
@@ -8,9 +10,12 @@ from railclear.model.notices import Doubt, Notices
 
 def question_unused(setup: Setup, surveyed_m: Floats, notices: Notices) -> None:
     """`surveyed_m` is (n, 2): the chainages at which each section or slice starts and ends."""
+    starts, ends = surveyed_m[surveyed_m[:, 0].argsort()].T
+    reached = np.fmax.accumulate(np.append(-np.inf, ends))
+    starts = starts.copy()  # a strided array would be copied for each search
 
     def meets(from_m: float, to_m: float) -> bool:
-        return bool(((from_m <= surveyed_m[:, 1]) & (to_m >= surveyed_m[:, 0])).any())
+        return bool(reached[starts.searchsorted(to_m, "right")] >= from_m)
 
     for each in setup.ranges if len(surveyed_m) else ():
         if meets(each.from_m, each.to_m):

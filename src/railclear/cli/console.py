@@ -1,12 +1,16 @@
 """Printing to the terminal. Users' text is never taken as markup."""
 
+import errno
+import io
+import os
 import sys
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
+from pathlib import Path
 from time import monotonic
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TextIO
 
 from railclear.messages import say
 from railclear.progress import Progress
@@ -19,6 +23,40 @@ if TYPE_CHECKING:
 _PIPED_WIDTH = 200
 _QUIET_SECONDS = 3.0
 _MOST_NOTICES_OF_A_CODE = 8
+
+
+class GuardedStream:
+    """Notes that a stream is closed or full, in place of raising: rich and click would exit with 1, 'encroaches'."""
+
+    def __init__(self, stream: TextIO | None) -> None:
+        self._stream = stream or io.StringIO()
+        self._is_closed = stream is None
+        self.failure: OSError | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        if not text.isascii():  # a file's name need not be UTF-8
+            text = text.encode(errors="replace").decode()
+        with self._noting_failure():
+            if self._stream.write(text) and self._is_closed:
+                raise OSError(errno.EBADF, os.strerror(errno.EBADF))
+        return len(text)
+
+    def flush(self) -> None:
+        with self._noting_failure():
+            self._stream.flush()
+
+    @contextmanager
+    def _noting_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self.failure = self.failure or error
+            # Python flushes once more as it exits.
+            with suppress(OSError), Path(os.devnull).open("w") as nowhere:
+                os.dup2(nowhere.fileno(), self._stream.fileno())
 
 
 def _console(stderr: bool) -> "Console":

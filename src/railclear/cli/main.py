@@ -1,10 +1,12 @@
 """The `railclear` command, and its exit statuses."""
 
+import errno
 import gc
 import json
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import ExitStack, redirect_stderr, redirect_stdout
 from importlib import import_module
 from typing import NoReturn
 
@@ -12,6 +14,7 @@ import click
 
 from railclear._version import __version__
 from railclear.cli.command import Command, FlagVoice
+from railclear.cli.console import GuardedStream
 from railclear.errors import InputError
 from railclear.messages import Message, Voice, say, speaking
 
@@ -30,7 +33,8 @@ COMMANDS = (
 )
 _SHARED_MODULES = {"demo": "check", "explain": "outline", "profiles": "outline"}
 _SHARED_MODULES |= dict.fromkeys(_STUDIES, "studies")
-_UNUSABLE, _FAULT, _INTERRUPTED = 2, 70, 130
+_UNUSABLE, _FAULT, _OUTPUT_LOST, _INTERRUPTED = 2, 70, 74, 130
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def command_named(name: str) -> Command:
@@ -53,24 +57,31 @@ class _Commands(click.Group):
 def railclear() -> None:
     """Does the train fit past this structure, by how much, and if not, what should change?
 
-    Exit status: 0 clear or tight, 1 encroaches, 2 unusable input, 3 incomplete, 70 a fault of the program.
-    Results support an engineer's judgement and are no approval.
+    Exit status: 0 clear or tight, 1 encroaches, 2 unusable input, 3 incomplete, 70 a fault of the program,
+    74 standard output is closed or full. Results support an engineer's judgement and are no approval.
     """
 
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and give its exit status."""
-    name = arguments[0] if arguments else ""
-    with speaking(FlagVoice(command_named(name)) if name in COMMANDS else Voice()):
-        return _run(arguments)
+    output = GuardedStream(sys.stdout)
+    with redirect_stdout(output), redirect_stderr(GuardedStream(sys.stderr)), ExitStack() as voice:
+        status = _run(arguments, voice)
+        output.flush()
+        if output.failure is None or status in (_FAULT, _INTERRUPTED):
+            return status
+        if not isinstance(output.failure, BrokenPipeError):  # as after `| head`, which needs no comment
+            click.echo(say("cli:output-lost", cause=output.failure.strerror or output.failure), err=True)
+        return _OUTPUT_LOST
 
 
-def _run(arguments: Sequence[str]) -> int:
+def _run(arguments: Sequence[str], voice: ExitStack) -> int:
     try:
-        # Not `railclear.main`, which would turn a closed pipe into status 1: 'encroaches'.
+        name = arguments[0] if arguments else ""
+        voice.enter_context(speaking(FlagVoice(command_named(name)) if name in COMMANDS else Voice()))
+        # Not `railclear.main`, which would turn an interruption into status 1: 'encroaches'.
         with railclear.make_context("railclear", list(arguments)) as context:
             status = railclear.invoke(context)
-        sys.stdout.flush()
     except click.exceptions.Exit as stop:
         return stop.exit_code
     except click.ClickException as error:
@@ -82,12 +93,13 @@ def _run(arguments: Sequence[str]) -> int:
     except (KeyboardInterrupt, click.Abort):
         click.echo(say("cli:interrupted"), err=True)
         return _INTERRUPTED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _INTERRUPTED
     except Exception as error:
         if os.environ.get("RAILCLEAR_TRACEBACK"):
             sys.excepthook(type(error), error, error.__traceback__)
+        if isinstance(error, OSError) and (error.filename or error.errno in _NO_ROOM):
+            message = Message("system-refused", cause=error)
+            click.echo(say("cli:error", message=message), err=True)
+            return _failed(arguments, message, _UNUSABLE)
         message = Message("fault", kind=type(error).__name__, cause=error)
         click.echo(say("cli:fault", message=message), err=True)
         return _failed(arguments, message, _FAULT)
@@ -114,11 +126,12 @@ def _tune_interpreter() -> None:
 def _failed(arguments: Sequence[str], message: Message, status: int) -> int:
     """A program that asked for JSON gets JSON, also for a refusal."""
     if "--json" in arguments:
+        from railclear.model.legible import legible
         from railclear.model.notices import Doubt
 
         error = Doubt("input", message).to_dict()
         document = {"format": 1, "kind": arguments[0], "assumptions": [], "warnings": [], "errors": [error]}
         if arguments[0] in ("check", "fit"):
             document["sections"] = []
-        click.echo(json.dumps(document, indent=1))
+        click.echo(json.dumps(legible(document), indent=1))
     return status

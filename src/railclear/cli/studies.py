@@ -10,6 +10,7 @@ from railclear.cli.check import announce
 from railclear.cli.command import JOB, Given, command_of, json_option, options_of, surveys_argument
 from railclear.cli.console import print_errors, print_notices, progress_bar, stdout
 from railclear.errors import InputError, SettingError
+from railclear.files import real_path
 
 if TYPE_CHECKING:
     from railclear.studies.study import Answer
@@ -111,7 +112,7 @@ def compare(old_file: Path, new_file: Path, as_json: bool, **arguments: Given) -
         from railclear.report.study_files import files_of, with_chapter
         from railclear.report.write import RESULTS_FILE, write_reports
 
-        if (folder / RESULTS_FILE).resolve() == old_file.resolve():
+        if real_path(folder / RESULTS_FILE) == real_path(old_file):
             raise InputError.of("output-is-input.old-run", folder=folder)
         with progress_bar() as progress:
             more = {"inputs": [old_file, new_file], "extra": files_of(answer), **output.choices}

@@ -18,6 +18,7 @@ from railclear.model.settings.declaration import declared
 Model = TypeVar("Model", bound=BaseModel)
 FORMAT = 1
 _MOST_MISTAKES = 5
+_DEEPEST = 20
 
 
 def read_text(path: Path) -> str:
@@ -35,15 +36,31 @@ def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path)
     try:
         data = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+    except RecursionError:
+        raise InputError.of("toml-invalid.deep", file=path, most=_DEEPEST) from None
+    except ValueError as error:
         raise InputError.of(
             "toml-invalid.backslash" if "\\" in text else "toml-invalid.syntax", file=path, cause=error
         ) from None
+    _refuse_extremes(path, data)
     if "format" not in data:
         raise SettingError.of("key-invalid.no-format", file=path, format=FORMAT)
     if data["format"] != FORMAT:
         raise InputError.of("format-unknown.toml", file=path, found=repr(data["format"]), format=FORMAT)
     return data
+
+
+def _refuse_extremes(path: Path, value: Any, key: str = "", depth: int = 0) -> None:
+    """What the parser lets through, and no file name, float or saved result could hold."""
+    if depth > _DEEPEST:
+        raise InputError.of("toml-invalid.deep", file=path, most=_DEEPEST)
+    if isinstance(value, str) and "\0" in value:
+        raise InputError.of("toml-invalid.nul", file=path, key=key)
+    if isinstance(value, int) and value.bit_length() > 64:
+        raise InputError.of("toml-invalid.huge", file=path, key=key)
+    if isinstance(value, dict | list):
+        for name, each in value.items() if isinstance(value, dict) else ((key, each) for each in value):
+            _refuse_extremes(path, each, name, depth + 1)
 
 
 def validated(model: type[Model], data: Any, source: object = None, prefix: str = "") -> Model:

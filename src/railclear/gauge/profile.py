@@ -8,6 +8,7 @@ from typing import Any, Literal
 from pydantic import Field, field_validator
 
 from railclear.errors import InputError, SettingError
+from railclear.files import real_path, refuse_impossible
 from railclear.formats.toml_files import did_you_mean, merged, read_text, read_toml, validated
 from railclear.gauge.rulebook import Rulebook, load_rulebook, rulebook_names
 from railclear.messages import Message
@@ -188,6 +189,7 @@ def profile_text(name: str) -> str:
 def _locate(name: str, folder: Path) -> Path:
     if name.lower() in built_in_names():
         return BUILT_IN / f"{name.lower()}.toml"
+    refuse_impossible(folder / name)
     if name.lower().endswith(".toml") or (folder / name).is_file():
         return folder / name
     known = built_in_names()
@@ -196,12 +198,12 @@ def _locate(name: str, folder: Path) -> Path:
 
 def _resolved(path: Path, seen: tuple[Path, ...]) -> tuple[dict[str, Any], tuple[Path, ...]]:
     """The file's keys laid over those of the profile that it extends."""
-    if path.resolve() in seen:
+    if real_path(path) in seen:
         raise SettingError.of("key-invalid.extends-loop", path=path)
     data = read_toml(path)
     if "extends" not in data:
         return data, (path,)
-    base, paths = _resolved(_locate(str(data.pop("extends")), path.parent), (*seen, path.resolve()))
+    base, paths = _resolved(_locate(str(data.pop("extends")), path.parent), (*seen, real_path(path)))
     # These describe the new file's points, so they are never inherited.
     inherited = {key: value for key, value in base.items() if key not in ("name", "title", "source", "grade")}
     return merged(inherited, data), (path, *paths)

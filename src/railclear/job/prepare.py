@@ -81,7 +81,11 @@ def _setup(resolved: Resolved, notices: Notices) -> Setup:
 
     criteria = Criteria(**job.check.model_dump(exclude={"register_file"}))
     ranges = tuple(each for table in job.ranges for each in _ranges(table, resolved))
-    register = () if job.check.register_file is None else read_register(job.check.register_file, notices)
+    register = (
+        ()
+        if job.check.register_file is None
+        else read_register(job.check.register_file, notices, job.project.structure)
+    )
     setup = Setup(Regime(tuple(tracks), criteria), ranges, register)
     known = [*setup.profiles, *map(find_profile, resolved.profiles_set_aside)]
     for each in (*job.tracks, *job.ranges):

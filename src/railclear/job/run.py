@@ -107,4 +107,4 @@ def _profiles(prepared: Prepared) -> list[ProfileRecord]:
     """Each profile once for every set of parameters with which it is used."""
     regimes = [prepared.setup.base, *prepared.setup.regimes_in_use]
     records = [each.record() for regime in regimes for track in regime.tracks for each in track.profiles]
-    return list({record.model_dump_json(): record for record in records}.values())
+    return list({repr(record): record for record in records}.values())

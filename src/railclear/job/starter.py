@@ -5,6 +5,7 @@ import math
 import os
 from pathlib import Path
 
+from railclear.files import real_path
 from railclear.model.settings.track import TrackOptions
 from railclear.survey.drawings.inspection import Inspected
 
@@ -53,9 +54,9 @@ def starter_job(inspected: Inspected, track: TrackOptions, survey: Path, folder:
 
 def _path_from(folder: Path, path: Path) -> str:
     try:
-        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+        return Path(os.path.relpath(real_path(path), real_path(folder))).as_posix()
     except ValueError:  # on another Windows drive
-        return path.resolve().as_posix()
+        return real_path(path).as_posix()
 
 
 def _toml(value: object) -> str:

@@ -1,10 +1,13 @@
 """The bases of everything users type (settings) and everything the program prints as JSON (documents)."""
 
 import json
+from pathlib import Path
 from typing import Any, Literal, TypedDict
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, field_validator
 
+from railclear.files import refuse_impossible
+from railclear.model.legible import legible
 from railclear.model.notices import Doubt, Notice, Notices
 
 
@@ -12,6 +15,14 @@ class Settings(BaseModel):
     """Typed by users, so an unknown key or a NaN is an error."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @field_validator("*")
+    @classmethod
+    def _paths_can_exist(cls, value: Any) -> Any:
+        for each in value if isinstance(value, list) else [value]:
+            if isinstance(each, Path):
+                refuse_impossible(each)
+        return value
 
 
 class Record(BaseModel):
@@ -31,7 +42,13 @@ class Document(Record):
 
     def to_json(self) -> str:
         """What `--json` prints."""
-        return self.model_dump_json(indent=1)
+        return self._dumped(indent=1)
+
+    def _dumped(self, **options: Any) -> str:
+        try:
+            return self.model_dump_json(**options)
+        except ValueError:
+            return legible(self).model_dump_json(**options)
 
     def notices(self) -> Notices:
         """Its own, for a further answer to add to."""

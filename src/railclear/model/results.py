@@ -353,7 +353,7 @@ class Results(Document):
 
     def to_json(self, *, geometry: bool = False) -> str:
         """What `--json` prints; with `geometry`, what results.json holds."""
-        return self.model_dump_json() if geometry else self.model_dump_json(indent=1, exclude=_BULKY)
+        return self._dumped() if geometry else self._dumped(indent=1, exclude=_BULKY)
 
 
 def _severity(result: ZoneResult | None) -> tuple[int, float]:

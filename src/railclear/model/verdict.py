@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 Status = Literal["encroaches", "incomplete", "tight", "clear"]
 STATUSES: tuple[Status, ...] = ("encroaches", "incomplete", "tight", "clear")
 """Worst first."""
+_ROUNDING_MM = 0.1
 
 
 def passes(status: Status) -> bool:
@@ -85,6 +86,35 @@ def judge(section: "SectionResult", thresholds: "Thresholds", doubts: Iterable[D
         zone.status = overall([_by_margin(zone, thresholds), *rivals], _doubts_on(zone, section))
     section.evidence |= {doubt.denies: None for doubt in section.doubts if doubt.denies}
     section.status = overall((zone.status for zone in section.results if zone.required), section.doubts)
+
+
+def is_overstated(section: "SectionResult", thresholds: "Thresholds") -> bool:
+    """Whether a stored status is better than the section's own margins and doubts allow."""
+
+    def is_better(stored: Status, allowed: Status) -> bool:
+        return STATUSES.index(stored) > STATUSES.index(allowed)
+
+    for zone in section.results:
+        # Early results do not say which track a doubt is about.
+        doubts = [each for each in _doubts_on(zone, section) if each.denies]
+        if is_better(zone.status, overall([_by_margin(zone, thresholds), _by_details(zone)], doubts)):
+            return True
+    allowed = overall((zone.status for zone in section.results if zone.required), section.doubts)
+    is_doubted = None in section.evidence.values() or any(
+        _differs(rival, section, thresholds) for rival in section.rivals
+    )
+    return is_better(section.status, allowed) or (is_doubted and passes(section.status))
+
+
+def _by_details(zone: "ZoneResult") -> Status:
+    """By the figures from which the zone's margin is taken. Stored ones may be rounded."""
+    excesses = [
+        each.depth_mm - (each.accepted.depth_mm if each.accepted else 0) for each in zone.encroachments
+    ]
+    margins = (zone.margin_mm, zone.without_platforms_mm, zone.left_mm, zone.top_mm, zone.right_mm)
+    accepted_mm = max((each.accepted.depth_mm for each in zone.encroachments if each.accepted), default=0)
+    excesses += [-each - accepted_mm for each in margins if each is not None]
+    return "clear" if all(each <= _ROUNDING_MM for each in excesses) else "encroaches"
 
 
 def _add(section: "SectionResult", doubts: Iterable[Doubt]) -> None:

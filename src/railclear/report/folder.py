@@ -1,17 +1,31 @@
 """The output folder: a run's files appear together, and the earlier run's files go."""
 
+import errno
 import json
-from collections.abc import Callable, Collection, Iterable, Sequence
-from contextlib import ExitStack, suppress
+import os
+import sys
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 from railclear.errors import InputError
-from railclear.files import atomic_output, refuse_overwriting, sha256, write_text
+from railclear.files import (
+    atomic_output,
+    is_among,
+    real_path,
+    refuse_impossible,
+    refuse_overwriting,
+    sha256,
+    write_text,
+)
 from railclear.messages import say
 from railclear.progress import Progress
 
 MANIFEST = ".railclear-files.json"
+_LOCK = ".railclear-lock"
+_SUBFOLDERS = ("pictures", "overlays")
 Entries = dict[str, dict[str, str]]
 """By file name: the `format` that wrote it and its `sha256`."""
 
@@ -24,15 +38,61 @@ class Output:
     write: Callable[[Path], object]
 
 
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Keeps other runs out. The system lets go of the lock of a run that is killed."""
+    refuse_impossible(folder)
+    lock = folder / _LOCK
+    with ExitStack() as held:
+        try:
+            if folder.exists() and not folder.is_dir():
+                raise InputError.of("output-unwritable.folder-is-file", folder=folder)
+            if lock.is_symlink():
+                raise InputError.of("output-unwritable.in-the-way", file=lock)
+            folder.mkdir(parents=True, exist_ok=True)
+            if not _takes_lock(held.enter_context(lock.open("ab")), lock):
+                raise InputError.of("output-locked", folder=folder)
+        except OSError as error:
+            raise InputError.of(
+                "output-unwritable.file", file=folder, cause=error.strerror or error
+            ) from None
+        try:
+            yield
+        finally:
+            if sys.platform == "win32":  # which removes no open file
+                held.close()
+            with suppress(OSError):
+                lock.unlink()
+
+
+def _takes_lock(file: BinaryIO, path: Path) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        # The run that held it may have removed the file since it was opened.
+        return os.path.samestat(os.fstat(file.fileno()), path.stat())
+    except OSError as error:
+        return error.errno in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)  # a share that has no locks
+
+
 def publish(
     folder: Path, outputs: Sequence[Output], inputs: Sequence[Path], keep: Collection[str], progress: Progress
 ) -> list[Path]:
-    """Write all of `outputs` or none, then remove the earlier run's other files, except those in `keep`."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError.of("output-unwritable.folder-is-file", folder=folder)
+    """Write all of `outputs` or none, then remove the earlier run's other files, except those in `keep`.
+
+    The folder must be `locked`.
+    """
     paths = [folder / output.name for output in outputs]
     _refuse_bad_targets(folder, paths, inputs)
-    _remove_scratch_files({folder, *(path.parent for path in paths)})
+    _remove_scratch_files(
+        folder, {*(folder / name for name in _SUBFOLDERS), *(path.parent for path in paths)}
+    )
     earlier = own_files(folder)
     written: Entries = {}
     # Every file waits under its scratch name until the last is done, so that an interrupted run cannot
@@ -43,8 +103,11 @@ def publish(
             scratch = waiting.enter_context(atomic_output(path))
             output.write(scratch)
             written[output.name] = {"format": output.format, "sha256": sha256(scratch)}
-        # Should a file turn out to be locked, the next run still knows every name.
-        _write_manifest(folder, written | earlier)
+        # Should this run get no further, the next one knows each file, whether it was replaced yet or not.
+        before = {name: {"sha256_before": entry["sha256"]} for name, entry in earlier.items()}
+        _write_manifest(
+            folder, earlier | {name: each | before.get(name, {}) for name, each in written.items()}
+        )
         for name in earlier:
             if name in written or name in keep or is_among(folder / name, inputs):
                 written.setdefault(name, earlier[name])
@@ -68,18 +131,15 @@ def own_files(folder: Path) -> Entries:
     for name, entry in listed:
         with suppress(OSError, ValueError, KeyError, TypeError):
             path = folder / name
-            if _lies_in(folder, path) and path.is_file() and sha256(path) == entry["sha256"]:
-                own[name] = {"format": str(entry["format"]), "sha256": entry["sha256"]}
+            is_file = _lies_in(folder, path) and path.is_file()
+            if is_file and (found := sha256(path)) in (entry["sha256"], entry.get("sha256_before")):
+                own[name] = {"format": str(entry["format"]), "sha256": found}
     return own
-
-
-def is_among(path: Path, others: Iterable[Path]) -> bool:
-    return path.exists() and any(other.exists() and path.samefile(other) for other in others)
 
 
 def _lies_in(folder: Path, path: Path) -> bool:
     """Inside, and not by way of a link or `..`."""
-    return path.resolve() == folder.resolve() / path.relative_to(folder)
+    return real_path(path) == real_path(folder) / path.relative_to(folder)
 
 
 def _refuse_bad_targets(folder: Path, paths: Sequence[Path], inputs: Sequence[Path]) -> None:
@@ -91,12 +151,13 @@ def _refuse_bad_targets(folder: Path, paths: Sequence[Path], inputs: Sequence[Pa
             raise InputError.of("output-unwritable.in-the-way", file=path)
 
 
-def _remove_scratch_files(folders: Iterable[Path]) -> None:
+def _remove_scratch_files(folder: Path, subfolders: set[Path]) -> None:
     """A run that was killed could not remove its own."""
-    for folder in folders:
-        for path in folder.glob(f".railclear-{'[0-9a-f]' * 12}.*"):
+    for each in {folder, *(each for each in subfolders if _lies_in(folder, each))}:
+        for path in list(each.glob(f".railclear-{'[0-9a-f]' * 12}.*")):
             with suppress(OSError):
                 path.unlink()
+                each.rmdir()  # if that was all that it held
 
 
 def _remove(path: Path) -> None:

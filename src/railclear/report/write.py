@@ -5,19 +5,32 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from types import MappingProxyType
-from typing import get_args
+from typing import Literal, get_args
 
 from railclear.errors import InputError
-from railclear.files import portable_name, read_bytes
+from railclear.files import is_among, portable_name, read_bytes
+from railclear.model.document import Document
+from railclear.model.legible import legible
 from railclear.model.results import Results, SectionResult
 from railclear.model.settings.output import FORMATS, PICTURES, Sheets
+from railclear.model.verdict import Status
 from railclear.progress import Progress, silent
 from railclear.report.content.evidence import shared_evidence
 from railclear.report.content.wording import report_title
-from railclear.report.folder import Output, is_among, own_files, publish
+from railclear.report.folder import Output, locked, own_files, publish
 
 Writer = Callable[[Path], object]
 RESULTS_FILE = "results.json"
+
+
+class Written(Document):
+    """The reports that were written from saved results."""
+
+    kind: Literal["report"] = "report"
+    status: Status
+    """That of the saved check, whose notices stay in its own file."""
+    folder: str
+    files: list[str]
 
 
 def _files(
@@ -93,19 +106,24 @@ def write_reports(
     if pictures is not None and pictures < 0:
         raise InputError.of("pictures-invalid", pictures=pictures)
     protected = [*map(Path, inputs), *(Path(each.path) for each in results.inputs)]
-    keep: list[str] = []
-    if is_among(folder / RESULTS_FILE, protected) and _holds_run(folder / RESULTS_FILE, results):
-        # The folder's own results are reported again, so its other formats are still true.
-        asked = [each for each in asked if each != "json"]
-        if RESULTS_FILE in (earlier := own_files(folder)) and not extra:
-            keep = [name for name, entry in earlier.items() if entry["format"] not in asked]
-    outputs = [
-        Output(name, each, write)
-        for each in asked
-        for name, write in _files(each, results, pictures, sheets, progress)
-    ]
-    outputs += [Output(name, "extra", write) for name, write in extra.items()]
-    return publish(folder, outputs, protected, keep, progress)
+    try:
+        results.model_dump_json(exclude={"sections"})  # which holds every file's name and every argument
+    except ValueError:
+        results = legible(results)
+    with locked(folder):
+        keep: list[str] = []
+        if is_among(folder / RESULTS_FILE, protected) and _holds_run(folder / RESULTS_FILE, results):
+            # The folder's own results are reported again, so its other formats are still true.
+            asked = [each for each in asked if each != "json"]
+            if RESULTS_FILE in (earlier := own_files(folder)) and not extra:
+                keep = [name for name, entry in earlier.items() if entry["format"] not in asked]
+        outputs = [
+            Output(name, each, write)
+            for each in asked
+            for name, write in _files(each, results, pictures, sheets, progress)
+        ]
+        outputs += [Output(name, "extra", write) for name, write in extra.items()]
+        return publish(folder, outputs, protected, keep, progress)
 
 
 def _holds_run(path: Path, results: Results) -> bool:

@@ -220,7 +220,8 @@ def _entries(course: Course, placed: Placed, findings: Findings, notices: Notice
     zones = [each for each in findings.zones.values() if each.inside] if course.setup.register else []
     required = [each for each in zones if placed.criteria.requires(each.zone)]
     entries = []
-    for entry in course.setup.register:
+    inside_m = [hit.distance_m for each in zones for hit in each.inside]
+    for entry in course.setup.entries.near(*course.line.chainage_at(inside_m)) if zones else ():
         own = [each for each in zones if each.zone.name == entry.zone] if entry.zone else required or zones
         distances = [hit.distance_m for each in own for hit in each.inside]
         if not distances:
