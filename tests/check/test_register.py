@@ -67,7 +67,7 @@ def test_what_is_an_approval(tmp_path, text):
         ("status", ["", "Approved", "GÜLTIG"], ["withdrawn", "abgelehnt"], ["-", "approved?", "not valid"]),
         (
             "valid_until",
-            ["", f"{TODAY + timedelta(1)}", "31.12.2999"],
+            ["", f"{TODAY + timedelta(1)}", "31.12.2999", "31/12/2999", "12/31/2999"],
             [f"{TODAY - timedelta(1)}", "1. 2. 2001"],
             ["01/02/2999", "2999", "45000", "2999-02-30", "#N/A", "-"],
         ),

@@ -100,7 +100,8 @@ def test_names_that_are_not_utf_8_are_checked_and_reported(railclear_cli):
     assert (ran.status, ran.json["project"]["name"]) == (0, "S%FCd")
     assert ran.json["sections"][0]["source"] == "Klju%E8.csv"
     assert railclear_cli("report o\udce8/results.json --formats csv --json").json["folder"] == "o%E8"
-    assert railclear_cli("cut", name, GC, "--json --out c --formats csv").json["status"] == "clear"
+    for study in ("cut", "speed", "space"):
+        assert railclear_cli(study, name, GC, "--json --out c --formats csv").status == 0
 
 
 def test_a_picture_gets_a_name_that_the_locale_can_hold(monkeypatch):
@@ -149,7 +150,7 @@ def test_a_name_that_no_file_can_have_is_unusable_input(railclear_cli, name, lin
     [
         ("x = " + "[" * 2000 + "]" * 2000, "nested"),
         ("parameters" + ".a" * 400 + " = 1", "nested"),
-        ("cant_mm = " + "9" * 400, "64 bits"),
+        ("cant_mm = " + "9" * 400, "too large"),
         ("cant_mm = " + "9" * 5000, "digits"),
         (r'track_data = "a\u0000.csv"', "NUL"),
         (f'track_data = "{"x" * 300}.csv"', "longer than"),

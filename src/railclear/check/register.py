@@ -42,6 +42,8 @@ _FORMULA_ERROR = re.compile(r"#\D*(/0!)?|(Err|Fehler):\d+")
 _DATES = (
     re.compile(r"(?P<year>\d{4})[-/](?P<month>\d\d?)[-/](?P<day>\d\d?)([ T][\d:.]+Z?)?"),
     re.compile(r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?(?P<year>\d{4})"),
+    re.compile(r"(?P<day>\d\d?)/(?P<month>\d\d?)/(?P<year>\d{4})"),
+    re.compile(r"(?P<month>\d\d?)/(?P<day>\d\d?)/(?P<year>\d{4})"),
 )
 _NUMBERS = (
     Column("chainage", (*CHAINAGE_NAMES, "from", "von"), required=True),
@@ -134,7 +136,10 @@ def _is_approval(text: str) -> bool:
 def _last_day(table: Table, row: int, text: str) -> date:
     if not text:
         return date.max
+    days = set()
     for found in filter(None, (pattern.fullmatch(text) for pattern in _DATES)):
         with suppress(ValueError):
-            return date(**{part: int(number) for part, number in found.groupdict().items()})
-    raise InputError.of("table-cell.date", place=table.cell(row, "valid_until"), text=text)
+            days.add(date(**{part: int(number) for part, number in found.groupdict().items()}))
+    if len(days) != 1:
+        raise InputError.of("table-cell.date", place=table.cell(row, "valid_until"), text=text)
+    return days.pop()

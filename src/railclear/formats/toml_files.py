@@ -1,6 +1,7 @@
 """TOML files that users type, with mistakes reported by key."""
 
 import difflib
+import math
 import re
 import tomllib
 from collections.abc import Iterable, Iterator
@@ -19,6 +20,8 @@ Model = TypeVar("Model", bound=BaseModel)
 FORMAT = 1
 _MOST_MISTAKES = 5
 _DEEPEST = 20
+_LARGEST = 1e100
+"""Its cube is still a float."""
 
 
 def read_text(path: Path) -> str:
@@ -56,7 +59,7 @@ def _refuse_extremes(path: Path, value: Any, key: str = "", depth: int = 0) -> N
         raise InputError.of("toml-invalid.deep", file=path, most=_DEEPEST)
     if isinstance(value, str) and "\0" in value:
         raise InputError.of("toml-invalid.nul", file=path, key=key)
-    if isinstance(value, int) and value.bit_length() > 64:
+    if isinstance(value, int | float) and _LARGEST < abs(value) < math.inf:
         raise InputError.of("toml-invalid.huge", file=path, key=key)
     if isinstance(value, dict | list):
         for name, each in value.items() if isinstance(value, dict) else ((key, each) for each in value):

@@ -42,7 +42,7 @@ class Output:
 def locked(folder: Path) -> Iterator[None]:
     """Keeps other runs out. The system lets go of the lock of a run that is killed."""
     refuse_impossible(folder)
-    lock = folder / _LOCK
+    lock, is_new = folder / _LOCK, not os.path.lexists(folder)
     with ExitStack() as held:
         try:
             if folder.exists() and not folder.is_dir():
@@ -63,6 +63,8 @@ def locked(folder: Path) -> Iterator[None]:
                 held.close()
             with suppress(OSError):
                 lock.unlink()
+                if is_new:
+                    folder.rmdir()  # unless something was written
 
 
 def _takes_lock(file: BinaryIO, path: Path) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from railclear.messages import say
 from railclear.model.document import Record
+from railclear.model.legible import legible
 from railclear.model.results import Plot, Results
 from railclear.report.content.chapters import chapter_of, space_plot
 from railclear.report.content.fit_chapter import schedule_plot
@@ -95,7 +96,7 @@ def _csv(kind: type[Record], records: Iterable[Record]) -> Callable[[Path], obje
 
 
 def _row(record: Record) -> Row:
-    return {key: _cell(key, value) for key, value in record}
+    return {key: legible(_cell(key, value)) for key, value in record}
 
 
 def _cell(key: str, value: object) -> Cell:
