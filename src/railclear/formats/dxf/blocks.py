@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from ezdxf.document import Drawing as Document
 from railclear.errors import InputError
 from railclear.formats.dxf.drawing import LARGEST_COORDINATE, NO_BLOCK, Drawing, Reference, Strokes
 from railclear.formats.dxf.entities import Block, Layers, read_block, readable, text_of
-from railclear.geometry.arrays import Floats
+from railclear.geometry.arrays import Bools, Floats
 from railclear.messages import Message
 
 MOST_NESTING = 32
@@ -27,6 +28,26 @@ class _Copy(NamedTuple):
     layer: int
     """What the block's layer 0 becomes."""
     reference: int
+    is_frozen: bool = False
+    clips: tuple["_Clip", ...] = ()
+
+
+class _Clip(NamedTuple):
+    to_world: Floats
+    outline: Floats
+    """In the coordinates of the clipped block."""
+
+    def cuts(self, strokes: Strokes) -> Bools:
+        import shapely
+
+        own = (strokes.vertices - self.to_world[3, :3]) @ np.linalg.pinv(self.to_world[:3, :3])
+        outline = shapely.make_valid(shapely.Polygon(self.outline))
+        # A point is given twice, so that it too makes a line.
+        rows = np.sort(np.append(np.arange(len(own)), strokes.starts))
+        lines = shapely.linestrings(
+            own[rows, :2], indices=np.repeat(np.arange(len(strokes)), strokes.sizes + 1)
+        )
+        return np.asarray(~shapely.covers(outline, lines))
 
 
 @dataclass
@@ -71,16 +92,26 @@ class DxfFile:
     def drawing(self, tolerance: float = math.inf) -> Drawing:
         """The model space, with curves flattened to `tolerance` in drawing units, or coarsely."""
         account = self.account
-        strokes = Strokes.joined([account.strokes, *self._strokes(tolerance)])
+        parts, frozen, unshown = [account.strokes], [account.frozen], [account.unshown]
+        first = len(account.strokes)
+        for part, is_frozen, is_unshown in self._strokes(tolerance):
+            parts.append(part)
+            frozen.append(first + np.flatnonzero(is_frozen))
+            unshown.append(first + np.flatnonzero(is_unshown))
+            first += len(part)
+        strokes = Strokes.joined(parts)
         vertices = strokes.vertices
         if len(vertices) and not -LARGEST_COORDINATE < vertices.min() <= vertices.max() < LARGEST_COORDINATE:
             row = np.argmin((np.abs(vertices) < LARGEST_COORDINATE).all(axis=1))
             layer = account.layers[strokes.layers[np.searchsorted(strokes.starts, row, side="right") - 1]]
             raise InputError.of("not-a-number.dxf", file=self.path, layer=layer)
-        return replace(account, strokes=strokes)
+        return replace(
+            account, strokes=strokes, frozen=np.concatenate(frozen), unshown=np.concatenate(unshown)
+        )
 
-    def _strokes(self, tolerance: float) -> list[Strokes]:
-        parts, total = [], 0
+    def _strokes(self, tolerance: float) -> Iterator[tuple[Strokes, Bools, Bools]]:
+        """Of each block's copies; and which of them are frozen, and which unshown."""
+        total = 0
         for block, copies in self._copies.items():
             if not len(block.shapes):
                 continue
@@ -95,10 +126,13 @@ class DxfFile:
                 vertices = own.vertices @ matrices[:, :3, :3] + matrices[:, 3:, :3]
             layers = np.where(own.layers == Layers.ZERO, inherited, own.layers).ravel()
             references = np.repeat([copy.reference for copy in copies], len(own))
-            parts.append(
-                Strokes(vertices.reshape(-1, 3), np.tile(own.sizes, len(copies)), layers, references)
-            )
-        return parts
+            is_unshown = np.zeros((len(copies), len(own)), dtype=bool)
+            is_unshown[:, [n - len(block.shapes.arcs) for n in block.shapes.empty_arcs]] = True
+            for n, copy in enumerate(copies):
+                for clip in copy.clips if copy.clips and np.isfinite(vertices[n]).all() else ():
+                    is_unshown[n] |= clip.cuts(own.with_vertices(vertices[n]))
+            strokes = Strokes(vertices.reshape(-1, 3), np.tile(own.sizes, len(copies)), layers, references)
+            yield strokes, np.repeat([copy.is_frozen for copy in copies], len(own)), is_unshown.ravel()
 
     def _block(self, insert: Any) -> Block | None:
         """None for a block that is missing, or lies in another file."""
@@ -143,6 +177,10 @@ class DxfFile:
                 continue
             first = np.array(list(insert.matrix44().rows()))
             position = np.array(insert.ocs().to_wcs(insert.dxf.insert).xyz)
+            clipping = _clipping(insert)
+            is_frozen = copy.is_frozen or (
+                layer in account.hidden_layers and self._is_frozen(self.layers.names[layer])
+            )
             for shift in _shifts(insert):
                 number = len(account.references)
                 outer = number if copy.reference == NO_BLOCK else account.references[copy.reference].outermost
@@ -153,13 +191,34 @@ class DxfFile:
                     account.texts.append(placed)
                 matrix = first.copy()
                 matrix[3, :3] += shift
-                self._place(inner, _Copy(matrix @ copy.matrix, layer, number))
+                matrix = matrix @ copy.matrix
+                clips = (*copy.clips, _Clip(matrix, clipping)) if clipping is not None else copy.clips
+                self._place(inner, _Copy(matrix, layer, number, is_frozen, clips))
+
+    def _is_frozen(self, layer: str) -> bool:
+        """A layer that is only switched off leaves the other layers of its blocks in sight."""
+        return not self.document.layers.has_entry(layer) or self.document.layers.get(layer).is_frozen()
 
     def _allow(self, vertices: int) -> None:
         if vertices > MOST_EXPANDED_VERTICES:
             raise InputError.of(
                 "dxf-too-large.vertices", file=self.path, found=vertices, most=MOST_EXPANDED_VERTICES
             )
+
+
+def _clipping(insert: Any) -> Floats | None:
+    """The outline that XCLIP has given a reference."""
+    if not insert.has_extension_dict:
+        return None
+    from ezdxf.xclip import XClip
+
+    clip = XClip(insert)
+    if not clip.has_clipping_path or not clip.is_clipping_enabled:
+        return None
+    path = clip.get_block_clipping_path()
+    corners = [(each.x, each.y) for each in path.vertices]
+    # How an inverted outline is stored is not documented, so all of its block counts as clipped.
+    return np.array(corners) if len(corners) > 2 and not path.is_inverted_clip else np.zeros((4, 2))
 
 
 def _stretch(copies: list[_Copy]) -> float:

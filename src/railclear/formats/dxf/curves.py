@@ -22,6 +22,8 @@ class Shapes:
     arcs: list[tuple[float, ...]] = field(default_factory=list)
     """Layer, centre, u, v, start and sweep of the curve centre + u cos t + v sin t."""
     splines: list[tuple[int, BSpline]] = field(default_factory=list)
+    empty_arcs: list[int] = field(default_factory=list)
+    """Those of `arcs` that were written with one angle for both ends."""
 
     def __len__(self) -> int:
         return len(self.chains) + len(self.arcs) + len(self.splines)

@@ -128,4 +128,8 @@ class Drawing:
     """By layer, the greatest width of its polylines, of which `strokes` has the centre line."""
     hidden_layers: set[int] = field(default_factory=set)
     """Frozen or switched off."""
+    frozen: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    """The strokes that CAD hides because their block is placed on a frozen layer."""
+    unshown: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    """Those that it does not show whole: clipped ones, and arcs that end where they start."""
     damage: list[Message] = field(default_factory=list)

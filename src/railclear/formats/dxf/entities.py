@@ -130,6 +130,8 @@ def _add_geometry(block: Block, layer: int, entity: Any) -> bool:
         return _add_polyline(block, layer, entity)
     elif kind in ("ARC", "CIRCLE"):
         start, end = map(math.radians, (dxf.start_angle, dxf.end_angle) if kind == "ARC" else (0, 0))
+        if kind == "ARC" and abs(end - start) < 1e-9:
+            shapes.empty_arcs.append(len(shapes.arcs))
         shapes.add_arc(layer, entity.ocs(), dxf.center, abs(dxf.radius), start, sweep_between(start, end))
     elif kind == "ELLIPSE":
         sweep = sweep_between(dxf.start_param, dxf.end_param)

@@ -13,10 +13,11 @@ from railclear.model.notices import Notices
 from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.drawings.boxes import members_by, parted
 from railclear.survey.drawings.errors import PlaceError
-from railclear.survey.drawings.flat import find_marks, flat_cutouts
+from railclear.survey.drawings.flat import flat_cutouts
 from railclear.survey.drawings.groups import by_depth
 from railclear.survey.drawings.interpretation import Decision
 from railclear.survey.drawings.labels import Label
+from railclear.survey.drawings.marks import find_marks
 from railclear.survey.drawings.placing import Way, no_mark
 from railclear.survey.drawings.sheet import MILLIMETRES, Cutout, Marker, Sheet, View
 from railclear.survey.drawings.upright import THICKEST_HALF_MM, is_upright, upright_cutouts
@@ -25,6 +26,18 @@ from railclear.track.line import Line
 
 _FROM_THE_SIDE = ((0, 2, 1), (1, 2, 0))
 _FLAT_MM = 1000.0
+_WAYS = {
+    "none": Message("decided:whole"),
+    "z": Message("decided:by-depth"),
+    "block": Message("decided:by-block"),
+    "layer": Message("decided:by-layer"),
+    "position": Message("decided:by-position"),
+}
+_FURNITURE = {
+    "grid": Message("decided:grid"),
+    "table": Message("decided:table"),
+    "frame": Message("decided:frame"),
+}
 
 
 @dataclass(frozen=True)
@@ -108,11 +121,16 @@ class Selection:
                 arguments = texts, self.request.line, options.looking_back, found.notices
                 found.cutouts = upright_cutouts(above, self.strokes, *arguments)
             if found.cutouts:
+                found.split = Decision("sections", "planes", Message("decided:by-plane"))
                 return found
             sheet = self._from_the_side(units)
         marked_tracks = sum(way.marker is not None for way in self.request.ways)
-        found.cutouts, frames = flat_cutouts(sheet, texts, options, marked_tracks)
-        found.left_out = [Decision("role", "frame", Message("decided:frame"), sheet.numbers[frames])]
+        found.cutouts, furniture, way = flat_cutouts(sheet, texts, options, marked_tracks)
+        found.split = Decision("sections", way, _WAYS[way])
+        for kind, evidence in _FURNITURE.items():
+            if own := [piece.members for piece in furniture if piece.kind == kind]:
+                members = np.unique(np.concatenate(own))
+                found.left_out.append(Decision("role", kind, evidence, sheet.numbers[members]))
         if np.ptp(sheet.strokes.vertices[:, 2]) > _FLAT_MM and len(found.cutouts) == 1:
             found.notices.assume("depth-ignored")
         return self._with_marks(found)
@@ -125,7 +143,8 @@ class Selection:
             cutouts.append(
                 Cutout(sheet, sheet.structure_among(members, marks), marks, name=name, labels=[own])
             )
-        return self._with_marks(Found(units, cutouts, self.request.ways[0].origin))
+        split = Decision("sections", "columns", Message("decided:by-column"))
+        return self._with_marks(Found(units, cutouts, self.request.ways[0].origin, split))
 
     def _with_marks(self, found: Found) -> Found:
         for marker in self.on_marker:

@@ -10,15 +10,14 @@ from railclear.formats.dxf.drawing import Text
 from railclear.geometry.arrays import Floats, Ints
 from railclear.model.notices import Doubt
 from railclear.model.settings.survey import SurveyOptions
-from railclear.survey.drawings.axes import find_axes
 from railclear.survey.drawings.bands import around_tracks, islands
-from railclear.survey.drawings.borders import find_borders
 from railclear.survey.drawings.boxes import as_shapes, bounds_of, members_by, nearest, touching
+from railclear.survey.drawings.furniture import find_furniture, without
 from railclear.survey.drawings.groups import Group, find_groups
 from railclear.survey.drawings.labels import Label, Trust, parse_label
-from railclear.survey.drawings.rails import find_rails
+from railclear.survey.drawings.marks import find_marks
 from railclear.survey.drawings.repeats import HIGHEST_GROUND_MM, lie_side_by_side
-from railclear.survey.drawings.sheet import Border, Cutout, Sheet, TrackMark
+from railclear.survey.drawings.sheet import Cutout, Furniture, Sheet
 from railclear.survey.drawings.texts import label_of, labels_near
 
 _SAME_SIZE, _LIKE_SIZE = 1.3, 2.5
@@ -26,41 +25,30 @@ _MOST_PARTS_OF_A_BRIDGE = 3
 _LEAST_PITCH_MM = 6000.0
 
 
-def find_marks(sheet: Sheet, members: Ints) -> list[TrackMark]:
-    return [
-        mark
-        for marker, on_it in sheet.on_marker.items()
-        for mark in (find_rails if marker.kind == "rails" else find_axes)(
-            sheet, members[on_it[members]], marker
-        )
-    ]
-
-
 def flat_cutouts(
     sheet: Sheet, texts: list[Text], options: SurveyOptions, marked_tracks: int
-) -> tuple[list[Cutout], Ints]:
-    """The sections, and the strokes that are frames round them."""
-    groups = find_groups(sheet, texts, options.split)
+) -> tuple[list[Cutout], list[Furniture], str]:
+    """The sections, the furniture, and the way in which the sheet was split."""
+    way, groups = find_groups(sheet, texts, options.split)
     by_position = options.split == "auto" or (not groups and options.split != "none")
     groups = groups or [Group(np.arange(len(sheet.strokes)))]
     taken = {id(text) for group in groups for text in group.texts}
     free = _Labels(sheet, [text for text in texts if id(text) not in taken])
-    cutouts, framing = [], [np.empty(0, dtype=np.int64)]
+    cutouts, furniture = [], []
+    words = sheet.view(np.array([text.position for text in texts]).reshape(-1, 3))[:, :2]
     for group in groups:
         own = _Labels(sheet, group.texts)
         marks = find_marks(sheet, group.members)
         members = sheet.structure_among(group.members, marks)
         home = sheet.view.scales * (options.origin or (0.0, 0.0))
         home = home if group.insertion_mm is None else home + group.insertion_mm
-        borders = find_borders(sheet, members, np.array([mark.centre_mm for mark in marks] or [home]))
-        if borders:
-            framing.append(np.concatenate([border.members for border in borders]))
-            members = members[~np.isin(members, framing[-1])]
-        found = [Cutout(sheet, members, marks)]
+        pieces = find_furniture(sheet, members, np.array([mark.centre_mm for mark in marks] or [home]), words)
+        furniture += pieces
+        found = [Cutout(sheet, without(members, pieces), marks)]
         if by_position:
             labels = own if own.labels or len(groups) > 1 else free
-            found = _by_position(found[0], borders, labels, options, marked_tracks, home)
-        _give_frames(found, borders)
+            found = _by_position(found[0], pieces, labels, options, marked_tracks, home)
+        _give_furniture(found, pieces)
         own.give_to(found)
         _name(found, group, stated_origin=options.origin is not None and len(groups) == 1)
         cutouts += found
@@ -69,7 +57,7 @@ def flat_cutouts(
             cutout.base_mm = None
     if len(groups) == 1 or len(_apart(cutouts)) == len(cutouts):
         free.give_to(cutouts)
-    return cutouts, np.unique(np.concatenate(framing))
+    return cutouts, furniture, "position" if len(cutouts) > max(len(groups), 1) else way
 
 
 class _Labels:
@@ -114,7 +102,7 @@ def _name(found: list[Cutout], group: Group, stated_origin: bool) -> None:
 
 def _by_position(
     whole: Cutout,
-    borders: list[Border],
+    furniture: list[Furniture],
     labels: _Labels,
     options: SurveyOptions,
     marked_tracks: int,
@@ -122,7 +110,7 @@ def _by_position(
 ) -> list[Cutout]:
     marks = whole.marks
     if not marks:
-        return _in_frames(whole, borders) or _with_unmarked(whole, home, labels, options)
+        return _in_frames(whole, furniture) or _with_unmarked(whole, home, labels, options)
     parts = [whole]
     if len(marks) > marked_tracks:
         parts = _between_tracks(whole, whole.members, options)
@@ -171,9 +159,11 @@ def _off_the_ground(row: Cutout, labels: _Labels, options: SurveyOptions) -> lis
     return parts
 
 
-def _in_frames(whole: Cutout, borders: list[Border]) -> list[Cutout]:
+def _in_frames(whole: Cutout, furniture: list[Furniture]) -> list[Cutout]:
     """One section for each frame that holds no other frame."""
-    boxes = np.unique(np.array([(*b.low, *b.high) for b in borders]).reshape(-1, 4).round(), axis=0)
+    boxes = np.unique(
+        np.array([(*b.low, *b.high) for b in furniture if b.kind == "frame"]).reshape(-1, 4).round(), axis=0
+    )
     shapes = as_shapes(boxes[:, :2], boxes[:, 2:])
     innermost = boxes[np.bincount(shapely.STRtree(shapes).query(shapes, "contains")[0]) == 1]
     return _shared_out(whole, innermost[:, :2], innermost[:, 2:]) if len(innermost) > 1 else []
@@ -215,17 +205,18 @@ def _shared_out(whole: Cutout, low: Floats, high: Floats) -> list[Cutout]:
     return [Cutout(whole.sheet, members[stroke[part]], marks[n]) for n, part in parts if len(part)]
 
 
-def _give_frames(cutouts: list[Cutout], borders: list[Border]) -> None:
+def _give_furniture(cutouts: list[Cutout], furniture: list[Furniture]) -> None:
     """To each section, the largest frame that holds it and no other."""
-    if not borders:
+    if not furniture:
         return
-    low, high = np.array([b.low for b in borders]), np.array([b.high for b in borders])
+    low, high = np.array([b.low for b in furniture]), np.array([b.high for b in furniture])
     boxes = np.array([cutout.box() for cutout in cutouts])
-    for border, own in zip(*nearest(low, high, boxes[:, 0], boxes[:, 1]), strict=True):
-        cutouts[own].borders.append(borders[border])
+    for piece, own in zip(*nearest(low, high, boxes[:, 0], boxes[:, 1]), strict=True):
+        cutouts[own].furniture.append(furniture[piece])
     middles = boxes.mean(axis=1)
     frame, cutout = shapely.STRtree(shapely.points(middles)).query(as_shapes(low, high), "contains")
-    is_only = np.bincount(frame, minlength=len(borders))[frame] == 1
+    is_only = np.bincount(frame, minlength=len(furniture))[frame] == 1
+    is_only &= np.array([each.kind == "frame" for each in furniture])[frame]
     frame, cutout = frame[is_only], cutout[is_only]
     for n in np.argsort((high - low).prod(axis=1)[frame]):
         cutouts[cutout[n]].frame = low[frame[n]], high[frame[n]]

@@ -6,7 +6,7 @@ from railclear.geometry.arrays import Floats, Ints
 from railclear.messages import Message
 from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.drawings.account import unsure_among
-from railclear.survey.drawings.borders import may_be_structure
+from railclear.survey.drawings.furniture import may_be_structure
 from railclear.survey.drawings.interpretation import Decision
 from railclear.survey.drawings.sheet import Cutout, TrackMark
 from railclear.survey.layers import matches
@@ -36,6 +36,15 @@ def roles_in(
         decide("stray point", stray, Message("decided:stray", distance_mm=options.stray_mm))
         members = members[~np.isin(members, stray)]
 
+    if len(sheet.drawing.unshown) or len(sheet.drawing.frozen):
+        is_frozen = np.isin(sheet.numbers[members], sheet.drawing.frozen)
+        # With nothing else in the section, a frozen block is what the user means to check.
+        is_unshown = np.isin(sheet.numbers[members], sheet.drawing.unshown) | (is_frozen & ~is_frozen.all())
+        is_unshown &= ~np.array([matches(name, options.layers) for name in sheet.drawing.layers])[
+            layers[members]
+        ]
+        decide("doubtful", members[is_unshown], Message("decided:unshown"))
+        members = members[~is_unshown]
     present = np.flatnonzero(np.bincount(layers[members])).tolist()
     if unsure := unsure_among(present, sheet.drawing, options, cutout.name):
         is_unsure = np.isin(layers[members], unsure)
@@ -47,8 +56,8 @@ def roles_in(
 
     kept = [
         n
-        for n in cutout.borders
-        if len(centres) and (options.split == "none" or may_be_structure(n, centres))
+        for n in cutout.furniture
+        if len(centres) and (options.split == "none" or may_be_structure(n, cutout, centres))
     ]
     if kept:
         near = np.unique(np.concatenate([border.members for border in kept]))

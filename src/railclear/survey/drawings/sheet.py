@@ -52,9 +52,10 @@ class Marker(NamedTuple):
     pattern: str
 
 
-class Border(NamedTuple):
-    """A rectangle that looks like a frame."""
+class Furniture(NamedTuple):
+    """Ruled lines that look like part of the sheet rather than of what was surveyed."""
 
+    kind: Literal["frame", "table", "grid"]
     low: Floats
     high: Floats
     members: Ints
@@ -131,8 +132,8 @@ class Cutout:
     """Its structure, without the strokes of `marks`."""
     marks: list[TrackMark] = field(default_factory=list)
     frame: tuple[Floats, Floats] | None = None
-    borders: list[Border] = field(default_factory=list)
-    """Those round it or nearest to it. They are not among `members`."""
+    furniture: list[Furniture] = field(default_factory=list)
+    """What is round it or nearest to it, and not among `members`."""
     ground: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
     """Structure that runs on through other sections, and is not among `members`."""
     name: str = ""

@@ -10,8 +10,8 @@ from railclear.geometry.arrays import Floats, Ints
 from railclear.model.notices import Doubt, Notices
 from railclear.survey.drawings.boxes import bounds_of, members_by, parted
 from railclear.survey.drawings.errors import PlaceError
-from railclear.survey.drawings.flat import find_marks
 from railclear.survey.drawings.labels import Label, Trust, parse_label
+from railclear.survey.drawings.marks import find_marks
 from railclear.survey.drawings.rails import STEEPEST_RAD, close_pairs, is_rail_spacing, rail_sized
 from railclear.survey.drawings.sheet import LEAST_SECTION_MM, Cutout, Sheet, View
 from railclear.survey.drawings.texts import label_of
