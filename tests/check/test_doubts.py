@@ -68,6 +68,16 @@ ROWS = [
         "units",
         Drawing([np.subtract(portal(), (0, 9000))], survey="origin = [0, 0]"),
     ),
+    (
+        "structure-missing.bed-only",
+        "scale",
+        "units",
+        Drawing(
+            [[(-1000, -20), (140, -20), (140, 38), (1000, 38)]],
+            survey="origin = [0, 0]",
+            more="[check]\nopen = ['left', 'top', 'right']",
+        ),
+    ),
     ("structure-missing", "place", "units", Cloud(TUNNEL - (0, 0, 9000, 0))),
     (
         "cant-opposed",

@@ -329,3 +329,13 @@ def test_a_nominal_gauge_is_tight_under_50_mm(margin, criteria, status):
     # EBO annex 1: the nominal outline is 2500 mm wide each side.
     result = check(section([portal(-3000, 2500 + margin)]), "de-ebo", **criteria)
     assert (result.status, zone_result(result, "nominal").margin_mm) == (status, pytest.approx(margin))
+
+
+@pytest.mark.parametrize(("uncertainty_mm", "status"), [(5, "clear"), (20, "encroaches")])
+def test_the_bed_encroaches_where_it_is_within_the_uncertainty(uncertainty_mm, status, tmp_path):
+    profile = tmp_path / "box.toml"
+    profile.write_text(BOX_PROFILE.replace("[1500, 100]", "[1500, 55]"))
+    result = check(section([portal()], [(0, 48)]), str(profile), uncertainty_mm=uncertainty_mm)
+    limit = zone_result(result)
+    assert (result.status, limit.bed_mm) == (status, pytest.approx(7 - uncertainty_mm))
+    assert [each.depth_mm for each in limit.encroachments] == [pytest.approx(13)] * (status == "encroaches")

@@ -313,3 +313,13 @@ def test_a_walkway_is_not_lowered_into_its_floor(tmp_path):
 def test_a_hold_in_kilometres_is_pointed_out(railclear_cli, tmp_path):
     ran = railclear_cli("fit", *box_tunnel(tmp_path, {12300: around_box(top=-5)}), "--hold 12.3 --json")
     assert "hold-far" in codes(ran.json["warnings"])
+
+
+@pytest.mark.parametrize(("top_mm", "exit_status"), [(45, 1), (-10, 1), (-60, 0), (-200, 0)])
+def test_a_girder_beside_the_rails_is_not_lowered_with_the_track(
+    top_mm, exit_status, tmp_path, railclear_cli
+):
+    """The roof needs the box 120 mm lower, which brings its underside to -20."""
+    girder = [(-2000, -200), (1000, -200), (1000, top_mm), (1300, top_mm), (1300, -200), (2000, -200)]
+    tunnel = box_tunnel(tmp_path, {100: [*girder, *around_box(top=-120)[::-1]]})
+    assert railclear_cli("fit", *tunnel, "--max-lower 200").status == exit_status

@@ -53,6 +53,12 @@ def damaged(model, faulty):
     return lambda text: text.replace("  0\nSOLID\n", "") if faulty else text
 
 
+def with_an_outline(model, faulty):
+    line(model, arch())
+    if faulty:
+        line(model, [(-1300, 0), (-1900, 500), (-1900, 4500), (1900, 4500), (1900, 500), (1300, 0)])
+
+
 def with_a_mesh(model, faulty):
     line(model, arch())
     if faulty:
@@ -176,6 +182,7 @@ NO_EXTRA, UNSPLIT = {"ignore_layers": "EXTRA"}, {"split": "none"}
 IN_KM, KM_12 = {"chainage_unit": "km"}, stretch(12_000, 13_000)
 CASES = {
     "drawing-damaged": Case(damaged, "input", is_measured=True),
+    "drawn-gauge": Case(with_an_outline, "input", "drawn_gauge", {"drawn_gauge": "ignore"}, is_measured=True),
     "entities-unread": Case(with_a_mesh, "input", "ignore_layers", NO_EXTRA, is_measured=True),
     "polylines-wide": Case(with_a_pipe, "input", "ignore_layers", NO_EXTRA, is_measured=True),
     "entities-astray": Case(

@@ -12,11 +12,12 @@ from railclear.check.placing import Assignment, Placed
 from railclear.model.gauge import Gauge
 from railclear.model.notices import Doubt, Evidence, Notices, Scope
 from railclear.model.results import TrackView
-from railclear.model.settings.criteria import Criteria
 
 FAR_MM = 10_000.0
 _LEAST_BED_MM = 1000.0
 """A bed that is all there is must be this wide, and no further from the gauge."""
+_UNCONFIRMED = ("declared", "inferred")
+"""Grounds for the scale that rest on a plausible size, which a bed alone does not show."""
 _CANT_DIFFERENCE_MM = 5.0
 _CANT_ERROR_MM = 15.0  # what the rulebooks allow for in maintained track
 
@@ -49,15 +50,19 @@ def is_near(limit: Margins) -> bool:
 
 
 def doubts_on_sight(
-    survey: Sorted, gauge: Gauge, limit: Margins, view: TrackView, criteria: Criteria
+    survey: Sorted, gauge: Gauge, limit: Margins, view: TrackView, placed: Placed
 ) -> Iterator[Doubt]:
     """Why the survey cannot show that the gauge is free. Also notes the unseen sides in `view`."""
+    criteria = placed.criteria
     gaps = coverage.gaps(survey, gauge, criteria.open, criteria.gap_mm)
     view.unseen = [gap.side for gap in gaps]
     if limit.governing is not None and not is_near(limit):
         yield Doubt.of("place", "structure-far", distance_m=round(limit.governing.margin_mm / 1000, 1))
     elif limit.governing is None and not _has_bed(survey, limit):
         yield Doubt.of("place", "structure-missing")
+    elif limit.governing is None and placed.section.evidence.get("scale") in _UNCONFIRMED:
+        # In too small a unit, any structure shrinks into the bed.
+        yield Doubt.of("scale", "structure-missing.bed-only", units=placed.section.source_units)
     elif gaps:
         told = {"gaps": [gap.text for gap in gaps], "sides": view.unseen}
         sure = replace(survey, unsure_layers=())

@@ -38,7 +38,7 @@ class Group(NamedTuple):
     near: Pieces
     """These count by their distance."""
     entering: Pieces
-    """These count only where they enter: track bed and floor."""
+    """These count only where they enter, or may within the uncertainty: track bed and floor."""
 
 
 @dataclass
@@ -157,12 +157,11 @@ def _measure_near(group: Group, uncertainty_mm: float, margins: Margins) -> Piec
 def _measure_entering(group: Group, uncertainty_mm: float, margins: Margins) -> Pieces:
     if not len(group.entering):
         return group.entering
-    boundary = boundary_of(group.shape)
-    segments, owners = boundary.clip(group.entering.segments)
+    segments, owners = boundary_of(group.shape, uncertainty_mm).clip(group.entering.segments)
     inside = replace(group.entering[owners], segments=segments)
     if len(inside):
-        margin, place, segment = boundary.least_margin(segments)
-        if margin < 0:
+        margin, place, segment = boundary_of(group.shape).least_margin(segments)
+        if margin < uncertainty_mm:
             margins.offer(
                 Governing(margin - uncertainty_mm, place, group.shape, inside.layers[segment], group.kind)
             )

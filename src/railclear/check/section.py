@@ -112,7 +112,7 @@ def _measure(
         if known.is_surrounded and evidence.is_near(measured["limit"]):
             return measured
         survey = sort_survey(placed.section.survey, view, criteria)
-    doubts += evidence.doubts_on_sight(survey, gauge, measured["limit"], view, criteria)
+    doubts += evidence.doubts_on_sight(survey, gauge, measured["limit"], view, placed)
     return measured
 
 

@@ -151,9 +151,9 @@ def _behind(
 ) -> list[shapely.Geometry]:
     """Points and loose ends enclose nothing, so what lies behind them is taken for rock."""
     shapes = []
-    for pieces, growth in ((group.near, growth_mm), (group.entering, 0.0)):
+    for pieces in (group.near, group.entering):
         if len(pieces) and not group.shape.is_empty:
-            zone, lines = boundary_of(group.shape, growth).shape, closed_up(pieces.segments, gap_mm)
+            zone, lines = boundary_of(group.shape, growth_mm).shape, closed_up(pieces.segments, gap_mm)
             shadow = shadow_of(lines[shapely.intersects(zone, shapely.linestrings(lines))])
             parts = shapely.get_parts(shadow & zone)
             touching = shapely.dwithin(parts, shapely.GeometryCollection(intrusions), 1.0)

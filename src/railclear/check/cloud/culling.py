@@ -55,7 +55,7 @@ def _slack_mm(measured: Measured, slices: Ints, uncertainty_mm: float) -> Floats
     worst = np.maximum(_least(measured.contests(slices), measured.margin_mm), uncertainty_mm)
     worst_bed = _least(slices, np.where(measured.is_bed, measured.to_zone_mm, np.inf))
     for_bed = np.where(is_low, _lead(measured.to_zone_mm, worst_bed), np.inf)
-    return np.minimum(_lead(measured.to_own_mm, np.where(is_low, 0.0, worst)), for_bed)
+    return np.minimum(_lead(measured.to_own_mm, np.where(is_low, uncertainty_mm, worst)), for_bed)
 
 
 def _least(keys: Ints, values: Floats) -> Floats:

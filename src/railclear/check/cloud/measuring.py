@@ -108,15 +108,17 @@ def _measure(stretch: Stretch, places: _Places, kinds: Ints, swept: SweptZone) -
             to_own[own] = places.distance(outline, own) if judges(swept.zone, kind) else np.inf
             roles[own], room[own] = places.sectors(outline, own)
 
-    margin = to_own.copy()
+    margin, uncertainty_mm = to_own.copy(), stretch.regime.criteria.uncertainty_mm
     for (kind, for_floor), outline in swept.outlines.items():
         if for_floor:
-            own = np.flatnonzero(found.is_floor & (found.kinds == KINDS.index(kind)) & (to_own < 0))
+            own = np.flatnonzero(
+                found.is_floor & (found.kinds == KINDS.index(kind)) & (to_own < uncertainty_mm)
+            )
             margin[own] = places.distance(outline, own)
     is_low = found.is_bed | found.is_rail
     entering = is_low | found.is_floor
     roles[entering] = ENTERING
-    margin[(entering & (margin >= 0)) | ~found.counts] = np.inf
+    margin[(entering & (margin >= uncertainty_mm)) | ~found.counts] = np.inf
     room[found.is_floor] = 0.0
     room[is_low] = np.inf
     np.minimum(room, np.abs(y - BED_TOP_MM), out=room)

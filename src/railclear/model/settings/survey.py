@@ -52,6 +52,11 @@ class SurveyOptions(Placing):
     label_layers: Patterns = READING(
         "--label-layers", "Read chainages only from texts on these layers.", (), form="patterns"
     )
+    drawn_gauge: Literal["ignore", "check"] | None = READING(
+        "--drawn-gauge",
+        "Leave out what has the shape of a gauge outline, or check it as structure.",
+        unset="ask",
+    )
     frame: Frame = READING(
         "--survey-frame", "Whether the survey's axes are level or tilt with the track.", "level"
     )

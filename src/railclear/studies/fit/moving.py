@@ -15,6 +15,8 @@ from railclear.model.results import SectionResult, TrackView
 from railclear.model.section import Section
 
 _WITH_THE_TRACK = [KINDS.index("wire"), KINDS.index("track-fixed")]
+_FASTENINGS_MM = 200.0
+_SLEEPER_TOP_MM, _ROUGHNESS_MM, _NOISE_MM = -150.0, 50.0, 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,8 @@ class Movable:
         survey = placed.section.survey
         pieces = sort_survey(survey, view, placed.criteria)
         carried = np.isin(pieces.above_bed.kinds, _WITH_THE_TRACK)
-        staying, going = pieces.above_bed[~carried], [pieces.above_bed[carried], pieces.bed, pieces.rails]
+        fixed, bed = _fixed_and_bed(pieces)
+        staying, going = pieces.above_bed[~carried] + fixed, [pieces.above_bed[carried], bed, pieces.rails]
         for centre, index in product(_other_centres(before, view), range(len(going))):
             cut = going[index].split((1, 0), centre[0] / 2)
             theirs = cut.midpoints[:, 0] / centre[0] > 0.5
@@ -95,6 +98,21 @@ class Movable:
             for each in section.placements
         )
         return replace(section, survey=survey, placements=placements)
+
+
+def _fixed_and_bed(survey: Sorted) -> tuple[Pieces, Pieces]:
+    """What stands up from the bed beside the rails, as a girder or a duct does, is not known to move with it."""
+    left, right = min(survey.rail_centres_mm) - _FASTENINGS_MM, max(survey.rail_centres_mm) + _FASTENINGS_MM
+    bed = survey.bed.split((1, 0), left, right)
+    x, y = bed.midpoints.T
+    between = y[(left <= x) & (x <= right)]
+    level = float(np.median(between)) if len(between) else 0.0
+    # Ballast is rough, but is not heaped above both the running plane and the bed between the rails.
+    top = min(max(level, _SLEEPER_TOP_MM) + _ROUGHNESS_MM, max(level, 0.0) + _NOISE_MM)
+    bed = bed.split((0, 1), top)
+    x, y = bed.midpoints.T
+    is_fixed = ((x < left) | (x > right)) & (y > top) & ~np.isin(bed.kinds, _WITH_THE_TRACK)
+    return bed[is_fixed], bed[~is_fixed]
 
 
 def _other_centres(section: SectionResult, view: TrackView) -> list[Floats]:

@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from railclear.check.classify import FLOOR_TOP_MM
+from railclear.check.classify import BED_TOP_MM, FLOOR_TOP_MM
 from railclear.check.margins import groups
 from railclear.geometry.arrays import Floats
 from railclear.geometry.boundary import Boundary, boundary_of, squared_distances
 from railclear.geometry.frames import to_level, to_track
 from railclear.geometry.segments import are_points, lengths, midpoints
 from railclear.model.gauge import SIGN, Zone
+from railclear.model.settings.criteria import Criteria
 from railclear.studies.fit.moving import Movable
 from railclear.studies.shadows import points_joined
 from railclear.studies.study import deciding
@@ -129,19 +130,36 @@ class Room:
 
 def _obstacles(movable: Movable, clearance_mm: float) -> tuple[list[Obstacle], list[Obstacle]]:
     """What counts by its distance, and the floors, which count only where they enter."""
-    near, floors = [], []
+    near, floors, criteria, staying = [], [], movable.placed.criteria, movable.staying
+    low = staying.segments[(staying.midpoints[:, 1] <= BED_TOP_MM) & (staying.kinds == 0)]
     for index, assignment in enumerate(movable.assignments):
         gauge = assignment.gauge
         for result in deciding(movable.before, movable.view.track, gauge.profile):
             zone = gauge.zones[result.zone]
-            for group in groups(movable.structure, zone, gauge.cant_angle_rad, movable.placed.criteria):
+            for group in groups(movable.structure, zone, gauge.cant_angle_rad, criteria):
                 if len(group.near) and not group.shape.is_empty:
                     segments = points_joined(group.near.segments, _WALL_POINTS_MM)
                     near.append(Obstacle(group.shape, segments, index, zone.name))
                 if len(group.entering):
-                    shape = group.shape | _above_the_floor(zone, gauge.cant_angle_rad, clearance_mm)
+                    shape = boundary_of(group.shape, criteria.uncertainty_mm).shape
+                    shape |= _above_the_floor(zone, gauge.cant_angle_rad, clearance_mm)
                     floors.append(Obstacle(shape, group.entering.segments, index, zone.name))
+            if len(low) and not zone.shape.is_empty:
+                floors.append(Obstacle(_above_the_bed(zone, criteria, clearance_mm), low, index, zone.name))
     return near, floors
+
+
+def _above_the_bed(zone: Zone, criteria: Criteria, clearance_mm: float) -> shapely.Geometry:
+    """Where something low that stays behind counts, once a lowering has brought it up."""
+    entering, near = (
+        boundary_of(zone.shape, grown).shape & shapely.box(-_FAR_MM, height, _FAR_MM, _FAR_MM)
+        for grown, height in (
+            (criteria.uncertainty_mm, criteria.underside_tolerance_mm),
+            # A little less, so that the foot of a wall bars nothing that the wall allows.
+            (max(clearance_mm - 10 * _FINE_MM, 0.0), BED_TOP_MM + _FINE_MM),
+        )
+    )
+    return shapely.union_all([part for part in shapely.get_parts([entering, near]) if part.area])
 
 
 def _above_the_floor(zone: Zone, angle_rad: float, clearance_mm: float) -> shapely.Geometry:

@@ -11,6 +11,7 @@ from railclear.model.notices import Doubt, Evidence, Notices
 from railclear.survey.drawings.account import remark_on_layers, too_wide, unread_of
 from railclear.survey.drawings.apply import survey_of
 from railclear.survey.drawings.chainages import settle_chainages
+from railclear.survey.drawings.drawn_gauges import recognise
 from railclear.survey.drawings.finding import Found, Request, structure_layers
 from railclear.survey.drawings.interpretation import Decision, Interpretation, Reading
 from railclear.survey.drawings.misplacing import doubts_on_placing
@@ -88,6 +89,8 @@ def _read(
         tracks, name = Tracks((), [], ""), name or _place_of(cutout, number)
     centres = np.array([placement.origin_mm for placement in tracks.placements]).reshape(-1, 2)
     roles = roles_in(cutout, tracks.marks, centres, options)
+    gauges = recognise(sheet, cutout.members, roles, tracks.placements, options)
+    roles, doubts = gauges.roles, doubts + gauges.doubts
     reach = [
         *np.array(cutout.box())[:, 0],
         *centres[:, 0] - _GROUND_REACH_MM,
@@ -112,7 +115,10 @@ def _read(
         placements=tracks.placements,
         evidence=evidence,
         doubts=tuple(doubts),
-        rivals=tuple(cutout.rivals),
+        rivals=(
+            *cutout.rivals,
+            *gauges.rivals(lambda own: survey_of(sheet.drawing, sheet.view, own, span_mm)),
+        ),
         decisions=tuple(_decisions(cutout, tracks)),
     )
 
