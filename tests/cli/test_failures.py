@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from plain_sections import portal
+from plain_sections import BOX_PROFILE, portal
 from report_cases import tunnel
 
 from railclear.errors import InputError
@@ -168,3 +168,11 @@ def test_report_answers_in_json(railclear_cli):
     ran = railclear_cli("report", saved, "--out p --formats json --json")
     assert (ran.status, ran.json["kind"], ran.json["status"]) == (0, "report", "encroaches")
     assert [json.loads(Path(each).read_bytes())["kind"] for each in ran.json["files"]] == ["check"]
+
+
+def test_numbers_at_the_ends_of_the_range_of_floats(railclear_cli):
+    Path("p.toml").write_text(BOX_PROFILE.replace("4000]", "1e30]"))
+    ran = railclear_cli("outline p.toml --radius inf")
+    assert (ran.status, "over a kilometre" in ran.err) == (2, True)
+    Path("s.csv").write_text("x_mm,y_mm\n" + "".join(f"{x},{y}\n" for x, y in portal(right=1600)))
+    assert railclear_cli(f"check s.csv {GC} --radius -600 --cant 80 --uncertainty 1e-300").status == 1

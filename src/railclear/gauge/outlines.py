@@ -16,6 +16,7 @@ from railclear.model.kinds import Kind
 
 Points = list[tuple[float, float]]
 _SMALLEST_OUTLINE_MM = 30.0
+_FARTHEST_POINT_MM = 1e6
 
 
 def _valid_ring(points: Points) -> Points:
@@ -23,6 +24,8 @@ def _valid_ring(points: Points) -> Points:
         raise InputError.of("key-invalid.negative-width")
     if np.ptp(points, axis=0).max() < _SMALLEST_OUTLINE_MM:
         raise InputError.of("key-invalid.points-in-metres")
+    if np.abs(points).max() > _FARTHEST_POINT_MM:
+        raise InputError.of("key-invalid.points-far")
     ring = shapely.Polygon(points)
     if not ring.is_valid:
         raise InputError.of("key-invalid.points-cross", cause=shapely.is_valid_reason(ring))

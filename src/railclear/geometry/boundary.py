@@ -150,7 +150,8 @@ class Boundary:
 @lru_cache(maxsize=64)
 def boundary_of(shape: shapely.Geometry, grown_mm: float = 0.0) -> Boundary:
     # Shapely's default resolution falls 0.75 mm short at 100 mm.
-    return Boundary(shape.buffer(grown_mm, quad_segs=48) if grown_mm else shape)
+    # And a buffer of next to nothing can come out empty.
+    return Boundary(shape.buffer(grown_mm, quad_segs=48) if abs(grown_mm) > 1e-9 else shape)
 
 
 def squared_distances(points: Floats, segments: Floats) -> tuple[Floats, Floats]:
