@@ -68,6 +68,7 @@ MADE_APART = {
     "fault": "error",
     "tile-failed": "error",
     "warning-sign-due": "warning",
+    "origin-off-rails": "rival (place)",
 }
 """The levels of the messages that are made in one place and told in another."""
 LEVELS = {"assume": "assumption", "warn": "warning", "Doubt": "doubt"}

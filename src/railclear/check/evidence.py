@@ -1,6 +1,6 @@
 """The evidence that a check adds to the survey's own: for the line, the sight and the rules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,16 +9,20 @@ from railclear.check import coverage
 from railclear.check.margins import Margins
 from railclear.check.pieces import Sorted
 from railclear.check.placing import Assignment, Placed
+from railclear.messages import Message
 from railclear.model.gauge import Gauge
 from railclear.model.notices import Doubt, Evidence, Notices, Scope
-from railclear.model.results import TrackView
+from railclear.model.results import TrackView, ZoneResult
+from railclear.model.section import Rails, Rival
 
 FAR_MM = 10_000.0
 _LEAST_BED_MM = 1000.0
 """A bed that is all there is must be this wide, and no further from the gauge."""
 _UNCONFIRMED = ("declared", "inferred")
 """Grounds for the scale that rest on a plausible size, which a bed alone does not show."""
-_CANT_DIFFERENCE_MM = 5.0
+_CANT_DIFFERENCE_MM = _GAUGE_DIFFERENCE_MM = 5.0
+_EXACT_MM = 1.0
+"""Drawn rails are taken as drawn, like the rest of the survey."""
 _CANT_ERROR_MM = 15.0  # what the rulebooks allow for in maintained track
 
 
@@ -32,6 +36,55 @@ def grounds(placed: Placed) -> dict[Evidence, str]:
     }
 
 
+def tell_of_rails(view: TrackView, here: Scope, notices: Notices) -> None:
+    """Says what the rails corrected, and where they are wider apart than was stated."""
+    if (rails := view.rails) is None:
+        return
+    if rails.moved_mm or rails.turned_deg:
+        right_mm, up_mm = (round(each) for each in rails.moved_mm or (0, 0))
+        moved = {"track": view.track, "right_mm": right_mm, "up_mm": up_mm}
+        if rails.turned_deg:
+            notices.warn("track-corrected.frame", here, turned_deg=round(rails.turned_deg, 1), **moved)
+        else:
+            notices.warn("track-corrected.place", here, **moved)
+    measured, used = rails.track_gauge_mm, view.data.track_gauge_mm
+    if measured and used and measured - used > 2 * rails.side_error_mm + _GAUGE_DIFFERENCE_MM:
+        notices.warn(
+            "track-gauge-differs", here, track=view.track, measured_mm=round(measured), stated_mm=used
+        )
+
+
+def doubts_on_fit(view: TrackView, zones: Sequence[ZoneResult]) -> Iterator[Doubt]:
+    """A margin is no pass if rails that were fitted to scanned points may be off by more."""
+    if view.rails is None or view.rails.height_error_mm <= _EXACT_MM:
+        return
+    for zone in zones:
+        if zone.required and zone.at_mm and zone.margin_mm is not None:
+            error_mm = view.rails.error_at_mm(*zone.at_mm)
+            if zone.margin_mm >= 0 and zone.margin_mm + view.uncertainty_mm < error_mm:
+                yield Doubt.of("place", "rails-unsure.fit", error_mm=round(error_mm), zone=zone.zone)
+                return
+
+
+def rivals_on_cant(placed: Placed) -> Iterator[Rival]:
+    """The track at its stated cant, where the rails show another."""
+    section = placed.section
+    for placement, assignment in {each.placement: each for each in placed.assignments}.items():
+        sites, index = assignment.gauges.sites, assignment.index
+        if sites.measured_tilt_mm is None or placement.is_settled:
+            continue
+        measured, stated = sites.measured_tilt_mm[index], sites.line.at(sites.distance_m[index]).tilt_mm[0]
+        if abs(measured - stated) > _same_cant_mm(placement.rails):
+            level = replace(placement, rail_angle_rad=None)
+            placements = tuple(level if each is placement else each for each in section.placements)
+            text = Message("cant-differs.rival", measured_mm=round(measured, 1), stated_mm=round(stated, 1))
+            yield Rival(text, "line", {"placements": placements})
+
+
+def _same_cant_mm(rails: Rails | None) -> float:
+    return max(_CANT_DIFFERENCE_MM, 2**0.5 * rails.height_error_mm if rails else 0.0)
+
+
 def doubts_on_cant(assignment: Assignment, view: TrackView, here: Scope, notices: Notices) -> Iterator[Doubt]:
     """Warns of a difference. Cant to the other side casts doubt on the section, which may be mirrored."""
     if (measured := view.measured_cant_mm) is None:
@@ -39,7 +92,7 @@ def doubts_on_cant(assignment: Assignment, view: TrackView, here: Scope, notices
     sites = assignment.gauges.sites
     stated = sites.line.at(sites.distance_m[assignment.index]).tilt_mm[0]
     cants = {"measured_mm": round(measured, 1), "stated_mm": round(stated, 1)}
-    if abs(measured - stated) > _CANT_DIFFERENCE_MM:
+    if abs(measured - stated) > _same_cant_mm(view.rails):
         notices.warn("cant-differs", here, track=view.track, **cants)
     if measured * stated < 0 and min(abs(measured), abs(stated)) > _CANT_ERROR_MM:
         yield Doubt.of("line", "cant-opposed", **cants)

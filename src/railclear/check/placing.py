@@ -8,10 +8,11 @@ import numpy as np
 from railclear.check.setup import Regime, Setup, Track
 from railclear.errors import InputError, SettingError
 from railclear.gauge.gauges import Gauges
+from railclear.gauge.profile import Profile
 from railclear.messages import Message
 from railclear.model.gauge import Gauge
 from railclear.model.notices import Doubt, Notices, Scope
-from railclear.model.section import Placement, Section
+from railclear.model.section import Placement, Section, rails_suit
 from railclear.model.settings.criteria import Criteria
 from railclear.track.sites import Sites
 
@@ -63,6 +64,9 @@ def place_sections(sections: Sequence[Section], setup: Setup, notices: Notices) 
         except InputError as error:
             yield Refused(section, Doubt("line", error.text))
         else:
+            if (doubt := _of_other_gauge(section, regime)) is not None:
+                yield Refused(section, doubt)
+                continue
             by_regime.setdefault(regime, []).append(section)
     for regime, members in by_regime.items():
         for start in range(0, len(members), _BATCH):
@@ -87,6 +91,16 @@ def _unplaced(section: Section, setup: Setup) -> Doubt | None:
     placed = {placement.track for placement in section.placements}
     missing = [track.name for track in setup.base.tracks if track.name not in placed]
     return Doubt.of("place", "track-missing", track=missing[0]) if missing else None
+
+
+def _of_other_gauge(section: Section, regime: Regime) -> Doubt | None:
+    rails = {placement.track: placement.rails for placement in section.placements}
+    for track in regime.tracks:
+        for profile in track.profiles:
+            if (own := rails.get(track.name)) and not rails_suit(own.spacing_mm, profile.cant_base_mm):
+                apart = {"spacing_mm": round(own.spacing_mm, -1), "cant_base_mm": profile.cant_base_mm}
+                return Doubt.of("rules", "profile-off-gauge", profile=profile.name, **apart)
+    return None
 
 
 def _place_or_refuse(sections: list[Section], regime: Regime, notices: Notices) -> Iterator[Placed | Refused]:
@@ -119,15 +133,36 @@ def _place(sections: list[Section], regime: Regime, notices: Notices) -> list[Pl
             np.nan if each.rail_angle_rad is None or section.frame != "level" else each.rail_angle_rad
             for section, each in zip(sections, placements, strict=True)
         ]
+        widths = np.array([(each.rails and each.rails.track_gauge_mm) or np.nan for each in placements])
         for profile in track.profiles:
             measured = np.round(profile.cant_base_mm * np.sin(slopes), 3)
-            gauges = Gauges(profile, Sites(track.line, distances, measured), notices)
+            sites = Sites(track.line, distances, measured, None if np.isnan(widths).all() else widths)
+            gauges = _gauges(profile, sites, notices)
             zone_names.update(zone.name for zone in gauges.plan.zones)
             for index, each in enumerate(placed):
                 each.assignments.append(Assignment(placements[index], gauges, index))
     if unknown := set(regime.criteria.require or ()) - zone_names:
         raise SettingError.of("zone-unknown", zone=min(unknown), zones=sorted(zone_names))
     return placed
+
+
+def _gauges(profile: Profile, sites: Sites, notices: Notices) -> Gauges:
+    try:
+        return Gauges(profile, sites, notices)
+    except SettingError:
+        raise
+    except InputError as error:
+        if len(sites) > 1 or sites.measured_tilt_mm is None:
+            raise
+        # If the track data alone is in range, the fault must not be laid at its door.
+        stated = Sites(sites.line, sites.distance_m)
+        if not np.isnan(stated.here.tilt_mm).any():
+            Gauges(profile, stated, Notices())
+        elif np.isnan(sites.measured_tilt_mm).any():
+            raise
+        else:
+            Gauges(profile, replace(stated, measured_tilt_mm=np.zeros(1)), Notices())
+        raise InputError(error.text.within(Message("check:as-surveyed"))) from error
 
 
 def _distance_m(section: Section, track: Track, first: Track) -> float | None:

@@ -51,13 +51,6 @@ def check_section(
         result.tracks.append(view)
         doubts = list(evidence.doubts_on_cant(assignment, view, here, notices))
         measured = _measure(placed, assignment, view, known, doubts)
-        if len(placed.assignments) > 1:
-            doubts = [
-                each.within(Message("place:track", track=view.track, profile=view.profile)) for each in doubts
-            ]
-        result.doubts += [
-            each.narrowed(section=section.id, track=view.track, profile=view.profile) for each in doubts
-        ]
         for name, zone in assignment.gauge.zones.items():
             own = _zone_result(zone, measured[name], view, section.survey.layers, criteria)
             if with_working and (found := measured[name].governing) is not None:
@@ -66,6 +59,15 @@ def check_section(
             accept(own, here, section.chainage_m, register, notices)
             _advise(zone, own, here, criteria, notices)
             result.results.append(own)
+        evidence.tell_of_rails(view, here, notices)
+        doubts += evidence.doubts_on_fit(view, result.results[-len(measured) :])
+        if len(placed.assignments) > 1:
+            doubts = [
+                each.within(Message("place:track", track=view.track, profile=view.profile)) for each in doubts
+            ]
+        result.doubts += [
+            each.narrowed(section=section.id, track=view.track, profile=view.profile) for each in doubts
+        ]
     result.spacings = spacings_of(result, notices)
     judge(result, criteria.thresholds)
     return result

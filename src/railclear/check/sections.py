@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from railclear.check.evidence import rivals_on_cant
 from railclear.check.placing import Refused, place_sections, report_refusals
 from railclear.check.section import check_section, unchecked
 from railclear.check.setup import Setup
@@ -20,11 +21,12 @@ def check_sections(
     sections: Sequence[Section], setup: Setup, notices: Notices, progress: Progress = silent
 ) -> list[SectionResult]:
     """A result for each, along the line. One that cannot be checked is incomplete, and gives an error."""
-    results = _check(sections, setup, notices, progress)
+    rivals = {section: list(section.rivals) for section in sections}
+    results = _check(sections, setup, notices, progress, rivals)
     # Rivals with the same parameters are checked together, so that their gauges are built in batches.
     batches: dict[frozenset[tuple[str, object]], dict[Section, tuple[Section, Rival]]] = {}
     for section in sections:
-        for rival in section.rivals if results[section].results else ():
+        for rival in rivals[section] if results[section].results else ():
             batch = batches.setdefault(frozenset(rival.parameters.items()), {})
             batch[rival.read(section)] = (section, rival)
     for parameters, batch in batches.items():
@@ -76,8 +78,13 @@ def _check_otherwise(
 
 
 def _check(
-    sections: Sequence[Section], setup: Setup, notices: Notices, progress: Progress
+    sections: Sequence[Section],
+    setup: Setup,
+    notices: Notices,
+    progress: Progress,
+    rivals: dict[Section, list[Rival]] | None = None,
 ) -> dict[Section, SectionResult]:
+    """Adds to `rivals` those that only show once a section is on the line."""
     results: dict[Section, SectionResult] = {}
     refused: list[Refused] = []
     for each in place_sections(sections, setup, notices):
@@ -88,5 +95,7 @@ def _check(
         else:
             entries = setup.entries.near(each.section.chainage_m)
             results[each.section] = check_section(each, entries, notices, None, setup.with_working)
+            if rivals is not None:
+                rivals[each.section] += rivals_on_cant(each)
     report_refusals(refused, notices)
     return results

@@ -22,6 +22,7 @@ def track_view(placed: Placed, assignment: Assignment, layers: list[SurveyLayer]
         placed_by=placement.method,
         measured=placement.measured,
         measured_cant_mm=None if tilts is None or np.isnan(tilts[index]) else tilts[index],
+        rails=placement.rails,
         origin_mm=placement.origin_mm,
         sheet_angle_rad=_sheet_angle_rad(placed, assignment),
         cant_angle_rad=gauge.cant_angle_rad,

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from railclear.check.register import read_register
 from railclear.check.setup import Range, Regime, Setup, Track
 from railclear.errors import InputError, SettingError
@@ -47,7 +49,7 @@ def prepare(
     resolved = resolve(inputs, arguments, notices)
     job = resolved.job
     with_working = job.output.folder is not None or not working_for_reports_only
-    setup = replace(_setup(resolved, notices), with_working=with_working)
+    setup = _setup(resolved, notices, job.survey.track_position != "stated")
     files = survey_files(job, notices)
     clouds = [path for path in files if is_cloud(path)]
     drawings = [path for path in files if path not in clouds]
@@ -56,14 +58,22 @@ def prepare(
         from railclear.survey.drawings.load import load_sections
 
         line = setup.base.tracks[0].line
-        delivery = load_sections(drawings, job.survey, job.tracks, line, notices, progress)
+        cant_bases = [track.profiles[0].cant_base_mm for track in setup.base.tracks]
+        delivery = load_sections(drawings, job.survey, job.tracks, line, notices, progress, cant_bases)
+    has_cant = any(
+        place.rail_angle_rad is not None for each in delivery.sections for place in each.placements
+    )
+    if not has_cant and any(np.isnan(track.line.state.tilt_mm).any() for track in setup.base.tracks):
+        setup = _setup(resolved, notices, False)
+    setup = replace(setup, with_working=with_working)
     _warn_of_idle_patterns(job, delivery, notices)
     if clouds and (ways := [way for track in job.tracks for way in track.ways_given]):
         raise InputError.of("cloud-option.track-placed", key=ways[0])
     return Prepared(job, resolved.job_file, resolved.record, setup, delivery, clouds, notices)
 
 
-def _setup(resolved: Resolved, notices: Notices) -> Setup:
+def _setup(resolved: Resolved, notices: Notices, may_find_rails: bool) -> Setup:
+    """Where rails are named or may be found, a cant that is not given is left for them to show."""
     job = resolved.job
     lines: dict[tuple[TrackOptions, float, bool], Line] = {}
     tracks = []
@@ -71,7 +81,10 @@ def _setup(resolved: Resolved, notices: Notices) -> Setup:
         if not table.profiles:
             raise InputError.of("profile-missing.job")
         profiles = _profiles(table.profiles, table.parameters, resolved)
-        has_rails = bool(table.rails_layer or job.survey.rails_layer) and job.survey.frame == "level"
+        has_rails = (
+            bool(table.rails_layer or job.survey.rails_layer or may_find_rails)
+            and job.survey.frame == "level"
+        )
         options = TrackOptions(**table.model_dump(include=set(TrackOptions.model_fields), exclude_unset=True))
         key = (options, profiles[0].cant_base_mm, has_rails)
         if key not in lines:

@@ -14,7 +14,7 @@ from railclear.model.gauge import SideName
 from railclear.model.geometry_fields import PointArray, SegmentArray, Shape
 from railclear.model.kinds import Kind
 from railclear.model.notices import Doubt, Evidence, Notice
-from railclear.model.section import LeftOut
+from railclear.model.section import LeftOut, Rails
 from railclear.model.settings.criteria import Direction, Thresholds
 from railclear.model.settings.output import Project
 from railclear.model.verdict import STATUSES, Status
@@ -138,6 +138,8 @@ class TrackView(Record):
     """Whether the track's position was surveyed."""
     measured_cant_mm: float | None = None
     """Positive when the right rail is the low one."""
+    rails: Rails | None = None
+    """The fit of the surveyed rails, where they place the track."""
     origin_mm: Place
     """The track centre on the section's sheet."""
     sheet_angle_rad: float

@@ -15,6 +15,9 @@ from railclear.geometry.frames import Frame
 from railclear.messages import Message
 from railclear.model.notices import Doubt, Evidence
 
+_OTHER_GAUGE_MM = 135.0
+"""Marks on the running edges of a tight track are nearer to the cant base, and any of another gauge farther."""
+
 
 @dataclass(frozen=True, eq=False)
 class Survey:
@@ -34,6 +37,34 @@ class Survey:
 
 
 @dataclass(frozen=True)
+class Rails:
+    """The surveyed rails that place a track, and how well they do."""
+
+    spacing_mm: float
+    """Between their marks, or the centres of their heads."""
+    track_gauge_mm: float | None
+    """Between the running edges, where the survey shows them."""
+    height_error_mm: float
+    """How far the top of either rail may be off."""
+    side_error_mm: float
+    """How far the track centre may be off sideways."""
+    moved_mm: tuple[float, float] | None = None
+    """How far right of and above the stated or assumed place they put the track, if that is corrected."""
+    turned_deg: float | None = None
+    """How far clockwise they turn a survey that is meant to be in the track frame, if that is corrected."""
+
+    def error_at_mm(self, x_mm: float, y_mm: float) -> float:
+        """How far a place in the track frame may be off for their sake."""
+        turn_rad = 2**0.5 * self.height_error_mm / self.spacing_mm
+        return float(np.hypot(self.side_error_mm, turn_rad * np.hypot(x_mm, y_mm)))
+
+
+def rails_suit(spacing_mm: float, cant_base_mm: float) -> bool:
+    """Whether a profile with that distance between the rail centres can belong to rails this far apart."""
+    return abs(spacing_mm - cant_base_mm) <= _OTHER_GAUGE_MM
+
+
+@dataclass(frozen=True)
 class Placement:
     """Where one track lies on the sheet."""
 
@@ -46,6 +77,9 @@ class Placement:
     """For the report: completes 'the track was placed by ...'."""
     measured: bool = False
     """Whether the position was surveyed (rails) rather than designed or stated."""
+    rails: Rails | None = None
+    is_settled: bool = False
+    """Whether the user has said that the rails hold against a stated cant."""
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,8 @@ class Sites:
     distance_m: Floats
     measured_tilt_mm: Floats | None = None
     """From surveyed rails; NaN where there are none."""
+    measured_gauge_mm: Floats | None = None
+    """Likewise. It stands in where the line has no track gauge."""
 
     @classmethod
     def on(cls, line: Line, distance_m: ArrayLike = 0.0) -> "Sites":
@@ -29,9 +31,11 @@ class Sites:
     def here(self) -> TrackState:
         """The state at the sites, with the measured cant where there is one."""
         state = self.line.at(self.distance_m)
+        if self.measured_gauge_mm is not None:
+            state = replace(state, track_gauge_mm=_or_else(state.track_gauge_mm, self.measured_gauge_mm))
         if self.measured_tilt_mm is None:
             return state
-        return _with_tilt(replace(state, tilt_mm=self.measured_tilt_mm), state.tilt_mm)
+        return replace(state, tilt_mm=_or_else(self.measured_tilt_mm, state.tilt_mm))
 
     def worst(self, quantity: Callable[[TrackState], Floats], reach_m: float = 0.0) -> Floats:
         """The greatest value of `quantity` within `reach_m` of each site.
@@ -41,22 +45,30 @@ class Sites:
         line = self.line
         low, high = self.distance_m - reach_m, self.distance_m + reach_m
         first, end = np.searchsorted(line.knots_m, low), np.searchsorted(line.knots_m, high, side="right")
-        if np.isnan(line.state.tilt_mm).any():
-            # Where the line has no cant, each site's own stands in for it, so knots are taken site by site.
+        lacks_gauge = self.measured_gauge_mm is not None and np.isnan(line.state.track_gauge_mm).any()
+        if lacks_gauge or np.isnan(line.state.tilt_mm).any():
+            # Where the line lacks a value, each site's own stands in for it, so knots are taken site by site.
             site = np.repeat(np.arange(len(self)), end - first)
             knot = np.arange(len(site)) - np.searchsorted(site, site) + first[site]
             near = TrackState(*(getattr(line.state, each.name)[knot] for each in fields(TrackState)))
             at_knots = np.full(len(self), -np.inf)
-            np.maximum.at(at_knots, site, quantity(_with_tilt(near, self.here.tilt_mm[site])))
+            np.maximum.at(at_knots, site, quantity(self._filled(near, site)))
         else:
             at_knots = _range_max(np.asarray(quantity(line.state), dtype=np.float64), first, end)
-        at_ends = (quantity(_with_tilt(line.at(each), self.here.tilt_mm)) for each in (low, high))
+        at_ends = (quantity(self._filled(line.at(each), slice(None))) for each in (low, high))
         return np.max([quantity(self.here), *at_ends, at_knots], axis=0)
 
+    def _filled(self, state: TrackState, sites: Ints | slice) -> TrackState:
+        """With what was measured at the sites where it has no value."""
+        if self.measured_gauge_mm is not None:
+            state = replace(
+                state, track_gauge_mm=_or_else(state.track_gauge_mm, self.measured_gauge_mm[sites])
+            )
+        return replace(state, tilt_mm=_or_else(state.tilt_mm, self.here.tilt_mm[sites]))
 
-def _with_tilt(state: TrackState, tilt_mm: Floats) -> TrackState:
-    """Fill in the tilt where the state has none."""
-    return replace(state, tilt_mm=np.where(np.isnan(state.tilt_mm), tilt_mm, state.tilt_mm))
+
+def _or_else(values: Floats, others: Floats) -> Floats:
+    return np.where(np.isnan(values), others, values)
 
 
 def _range_max(values: Floats, first: Ints, end: Ints) -> Floats:

@@ -26,7 +26,7 @@ class Placing(Settings):
         "--origin", "The track centre on the running plane, in drawing units.", form="point"
     )
     track_from_left: int | None = PLACING(
-        "--track-from-left", "Which marked track, looking towards rising chainage.", form="bounded", ge=1
+        "--track-from-left", "Which of several tracks, looking towards rising chainage.", form="bounded", ge=1
     )
 
     @property
@@ -59,6 +59,11 @@ class SurveyOptions(Placing):
     )
     frame: Frame = READING(
         "--survey-frame", "Whether the survey's axes are level or tilt with the track.", "level"
+    )
+    track_position: Literal["surveyed", "stated"] | None = PLACING(
+        "--track-position",
+        "Which holds where the surveyed rails differ from a stated origin, alignment or cant.",
+        unset="the rails, with the statement as a rival reading",
     )
     split: Split = READING("--split", "What tells a drawing's sections apart; none takes it as one.", "auto")
     chainage_m: float | None = READING(

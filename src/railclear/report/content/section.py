@@ -151,6 +151,8 @@ def _view_text(view: TrackView) -> str:
     if (cant_mm := view.measured_cant_mm) is not None:
         low_rail = None if round(cant_mm) == 0 else "right" if cant_mm > 0 else "left"
         facts.append(say("report:measured-cant", cant=wording.cant_text(abs(cant_mm), low_rail)))
+    if (rails := view.rails) is not None:
+        facts.append(say("report:rails-fit", height_mm=rails.height_error_mm, side_mm=rails.side_error_mm))
     if view.open:
         facts.append(say("report:declared-open", sides=sides_text(view.open)))
     if view.uncertainty_mm:

@@ -27,7 +27,8 @@ def find_axes(sheet: Sheet, members: Ints, marker: Marker) -> list[TrackMark]:
             and matches(drawing.layers[block.layer], [marker.pattern])
             and not sheet.is_hollow(members[part])
         ):
-            found.append((sheet.view(block.position)[:2], members[part]))
+            centre = sheet.view(block.position)[:2]
+            found.append((centre, _of_the_mark(sheet, members[part], centre, marker)))
         else:
             loose.append(members[part])
     rest = np.concatenate(loose)
@@ -47,6 +48,15 @@ def find_axes(sheet: Sheet, members: Ints, marker: Marker) -> list[TrackMark]:
         own = np.concatenate([through, *(found[n][1] for n in same)])
         marks.append(TrackMark(marker, centres[same[0]], own, drawn_as))
     return marks
+
+
+def _of_the_mark(sheet: Sheet, block: Ints, centre: Floats, marker: Marker) -> Ints:
+    """A block may also hold structure. That has a layer of its own, and does not stand on the axis."""
+    strokes = sheet.strokes
+    left, right = strokes.low[block, 0] - centre[0], strokes.high[block, 0] - centre[0]
+    is_on_axis = (np.abs(left + right) < 2 * _SAME_PLACE_MM) & (right - left <= _LARGEST_CIRCLE_MM)
+    is_named = [matches(sheet.drawing.layers[layer], [marker.pattern]) for layer in strokes.layers[block]]
+    return block[is_on_axis | is_named]
 
 
 def _is_dot(sheet: Sheet, stroke: int) -> bool:

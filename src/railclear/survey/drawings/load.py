@@ -33,9 +33,10 @@ def load_sections(
     line: Line,
     notices: Notices,
     progress: Progress = silent,
+    cant_bases_mm: Sequence[float] = (),
 ) -> Delivery:
     """A file that cannot be used becomes an error in `notices`, and the rest are still read."""
-    request, delivery = Request(options, ways_of(options, tracks), line), Delivery()
+    request, delivery = Request(options, ways_of(options, tracks, cant_bases_mm), line), Delivery()
     left_out: Counter[tuple[str, str]] = Counter()
     layers: set[str] = set()
     strays = 0

@@ -5,20 +5,18 @@ import numpy as np
 from railclear.geometry.arrays import Floats
 from railclear.model.notices import Doubt, Notices
 from railclear.model.section import Survey
-from railclear.survey.drawings.account import RAIL_NAME
-from railclear.survey.drawings.finding import Request
-from railclear.survey.drawings.rails import find_rails
 from railclear.survey.drawings.repeats import HIGHEST_GROUND_MM, repeats_itself
-from railclear.survey.drawings.sheet import Cutout, Marker
+from railclear.survey.drawings.sheet import Cutout
 
-_OFF_THE_RAILS_MM, _FAR_OFF_THE_RAILS_MM = 20.0, 50.0
 _FAR_MM = 30_000.0
 _DEEPEST_FLOOR_MM = 3000.0
 _BETWEEN_RAILS_MM = 750.0
+_DEEPEST_BED_MM = 700.0
+_LEAST_OPENING_MM = 3500.0
 
 
 def doubts_on_placing(
-    cutout: Cutout, centres: Floats, survey: Survey, request: Request, may_be_a_sheet: bool, notices: Notices
+    cutout: Cutout, ground: str, centres: Floats, survey: Survey, may_be_a_sheet: bool, notices: Notices
 ) -> list[Doubt]:
     """Why the section cannot be clear. Weaker signs are only warned of."""
     if not len(cutout.members):
@@ -32,25 +30,37 @@ def doubts_on_placing(
         return []
     if may_be_a_sheet and len(centres) == 1 and not cutout.doubts and repeats_itself(cutout, centres[0]):
         doubts.append(Doubt.of("input", "sections-unsplit.repeated"))
-    is_assumed = not request.ways[0].origin and not cutout.is_level
-    if is_assumed and _floor_mm(survey, centres[0]) < -_DEEPEST_FLOOR_MM:
-        doubts.append(Doubt.of("place", "origin-above-floor", depth_m=_DEEPEST_FLOOR_MM / 1000))
-    for name in survey.layers:
-        if RAIL_NAME.search(name) and name in sheet.drawing.layers:
-            on_it = cutout.members[sheet.strokes.layers[cutout.members] == sheet.drawing.layers.index(name)]
-            rails = [mark.centre_mm for mark in find_rails(sheet, on_it, Marker("rails", name))]
-            off_mm = np.linalg.norm(rails - centres[0], axis=1).min() if rails else 0.0
-            if off_mm > _FAR_OFF_THE_RAILS_MM and is_assumed:
-                doubts.append(Doubt.of("place", "origin-off-rails", layer=name, distance_mm=round(off_mm)))
-            elif off_mm > _OFF_THE_RAILS_MM:
-                notices.warn("rails-not-used", layer=name)
+    if ground == "assumed" and not cutout.is_level:
+        heights = _heights_mm(survey.points, survey.segments, centres[0])
+        beneath = heights[heights < HIGHEST_GROUND_MM]
+        if len(beneath) and beneath.max() < -_DEEPEST_FLOOR_MM:
+            doubts.append(Doubt.of("place", "origin-above-floor", depth_m=_DEEPEST_FLOOR_MM / 1000))
+        elif (
+            low[:, 1].min() - centres[0, 1] > HIGHEST_GROUND_MM
+            and (np.diff(np.sort(heights)) > _LEAST_OPENING_MM).any()
+        ):
+            doubts.append(
+                Doubt.of("place", "origin-below-ground", depth_m=round(float(heights.min()) / 1000, 1))
+            )
     return doubts
 
 
-def _floor_mm(survey: Survey, centre: Floats) -> float:
-    """The height of the nearest line or point straight beneath the track, or 0 if there is none."""
-    x, y = survey.segments[..., 0] - centre[0], survey.segments[..., 1]
-    points = survey.points[np.abs(survey.points[:, 0] - centre[0]) < _BETWEEN_RAILS_MM]
-    heights = np.r_[y[x[:, 0] * x[:, 1] <= 0].max(axis=1), points[:, 1]] - centre[1]
-    beneath = heights[heights < HIGHEST_GROUND_MM]
-    return float(beneath.max()) if len(beneath) else 0.0
+def is_within(cutout: Cutout, place_mm: Floats) -> bool:
+    """Whether a track could lie there at all, as it could not at the origin of a sheet or of a national grid."""
+    low, high = cutout.box()
+    is_across = low[0] - _FAR_MM / 6 < place_mm[0] < high[0] + _FAR_MM / 6
+    return bool(is_across and low[1] - HIGHEST_GROUND_MM < place_mm[1] < high[1] + HIGHEST_GROUND_MM)
+
+
+def has_floor_at(cutout: Cutout, place_mm: Floats) -> bool:
+    """Whether something lies just beneath the place, as a bed does beneath a track."""
+    strokes = cutout.sheet.strokes.take(cutout.members)
+    heights = _heights_mm(strokes.low[strokes.sizes == 1, :2], strokes.segments(), place_mm)
+    return bool(((heights > -_DEEPEST_BED_MM) & (heights <= 0)).any())
+
+
+def _heights_mm(points: Floats, segments: Floats, centre: Floats) -> Floats:
+    """Of the lines and points straight over and beneath the track."""
+    x, y = segments[..., 0] - centre[0], segments[..., 1]
+    near = points[np.abs(points[:, 0] - centre[0]) < _BETWEEN_RAILS_MM]
+    return np.r_[y[x[:, 0] * x[:, 1] <= 0].max(axis=1), near[:, 1]] - centre[1]

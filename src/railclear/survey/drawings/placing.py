@@ -1,19 +1,22 @@
 """Putting each track on a section: by its rails, an axis mark, an origin, or an offset from the first."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
 from railclear.errors import SettingError
 from railclear.geometry.arrays import Floats
+from railclear.geometry.frames import Frame
 from railclear.messages import Message
-from railclear.model.notices import Doubt
-from railclear.model.section import Placement
+from railclear.model.notices import Doubt, Notices
+from railclear.model.section import Placement, Rails, Rival
 from railclear.model.settings.survey import Placing, SurveyOptions, TrackPlacing
+from railclear.survey.drawings.choosing import Choice, Spot, agrees, choose, track_of
 from railclear.survey.drawings.labels import Trust
+from railclear.survey.drawings.rails import BY_SHAPE, rails_by_shape
 from railclear.survey.drawings.sheet import Cutout, Marker, TrackMark
 
 _MOST_TRACKS = 12
@@ -31,31 +34,39 @@ _BASES = {
 
 @dataclass(frozen=True)
 class Way:
-    """How one track is placed. With none of the three, it lies at the origin of the drawing."""
+    """How one track is placed. With none of the three, it lies on rails found by their shape, else at the origin."""
 
     track: str
     marker: Marker | None = None
     origin: tuple[float, float] | None = None
     offset_mm: tuple[float, float] | None = None
     from_left: int | None = None
+    position: str | None = None
+    """As `SurveyOptions.track_position`."""
+    cant_base_mm: float | None = None
+    """Of its profile, which tells its rails from those of another gauge."""
 
 
-def ways_of(options: SurveyOptions, tracks: Sequence[TrackPlacing]) -> list[Way]:
+def ways_of(
+    options: SurveyOptions, tracks: Sequence[TrackPlacing], cant_bases_mm: Sequence[float] = ()
+) -> list[Way]:
     """The first track falls back on the survey's options; the others on the first track's marker layer."""
     ways: list[Way] = []
-    for track in tracks or [TrackPlacing()]:
+    for track, cant_base_mm in zip_longest(tracks or [TrackPlacing()], cant_bases_mm):
         given: Placing = track if track.ways_given or ways else options
         marker = _marker(given) if given.ways_given or not ways else _marker(options) or ways[0].marker
         from_left = track.track_from_left or (None if ways else options.track_from_left)
-        if ways and not marker and not track.ways_given:
+        is_by_shape = not marker and not given.ways_given and options.track_position != "stated"
+        if ways and not marker and not track.ways_given and (not is_by_shape or ways[0].origin):
             raise SettingError.of("track-unplaced.unstated", track=track.name)
         if not ways and track.offset_mm is not None:
             raise SettingError.of("track-unplaced.first-offset", track=track.name)
-        if from_left and not marker:
+        if from_left and not marker and not is_by_shape:
             raise SettingError.of("track-unplaced.pick-unmarked", track=track.name)
         if from_left and any((way.marker, way.from_left) == (marker, from_left) for way in ways):
             raise SettingError.of("track-unplaced.pick-twice", track=track.name)
-        ways.append(Way(track.name, marker, given.origin, track.offset_mm, from_left))
+        place = marker, given.origin, track.offset_mm, from_left
+        ways.append(Way(track.name, *place, options.track_position, cant_base_mm))
     return ways
 
 
@@ -66,6 +77,8 @@ def _marker(given: Placing) -> Marker | None:
 
 
 def no_mark(marker: Marker) -> Message:
+    if marker == BY_SHAPE:
+        return Message("track-unplaced.none-found")
     return Message(
         "track-unplaced.no-axis" if marker.kind == "axis" else "track-unplaced.no-rails", layer=marker.pattern
     )
@@ -79,46 +92,166 @@ class Tracks(NamedTuple):
     """Those that are used."""
     ground: str
     """What shows the place of the least certain one."""
+    rivals: tuple[Rival, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
 
 
 class Placer:
-    """Places the tracks on the sections of one file."""
+    """Places the tracks on the sections of one file, which are in their order along the line."""
 
-    def __init__(self, ways: Sequence[Way], cutouts: Sequence[Cutout]) -> None:
-        self._ways, self._count = ways, len(cutouts)
+    def __init__(
+        self, ways: Sequence[Way], cutouts: Sequence[Cutout], frame: Frame, notices: Notices
+    ) -> None:
+        free = [way for way in ways if not (way.marker or way.origin or way.offset_mm)]
+        if len(free) > 1 or (free and free[0].from_left):
+            ways = [replace(way, marker=BY_SHAPE) if way in free else way for way in ways]
+        self._ways, self._count, self._frame, self._notices = ways, len(cutouts), frame, notices
+        self._found: dict[Cutout, list[TrackMark]] = {cutout: [] for cutout in cutouts}
+        if ways[0].position != "stated" and not all(_names_rails(way) for way in ways):
+            self._found = dict(zip(cutouts, rails_by_shape(cutouts), strict=True))
         self._most_marks = {
-            marker: max(sum(mark.marker == marker for mark in cutout.marks) for cutout in cutouts)
+            marker: max(len(self._marks(cutout, marker)) for cutout in cutouts)
             for marker in dict.fromkeys(way.marker for way in ways if way.marker)
         }
         self._frames = np.array([cutout.frame for cutout in cutouts if cutout.frame]).reshape(-1, 2, 2)
 
     def place(self, cutout: Cutout) -> Tracks | Doubt:
+        """Rails found by their shape become marks of the cutout, and so no structure, where that is safe."""
         chosen: dict[Way, TrackMark] = {}
         for marker, most in self._most_marks.items():
-            own = _chosen(cutout, marker, [way for way in self._ways if way.marker == marker], most)
+            ways = [way for way in self._ways if way.marker == marker]
+            own = _chosen(cutout, marker, self._marks(cutout, marker), ways, most)
             if isinstance(own, Doubt):
                 return own
             chosen |= own
+        choices: list[Choice] = []
         placements: list[Placement] = []
-        grounds: list[str] = []
         for way in self._ways:
-            angle, ground = None, "stated"
-            if mark := chosen.get(way):
-                centre, angle, ground = mark.centre_mm, mark.angle_rad, mark.marker.kind
-                method = f"the {mark.marker.kind} on layer '{mark.marker.pattern}' ({mark.drawn_as})"
-            elif way.offset_mm:
-                centre = np.add(placements[0].origin_mm, way.offset_mm)
-                method = f"its offset of {_pair(way.offset_mm)} mm from track {placements[0].track}"
-            elif by_origin := self._by_origin(cutout, way):
-                centre, method = by_origin
-                if not way.origin:
-                    ground = "alignment" if cutout.base == "alignment" else "assumed"
-            else:
-                return Doubt.of("place", "track-unplaced.side-by-side", sections=self._count)
-            origin_mm = float(centre[0]), float(centre[1])
-            placements.append(Placement(way.track, origin_mm, angle, method, ground == "rails"))
-            grounds.append(ground)
-        return Tracks(tuple(placements), list(chosen.values()), min(grounds, key=_GROUNDS.index))
+            spot = self._spot(cutout, way, chosen.get(way), placements)
+            taken = [*chosen.values(), *(each.confirmed_by or each.best for each in choices)]
+            choice = self._choice(cutout, way, chosen.get(way), spot, taken)
+            if isinstance(choice, Doubt):
+                return choice
+            choices.append(choice)
+            placements.append(self._placement(cutout, way, choice.best, spot, choice.confirmed_by))
+        rivals = [
+            Rival(
+                text,
+                "place",
+                {"placements": (*placements[:n], self._placement(cutout, way, other), *placements[n + 1 :])},
+            )
+            for n, (way, choice) in enumerate(zip(self._ways, choices, strict=True))
+            for other, text in choice.rivals
+        ]
+        self._name_others(choices[0], placements)
+        grounds = (
+            "rails" if each.confirmed_by or not isinstance(each.best, Spot) else each.best.ground
+            for each in choices
+        )
+        return Tracks(
+            tuple(placements),
+            self._taken_out(cutout, list(chosen.values()), choices),
+            min(grounds, key=_GROUNDS.index),
+            tuple(rivals),
+            tuple(doubt for choice in choices for doubt in choice.doubts),
+        )
+
+    def _marks(self, cutout: Cutout, marker: Marker) -> list[TrackMark]:
+        """From the left. Of mixed gauge, the pair that suits the profiles."""
+        ways = [way for way in self._ways if way.marker == marker]
+        if marker == BY_SHAPE:
+            return [mark for mark in _suited(self._found[cutout], ways) if track_of(mark).is_sure]
+        return _suited([mark for mark in cutout.marks if mark.marker == marker], ways)
+
+    def _spot(
+        self, cutout: Cutout, way: Way, mark: TrackMark | None, earlier: list[Placement]
+    ) -> Spot | None:
+        if mark and mark.marker.kind == "axis":
+            return Spot(mark.centre_mm, _method(mark), "axis", mark.angle_rad)
+        if way.offset_mm:
+            method = f"its offset of {_pair(way.offset_mm)} mm from track {earlier[0].track}"
+            return Spot(np.add(earlier[0].origin_mm, way.offset_mm), method, "stated")
+        by_origin = self._by_origin(cutout, way)
+        ground = "stated" if way.origin else "alignment" if cutout.base == "alignment" else "assumed"
+        return Spot(*by_origin, ground) if by_origin else None
+
+    def _choice(
+        self,
+        cutout: Cutout,
+        way: Way,
+        mark: TrackMark | None,
+        spot: Spot | None,
+        taken: list[TrackMark | Spot],
+    ) -> Choice | Doubt:
+        if mark and mark.marker.kind == "rails":
+            return Choice(mark)
+        free = [each for each in self._found[cutout] if not any(each is other for other in taken)]
+        marks = [each for each in _suited(free, [way]) if track_of(each).is_sure or _suits(each, [way])]
+        if not marks and spot:
+            return Choice(spot)
+        if not marks or (way.origin and not spot and way.position != "surveyed"):
+            return Doubt.of("place", "track-unplaced.side-by-side", sections=self._count)
+        choice = choose(cutout, marks, spot, way.position == "surveyed")
+        sure = [each for each in marks if track_of(each).is_sure]
+        is_taken_whole = spot is None or spot.ground == "assumed"
+        return (is_taken_whole and _of_several_sections(cutout, BY_SHAPE, sure, 1)) or choice
+
+    def _placement(
+        self,
+        cutout: Cutout,
+        way: Way,
+        at: TrackMark | Spot,
+        meant: Spot | None = None,
+        by: TrackMark | None = None,
+    ) -> Placement:
+        """`meant` is where the track would lie without the rails, and `by` are rails that confirm a spot."""
+        origin_mm = float(at.centre_mm[0]), float(at.centre_mm[1])
+        if isinstance(at, Spot) and by is None:
+            return Placement(way.track, origin_mm, at.angle_rad, at.method)
+        mark = by if isinstance(at, Spot) else at
+        assert mark is not None
+        track, in_track_frame = track_of(mark), self._frame == "track" and not cutout.is_level
+        is_turned = in_track_frame and abs(track.angle_rad) > track.angle_error_rad
+        offset = (mark.centre_mm - meant.centre_mm).round(1).tolist() if meant else [np.inf]
+        is_moved = meant and max(map(abs, offset)) < track.spacing_mm and not agrees(mark, meant.centre_mm)
+        rails = Rails(
+            round(track.spacing_mm, 1),
+            # A narrow track gives no room: a gauge is never less than for the nominal one.
+            track.track_gauge_mm and round(max(track.track_gauge_mm, track.nominal_mm), 1),
+            round(track.height_error_mm, 1),
+            round(track.side_error_mm, 1),
+            (offset[0], offset[1]) if is_moved and mark.marker == BY_SHAPE else None,
+            round(float(np.degrees(track.angle_rad)), 2) if is_turned and way is self._ways[0] else None,
+        )
+        method = f"{at.method}, which the rails confirm" if isinstance(at, Spot) else _method(at)
+        angle = None if way.position == "stated" else track.angle_rad
+        return Placement(way.track, origin_mm, angle, method, True, rails, way.position == "surveyed")
+
+    def _name_others(self, first: Choice, placements: list[Placement]) -> None:
+        for mark in first.others:
+            if all(
+                abs(mark.centre_mm[0] - each.origin_mm[0]) > _LEAST_TRACK_SPACING_MM for each in placements
+            ):
+                offset_m = round(float(mark.centre_mm[0] - placements[0].origin_mm[0]) / 500) / 2
+                side = "right" if offset_m > 0 else "left"
+                self._notices.warn("rails-not-used", offset_m=abs(offset_m), side=side)
+
+    def _taken_out(self, cutout: Cutout, chosen: list[TrackMark], choices: list[Choice]) -> list[TrackMark]:
+        """What may be something else stays structure, since a rival could run into it."""
+        used = [each.confirmed_by or each.best for each in choices if not each.rivals]
+        rivalled = [other for each in choices for other, _ in each.rivals if isinstance(each.best, Spot)]
+        found = [
+            mark
+            for mark in self._found[cutout]
+            if any(mark is each for each in used)
+            or (track_of(mark).is_sure and not any(mark is each for each in rivalled))
+        ]
+        earlier = [mark.members for mark in cutout.marks if mark.marker == BY_SHAPE]
+        cutout.marks = [mark for mark in cutout.marks if mark.marker != BY_SHAPE] + found
+        if earlier or found:
+            members = np.union1d(cutout.members, np.concatenate(earlier)) if earlier else cutout.members
+            cutout.members = cutout.sheet.structure_among(members, cutout.marks)
+        return list(dict.fromkeys([*chosen, *found]))
 
     def _by_origin(self, cutout: Cutout, way: Way) -> tuple[Floats, str] | None:
         stated = cutout.sheet.view.scales * (way.origin or (0.0, 0.0))
@@ -135,26 +268,65 @@ class Placer:
         return None
 
 
-def _chosen(cutout: Cutout, marker: Marker, ways: list[Way], most: int) -> dict[Way, TrackMark] | Doubt:
-    marks = sorted((mark for mark in cutout.marks if mark.marker == marker), key=lambda m: m.centre_mm[0])
+def _names_rails(way: Way) -> bool:
+    return way.marker is not None and way.marker.kind == "rails" and way.marker != BY_SHAPE
+
+
+def _method(mark: TrackMark) -> str:
+    if mark.marker == BY_SHAPE:
+        return f"the rails, found by their shape ({mark.drawn_as})"
+    return f"the {mark.marker.kind} on layer '{mark.marker.pattern}' ({mark.drawn_as})"
+
+
+def _suits(mark: TrackMark, ways: list[Way]) -> bool:
+    return any(not (mark.track and way.cant_base_mm) or mark.track.suits(way.cant_base_mm) for way in ways)
+
+
+def _suited(marks: list[TrackMark], ways: list[Way]) -> list[TrackMark]:
+    """From the left, without a pair of another gauge on the same sleepers. Alone, it stays to be refused."""
+    suited = np.array([mark.centre_mm for mark in marks if _suits(mark, ways)]).reshape(-1, 2)
+    kept = [
+        mark
+        for mark in marks
+        if _suits(mark, ways)
+        or not (np.abs(suited - mark.centre_mm).max(axis=1) < _LEAST_TRACK_SPACING_MM).any()
+    ]
+    return sorted(kept, key=lambda mark: mark.centre_mm[0])
+
+
+def _counted(marker: Marker, count: int) -> Message:
+    if marker == BY_SHAPE:
+        return Message("survey:rails-found", count=count)
+    return Message(
+        "survey:rail-pairs" if marker.kind == "rails" else "survey:axis-marks",
+        layer=marker.pattern,
+        count=count,
+    )
+
+
+def _of_several_sections(cutout: Cutout, marker: Marker, marks: list[TrackMark], wanted: int) -> Doubt | None:
+    chainages = [{n.value for n in source if n.trust == Trust.MARKED} for source in cutout.labels]
+    is_sheet = len(marks) > wanted and (len(marks) > _MOST_TRACKS or any(len(each) > 1 for each in chainages))
+    steps = [abs(right.centre_mm[1] - left.centre_mm[1]) for left, right in pairwise(marks)]
+    if is_sheet or max(steps, default=0) > _GREATEST_STEP_BETWEEN_TRACKS_MM:
+        return Doubt.of("place", "track-ambiguous.several-sections", found=_counted(marker, len(marks)))
+    return None
+
+
+def _chosen(
+    cutout: Cutout, marker: Marker, marks: list[TrackMark], ways: list[Way], most: int
+) -> dict[Way, TrackMark] | Doubt:
     if not marks:
         return Doubt.of("place", "track-unplaced.section", no_mark=no_mark(marker))
-    steps = [np.abs(right.centre_mm - left.centre_mm) for left, right in pairwise(marks)]
     picked = {way: way.from_left - 1 for way in ways if way.from_left}
     unpicked = [way for way in ways if not way.from_left]
     left_over = [n for n in range(len(marks)) if n not in picked.values()]
-    chainages = [{n.value for n in source if n.trust == Trust.MARKED} for source in cutout.labels]
-    is_sheet = len(marks) > len(ways) and (
-        len(marks) > _MOST_TRACKS or any(len(each) > 1 for each in chainages)
-    )
-    found = Message(
-        "survey:rail-pairs" if marker.kind == "rails" else "survey:axis-marks",
-        layer=marker.pattern,
-        count=len(marks),
-    )
-    if is_sheet or any(dy > _GREATEST_STEP_BETWEEN_TRACKS_MM for _, dy in steps):
-        return Doubt.of("place", "track-ambiguous.several-sections", found=found)
-    if any(dx < _LEAST_TRACK_SPACING_MM for dx, _ in steps):
+    found = _counted(marker, len(marks))
+    if doubt := _of_several_sections(cutout, marker, marks, len(ways)):
+        return doubt
+    if any(
+        right.centre_mm[0] - left.centre_mm[0] < _LEAST_TRACK_SPACING_MM for left, right in pairwise(marks)
+    ):
         return Doubt.of("place", "track-ambiguous.too-close", found=found)
     if picked and (len(marks) < most or max(picked.values()) >= len(marks)):
         return Doubt.of("place", "track-ambiguous.uncountable", found=found)

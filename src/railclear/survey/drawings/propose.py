@@ -45,7 +45,12 @@ def propose(source: Source, overrides: Request) -> Interpretation:
 
     is_structure = structure_layers(drawing, options)
     unread, wide = unread_of(drawing, is_structure), too_wide(drawing, is_structure, unit_mm)
-    placer, readings, checked, doubtful = Placer(overrides.ways, cutouts), [], set[int](), set[int]()
+    placer, readings, checked, doubtful = (
+        Placer(overrides.ways, cutouts, options.frame, remarks),
+        [],
+        set[int](),
+        set[int](),
+    )
     for number, cutout in enumerate(cutouts, 1):
         cutout.doubts[:0] = unread
         reading = _read(source, found, cutout, number, placer, overrides)
@@ -99,9 +104,12 @@ def _read(
     span_mm = float(min(reach)), float(max(reach))
     if tracks.placements:
         evidence["place"] = tracks.ground
+        if any(placement.rails for placement in tracks.placements) and not tracks.doubts:
+            evidence["scale"] = "rails"
+        doubts += tracks.doubts
         may_be_a_sheet = is_alone and options.split != "none" and isinstance(source.content, DxfFile)
         survey = survey_of(sheet.drawing, sheet.view, roles, span_mm)
-        doubts += doubts_on_placing(cutout, centres, survey, request, may_be_a_sheet, found.notices)
+        doubts += doubts_on_placing(cutout, tracks.ground, centres, survey, may_be_a_sheet, found.notices)
     return Reading(
         id=own,
         name=stem if is_alone else name or own,
@@ -117,6 +125,7 @@ def _read(
         doubts=tuple(doubts),
         rivals=(
             *cutout.rivals,
+            *tracks.rivals,
             *gauges.rivals(lambda own: survey_of(sheet.drawing, sheet.view, own, span_mm)),
         ),
         decisions=tuple(_decisions(cutout, tracks)),

@@ -11,6 +11,7 @@ from railclear.model.notices import Doubt
 from railclear.model.section import Rival
 from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.drawings.labels import Label
+from railclear.survey.rails import Track
 
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "ft": 304.8, "in": 25.4}
 LEAST_SECTION_MM = 2500.0
@@ -69,6 +70,8 @@ class TrackMark:
     """The strokes that draw it."""
     drawn_as: str
     angle_rad: float | None = None
+    track: Track | None = None
+    """Of rails: how they were found."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,23 +4,26 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
+import shapely
 
 from railclear.formats.dxf.drawing import NO_BLOCK, Strokes, Text
 from railclear.geometry.arrays import Floats, Ints
 from railclear.model.notices import Doubt, Notices
-from railclear.survey.drawings.boxes import bounds_of, members_by, parted
+from railclear.survey.drawings.boxes import bounds_of, members_by, parted, touching
 from railclear.survey.drawings.errors import PlaceError
 from railclear.survey.drawings.labels import Label, Trust, parse_label
 from railclear.survey.drawings.marks import find_marks
-from railclear.survey.drawings.rails import STEEPEST_RAD, close_pairs, is_rail_spacing, rail_sized
 from railclear.survey.drawings.sheet import LEAST_SECTION_MM, Cutout, Sheet, View
 from railclear.survey.drawings.texts import label_of
+from railclear.survey.rails.marks import LARGEST_MM
+from railclear.survey.rails.track import FARTHEST_MM, STEEPEST_RAD, nominal_of
 from railclear.track.line import Line
 from railclear.track.projection import project
 
 THICKEST_HALF_MM = 250.0
 """What lies farther from a section's plane is not part of it."""
 _IN_PLANE_MM = 60.0
+_LINK_MM = 40.0
 _REACH_MM = 30_000.0
 _WALL_MM = (1000.0, 3000.0)
 _NEAREST_PLANES = 24
@@ -97,13 +100,16 @@ def _through_rails(sheet: Sheet) -> list[_Plane]:
     from scipy.spatial import KDTree
 
     strokes = sheet.strokes
-    rails = rail_sized(strokes.low, strokes.high, np.flatnonzero(sheet.marking()))
+    rails = _rail_sized(strokes.low, strokes.high, np.flatnonzero(sheet.marking()))
     low, high = bounds_of(strokes.low, strokes.high, rails)
     tops = np.column_stack([(low + high)[:, :2] / 2, high[:, 2]])
-    one, other = close_pairs(tops)
+    shapes = shapely.points(tops[:, :2])
+    one, other = shapely.STRtree(shapes).query(shapes, "dwithin", FARTHEST_MM)
     across = tops[other] - tops[one]
     spacing = np.linalg.norm(across, axis=1)
-    is_pair = (one < other) & is_rail_spacing(spacing) & (np.abs(across[:, 2]) <= STEEPEST_RAD * spacing)
+    is_pair = (
+        (one < other) & ~np.isnan(nominal_of(spacing)) & (np.abs(across[:, 2]) <= STEEPEST_RAD * spacing)
+    )
     one, other, across = one[is_pair], other[is_pair], across[is_pair]
     if not len(one):
         return []
@@ -130,6 +136,15 @@ def _through_rails(sheet: Sheet) -> list[_Plane]:
             to_low_rail = -across[n, 2] * across[n, :2] / np.linalg.norm(across[n, :2])
             planes[n] = _Plane(centres[n], aheads[n], to_low_rail=to_low_rail)
     return [planes[n] for n in sorted(planes)]
+
+
+def _rail_sized(low: Floats, high: Floats, members: Ints) -> list[Ints]:
+    """The clusters of strokes that are small enough in plan to be one rail."""
+    small = members[(high[members, :2] - low[members, :2]).max(axis=1) <= LARGEST_MM]
+    clusters = [small[part] for part in touching(low[small] - _LINK_MM, high[small] + _LINK_MM, _LINK_MM / 2)]
+    corner, other = bounds_of(low, high, clusters)
+    fits = (other - corner)[:, :2].max(axis=1) <= LARGEST_MM
+    return [cluster for cluster, is_rail in zip(clusters, fits, strict=True) if is_rail]
 
 
 def _wall_samples(strokes: Strokes, tops: Floats) -> Floats:

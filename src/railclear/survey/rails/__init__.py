@@ -14,10 +14,12 @@ something else: it proves neither units nor place by itself.
 | `marks` | Rails that are drawn on their own: points, symbols, level triangles, profiles |
 | `heads` | Rail heads in a surveyed surface, of points or of short lines |
 | `support` | How much a pair looks like a track where it stands, and which of overlapping pairs is one |
-| `columns` | The index that answers "what is in this box?" for all of them |
+| `neighbours` | `held_against_neighbours`: the support, revised by the sections before and after |
+| `figure`, `columns` | The input, and the index that answers "what is in this box?" |
 """
 
 from railclear.survey.rails.finder import find_tracks
+from railclear.survey.rails.neighbours import held_against_neighbours
 from railclear.survey.rails.track import GAUGES_MM, Track
 
-__all__ = ["GAUGES_MM", "Track", "find_tracks"]
+__all__ = ["GAUGES_MM", "Track", "find_tracks", "held_against_neighbours"]

@@ -62,7 +62,7 @@ class Columns:
         """Each place, in order, with each point in its box."""
         count = int(np.ceil((across[1] - across[0]) / self._width_mm)) + 1
         keys = (
-            self._keys_of(places + (across[0], 0), groups)[:, None] + np.arange(count) * self._height
+            self._keys_of(np.add(places, (across[0], 0)), groups)[:, None] + np.arange(count) * self._height
         ).ravel()
         first = np.searchsorted(self._keys, keys + int(up[0]))
         column, rank = runs(first, np.searchsorted(self._keys, keys + int(up[1]), side="right") - first)

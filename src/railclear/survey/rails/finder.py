@@ -19,6 +19,7 @@ def find_tracks(
     layers: Ints | None = None,
     groups: Ints | None = None,
     named: Bools | None = None,
+    insertions: Floats | None = None,
 ) -> list[Track]:
     """The tracks among finite `vertices` (v, 2) in mm. A third coordinate is ignored.
 
@@ -28,6 +29,7 @@ def find_tracks(
     - `layers`: numbers that keep a mark apart from what it touches.
     - `groups`: numbers from 0, for sections or slices that share coordinates. Each is searched by itself.
     - `named`: those that the user says hold the rails. No others are looked at, and any pair there is sure.
+    - `insertions`: where its block is inserted, or NaN. That is the rail top of a named block of no known shape.
     """
     sizes = np.ones(len(vertices), dtype=np.int64) if sizes is None else sizes
     layers, groups = (
@@ -35,7 +37,7 @@ def find_tracks(
     )
     figure = Figure(np.asarray(vertices[:, :2], dtype=np.float64), sizes, layers, groups)
     if named is not None:
-        tracks = _among_named(figure, np.flatnonzero(named))
+        tracks = _among_named(figure, np.flatnonzero(named), insertions)
     elif len(sizes):
         tracks = distinct(in_context(marked_tracks(figure, False) + surveyed_tracks(figure), figure), False)
     else:
@@ -43,12 +45,13 @@ def find_tracks(
     return sorted(tracks, key=lambda track: (track.group, track.centre_mm[0]))
 
 
-def _among_named(figure: Figure, strokes: Ints) -> list[Track]:
+def _among_named(figure: Figure, strokes: Ints, insertions: Floats | None) -> list[Track]:
     if not len(strokes):
         return []
     own = figure.take(strokes)
     own = replace(own, layers=np.zeros_like(own.layers))
-    marked = [replace(track, support=1.0) for track in marked_tracks(own, True)]
+    insertions = None if insertions is None else insertions[strokes]
+    marked = [replace(track, support=1.0) for track in marked_tracks(own, True, insertions)]
     tracks = distinct(marked + [t for t in surveyed_tracks(own) if t.is_sure], True)
     found = {track.group for track in tracks}
     tracks += [track for track in lines_across(own) if track.group not in found]

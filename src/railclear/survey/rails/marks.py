@@ -17,6 +17,8 @@ _LINK_MM = 80.0
 _SAME_MM = 0.5
 _HEAD_DEPTH_MM, _WIDEST_HEAD_MM = 35.0, 100.0
 _ERROR_MM = 1.0
+_PLAIN_BAR = 0.65
+"""The likeness of an upright bar with no web."""
 _ROW_MM, _THIRD_RAIL_MM = 60.0, 480.0
 
 
@@ -37,7 +39,7 @@ class _Marks:
     high: Floats
 
 
-def marked_tracks(figure: Figure, is_named: bool) -> list[Track]:
+def marked_tracks(figure: Figure, is_named: bool, insertions: Floats | None = None) -> list[Track]:
     """Their support is that of their shapes and spacing alone."""
     marks = _marks(figure)
     starts = np.cumsum(marks.sizes) - marks.sizes
@@ -60,6 +62,11 @@ def marked_tracks(figure: Figure, is_named: bool) -> list[Track]:
         key = b"|".join(line.round(3).tobytes() for line in lines)
         shape = known[key] = known.get(key) or _shape(lines)
         shapes[n] = shape._replace(outline=shape.outline + marks.low[n])
+        if insertions is not None and shape.drawn_as == "profiles" and shape.likeness < _PLAIN_BAR:
+            at = insertions[strokes_of(n)]
+            is_near = (marks.low[n] - _LINK_MM <= at[0]) & (at[0] <= marks.high[n] + _LINK_MM)
+            if is_near.all() and (at == at[0]).all():
+                shapes[n] = _Shape("blocks", at[:1], 1.0)
     pairs = [
         (a, b)
         for a, b in zip(left.tolist(), right.tolist(), strict=True)
@@ -206,7 +213,7 @@ def _shape(lines: list[Floats]) -> _Shape:
     start, end = start[cuts], end[cuts]
     web = start[:, 0] + (level - start[:, 1]) / (end[:, 1] - start[:, 1]) * (end[:, 0] - start[:, 0])
     web = web[np.abs(web - head.mean()) < HEAD_MM]
-    return _Shape("profiles", outline, 1.0 if len(web) and np.ptp(web) < 0.7 * np.ptp(head) else 0.6)
+    return _Shape("profiles", outline, 1.0 if len(web) and np.ptp(web) < 0.7 * np.ptp(head) else _PLAIN_BAR)
 
 
 def _tip(line: Floats) -> Floats | None:

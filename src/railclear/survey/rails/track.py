@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from railclear.geometry.arrays import Bools, Floats, Ints
+from railclear.model.section import rails_suit
 from railclear.survey.rails.columns import Columns
 
 GAUGES_MM = (1000.0, 1435.0, 1668.0)
@@ -16,8 +17,9 @@ STEEPEST_RAD = 0.175
 SURE = 0.7
 _TIGHTEST_MM, _WIDEST_MM = -35.0, 125.0
 """Beyond the nominal gauge: from the running edges of a tight track to the centres of a widened one."""
+FARTHEST_MM = GAUGES_MM[-1] + _WIDEST_MM
 
-DrawnAs = Literal["points", "symbols", "triangles", "profiles", "line", "surface"]
+DrawnAs = Literal["points", "symbols", "triangles", "profiles", "blocks", "line", "surface"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,10 @@ class Track:
     def angle_error_rad(self) -> float:
         return float(np.sqrt(2) * self.height_error_mm / self.spacing_mm)
 
+    def suits(self, cant_base_mm: float) -> bool:
+        """Whether a profile with this distance between the rail centres can run on it."""
+        return rails_suit(self.spacing_mm, cant_base_mm)
+
 
 def nominal_of(spacing_mm: Floats) -> Floats:
     """The gauge of rails that are marked this far apart, or NaN."""
@@ -71,7 +77,7 @@ def can_pair(left: Floats, right: Floats) -> Bools:
 
 def pairs_among(places: Floats, groups: Ints, slack_mm: float) -> tuple[Ints, Ints]:
     """The left and the right of each two places that could be a track, if each were moved by half the slack."""
-    near, far = GAUGES_MM[0] + _TIGHTEST_MM - slack_mm, GAUGES_MM[-1] + _WIDEST_MM + slack_mm
+    near, far = GAUGES_MM[0] + _TIGHTEST_MM - slack_mm, FARTHEST_MM + slack_mm
     rise = far * STEEPEST_RAD
     index = Columns(places, groups, width_mm=far - near)
     left, right = index.within(places, groups, (near * np.cos(STEEPEST_RAD), far), (-rise, rise))

@@ -1,0 +1,143 @@
+"""Where one track lies when no layer is named for its rails: on rails found by their shape, or where it is said to."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from railclear.geometry.arrays import Floats
+from railclear.geometry.frames import to_track
+from railclear.messages import Message
+from railclear.model.notices import Doubt
+from railclear.survey.drawings.misplacing import has_floor_at, is_within
+from railclear.survey.drawings.sheet import Cutout, TrackMark
+from railclear.survey.rails import Track
+
+_NEXT_TRACK_MM = 2800.0
+"""A place this far to the side of some rails may be another track's."""
+_OFF_LEVEL_MM = 300.0
+_HIGHEST_MISFIT_MM = 2000.0
+_UNMISTAKABLE = 0.85
+_LEAST_ERROR_MM = 2.0
+
+
+class Spot(NamedTuple):
+    """Where the track lies if there are no rails."""
+
+    centre_mm: Floats
+    method: str
+    ground: str
+    angle_rad: float | None = None
+
+
+@dataclass
+class Choice:
+    best: TrackMark | Spot
+    rivals: list[tuple[TrackMark | Spot, Message]] = field(default_factory=list)
+    others: list[TrackMark] = field(default_factory=list)
+    """Further tracks, which are not checked."""
+    doubts: list[Doubt] = field(default_factory=list)
+    confirmed_by: TrackMark | None = None
+
+
+def track_of(mark: TrackMark) -> Track:
+    assert mark.track is not None
+    return mark.track
+
+
+def agrees(mark: TrackMark, place_mm: Floats) -> bool:
+    """Within the uncertainty of the fit."""
+    track = track_of(mark)
+    errors = np.maximum((track.side_error_mm, track.height_error_mm), _LEAST_ERROR_MM)
+    return bool((np.abs(mark.centre_mm - place_mm) <= errors).all())
+
+
+def choose(cutout: Cutout, marks: list[TrackMark], spot: Spot | None, is_surveyed: bool) -> Choice:
+    """`marks` are from the left, and not empty. With `is_surveyed`, the user has said that the rails hold."""
+    sure = [mark for mark in marks if track_of(mark).is_sure]
+    is_stated = spot is not None and spot.ground != "assumed"
+    if spot is None or not (is_stated or is_within(cutout, spot.centre_mm)):
+        choice = _each(sure or marks)
+        if not sure and not is_surveyed:
+            choice.doubts.append(Doubt.of("place", "rails-unsure.alone"))
+        return choice
+    nearest = min(sure or marks, key=lambda mark: _distance_mm(mark, spot))
+    at_spot = sorted(
+        (mark for mark in marks if _straddles(mark, spot)), key=lambda mark: -track_of(mark).support
+    )
+    if at_spot and (track_of(at_spot[0]).is_sure or not sure or _is_apart(nearest, spot)):
+        choice = _on_rails(cutout, at_spot[0], spot, is_surveyed)
+    elif not sure and not is_surveyed:
+        choice = Choice(spot, [(m, _weak(m, spot)) for m in marks if not _is_apart(m, spot)])
+    elif is_stated and not _is_apart(nearest, spot):
+        choice = _on_rails(cutout, nearest, spot, is_surveyed)
+    elif is_stated and not (is_surveyed and len(marks) == 1):
+        choice = Choice(spot)
+    elif not is_surveyed and _may_be_unseen(cutout, sure, spot):
+        choice = Choice(
+            spot,
+            [
+                (mark, Message("rails-unsure.other-track", distance_mm=_distance_mm(mark, spot)))
+                for mark in sure
+            ],
+        )
+    elif len(sure) > 1:
+        return _each(sure)
+    else:
+        choice = _on_rails(cutout, nearest, spot, is_surveyed)
+    choice.others = [mark for mark in sure if _distance_mm(mark, choice.best) > track_of(mark).spacing_mm]
+    return choice
+
+
+def _each(marks: list[TrackMark]) -> Choice:
+    """Nothing says which track is meant, so none passes unless all do."""
+    return Choice(
+        marks[0],
+        [
+            (mark, Message("track-ambiguous.each", number=number, tracks=len(marks)))
+            for number, mark in enumerate(marks[1:], 2)
+        ],
+    )
+
+
+def _on_rails(cutout: Cutout, mark: TrackMark, spot: Spot, is_surveyed: bool) -> Choice:
+    track, is_stated = track_of(mark), spot.ground != "assumed"
+    if is_surveyed:
+        return Choice(mark)
+    if is_stated and not track.is_sure:
+        return Choice(spot, [(mark, _weak(mark, spot))])
+    if is_stated:
+        if agrees(mark, spot.centre_mm):
+            return Choice(spot, confirmed_by=mark)
+        return Choice(mark, [(spot, Message("origin-off-rails", distance_mm=_distance_mm(mark, spot)))])
+    # Two plain marks well above or below a floor at the origin may be anything.
+    is_off_level = abs(mark.centre_mm[1] - spot.centre_mm[1]) > _OFF_LEVEL_MM
+    is_mistakable = is_off_level and track.support < _UNMISTAKABLE and has_floor_at(cutout, spot.centre_mm)
+    if track.is_sure and not is_mistakable:
+        return Choice(mark)
+    if is_off_level:
+        return Choice(spot, [(mark, _weak(mark, spot))])
+    return Choice(mark, [(spot, Message("rails-unsure.origin", distance_mm=_distance_mm(mark, spot)))])
+
+
+def _may_be_unseen(cutout: Cutout, sure: list[TrackMark], spot: Spot) -> bool:
+    """A scan may show the next track's rails and miss those at the origin. A draughtsman draws both."""
+    is_scanned = all(track_of(mark).drawn_as == "surface" and _is_apart(mark, spot) for mark in sure)
+    return is_scanned and has_floor_at(cutout, spot.centre_mm)
+
+
+def _straddles(mark: TrackMark, spot: Spot) -> bool:
+    x, y = np.abs(to_track(spot.centre_mm - mark.centre_mm, track_of(mark).angle_rad))
+    return bool(x < track_of(mark).spacing_mm / 2 and y < _HIGHEST_MISFIT_MM)
+
+
+def _is_apart(mark: TrackMark, spot: Spot) -> bool:
+    return bool(abs(mark.centre_mm[0] - spot.centre_mm[0]) > _NEXT_TRACK_MM)
+
+
+def _distance_mm(mark: TrackMark, other: TrackMark | Spot) -> int:
+    return round(np.hypot(*(mark.centre_mm - other.centre_mm)))
+
+
+def _weak(mark: TrackMark, spot: Spot) -> Message:
+    return Message("rails-unsure.rails", distance_mm=_distance_mm(mark, spot))
