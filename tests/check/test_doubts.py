@@ -104,6 +104,18 @@ ROWS = [
     ("range-in-km", "rules", None, Drawing(name="km 16+100.dxf", more=KM_RANGE.replace("= 0.", "= 16."))),
     ("range-in-km", "rules", None, Cloud(more="[[ranges]]\nfrom_m = 0.11101\nto_m = 0.11102\nopen = []")),
     ("slice-empty", "sight", None, Cloud(TUNNEL[(TUNNEL[:, 0] < 111) | (TUNNEL[:, 0] > 112)])),
+    (
+        "side-unseen.hole",
+        "sight",
+        "open",
+        Cloud(TUNNEL[(abs(TUNNEL[:, 0] - 111) > 0.7) | (TUNNEL[:, 1] < 0)]),
+    ),
+    (
+        "bed-unseen",
+        "sight",
+        "step_m",
+        Cloud(TUNNEL[TUNNEL[:, 2] > 500], more="[check]\nopen = ['left', 'top', 'right']"),
+    ),
     ("points-unread", "input", None, Cloud(empty_tile=True)),
 ]
 WHOLE_RUN = [
@@ -185,6 +197,7 @@ def test_a_track_that_the_survey_has_not_placed_is_no_pass():
 def test_the_table_has_every_doubt_of_the_check():
     elsewhere = {"margin-unknown", "evidence-missing", "track-missing", "cloud-misses-alignment.swapped"}
     elsewhere |= {"cloud-misses-alignment.track"}  # in cloud/test_tracks.py
+    elsewhere |= {"cloud-beyond-ends.unchecked", "tile-unused.astray"}  # in cloud/test_sight.py
     raised = {
         each.key for each in sites() if each.maker == "Doubt" and each.place.startswith(("check/", "model/"))
     }

@@ -29,7 +29,7 @@ class Gap(NamedTuple):
         return Message("check:gap", side=self.side, length_mm=round(self.length_mm))
 
 
-class _Unrolled(NamedTuple):
+class Unrolled(NamedTuple):
     """The limit outline above 400 mm, from the left over the top to the right, as seen from the eye."""
 
     angles: Floats
@@ -37,10 +37,21 @@ class _Unrolled(NamedTuple):
     top_mm: tuple[float, float]
     shoulders_mm: tuple[float, float]
 
+    def closed(self, open_sides: list[Direction]) -> dict[Direction, tuple[float, float]]:
+        """Where each side that is not open starts and ends."""
+        # A shoulder, between the top's corner and 45 degrees, belongs to its side unless the top is open.
+        left_end, right_start = self.shoulders_mm if "top" in open_sides else self.top_mm
+        sides: dict[Direction, tuple[float, float]] = {
+            "left": (0.0, left_end),
+            "top": self.top_mm,
+            "right": (right_start, self.lengths_mm[-1]),
+        }
+        return {side: ends for side, ends in sides.items() if side not in open_sides}
+
 
 def gaps(survey: Sorted, gauge: Gauge, open_sides: list[Direction], longest_mm: float) -> list[Gap]:
     """The longest gap on each side that is not open, where it is longer than `longest_mm`."""
-    outline = _unroll(gauge.zones["limit"].shape)
+    outline = unroll(gauge.zones["limit"].shape)
     pieces = survey.above_bed + survey.bed + survey.rails
     counts = pieces.kinds != WIRE
     for layer in survey.unsure_layers:
@@ -50,21 +61,21 @@ def gaps(survey: Sorted, gauge: Gauge, open_sides: list[Direction], longest_mm: 
     seen = seen[np.argsort(seen[:, 0])]
     starts = np.r_[0.0, np.maximum.accumulate(seen[:, 1])]
     ends = np.r_[seen[:, 0], outline.lengths_mm[-1]]
-    long = ends - starts > longest_mm
+    return gaps_between(starts, ends, outline, open_sides, longest_mm)
 
-    # A shoulder, between the top's corner and 45 degrees, belongs to its side unless the top is open.
-    left_end, right_start = outline.shoulders_mm if "top" in open_sides else outline.top_mm
-    stretches: dict[Direction, tuple[float, float]] = {
-        "left": (0.0, left_end),
-        "top": outline.top_mm,
-        "right": (right_start, outline.lengths_mm[-1]),
-    }
+
+def gaps_between(
+    starts: Floats, ends: Floats, outline: Unrolled, open_sides: list[Direction], longest_mm: float
+) -> list[Gap]:
+    """From where the unseen parts of the outline start and end."""
+    long = ends - starts > longest_mm
+    stretches = outline.closed(open_sides)
     found: dict[Direction, float] = {}
     for start, end in zip(starts[long], ends[long], strict=True):
         shares = {
             side: min(end, high) - max(start, low)
             for side, (low, high) in stretches.items()
-            if side not in open_sides and min(end, high) > max(start, low)
+            if min(end, high) > max(start, low)
         }
         if sum(shares.values()) > longest_mm:
             for side, share in shares.items():
@@ -108,7 +119,7 @@ def _wall_feet(segments: Floats, cant_angle_rad: float, reach_mm: float) -> Floa
 
 
 @lru_cache(maxsize=64)
-def _unroll(limit: shapely.Geometry) -> _Unrolled:
+def unroll(limit: shapely.Geometry) -> Unrolled:
     body = next(part for part in shapely.get_parts(limit) if shapely.contains_xy(part, *EYE_MM))
     ring = shapely.get_coordinates(shapely.segmentize(body.exterior, _STEP_MM))[:-1]
     if body.exterior.is_ccw:
@@ -122,4 +133,4 @@ def _unroll(limit: shapely.Geometry) -> _Unrolled:
     corners = _angles(np.array([[top.left_mm, top.height_mm], [top.right_mm, top.height_mm]]))
     shoulders = (min(corners[0], -np.pi / 4), max(corners[1], np.pi / 4))
     left, right, left_shoulder, right_shoulder = np.interp([*corners, *shoulders], angles, lengths)
-    return _Unrolled(angles, lengths, (left, right), (left_shoulder, right_shoulder))
+    return Unrolled(angles, lengths, (left, right), (left_shoulder, right_shoulder))

@@ -28,12 +28,13 @@ from railclear.model.verdict import judge
 class Known(Protocol):
     """What a slice of a cloud has measured already, since each of its points has a gauge of its own."""
 
-    is_surrounded: bool
-    """Whether there are points in every direction, too close together for a gap."""
     rail_pieces: dict[str, int]
     """By profile name."""
 
     def margins(self, profile: str, zone: Zone) -> Margins: ...
+
+    def shows_all(self, limit: Margins) -> bool:
+        """Whether it is already known that nothing is unseen."""
 
 
 def check_section(
@@ -111,7 +112,7 @@ def _measure(
     else:
         view.rail_pieces = known.rail_pieces[view.profile]
         measured = {name: known.margins(view.profile, zone) for name, zone in gauge.zones.items()}
-        if known.is_surrounded and evidence.is_near(measured["limit"]):
+        if known.shows_all(measured["limit"]):
             return measured
         survey = sort_survey(placed.section.survey, view, criteria)
     doubts += evidence.doubts_on_sight(survey, gauge, measured["limit"], view, placed)

@@ -14,7 +14,7 @@ def test_points_are_placed_to_a_tenth_of_a_millimetre_also_at_the_ends_of_steep_
     prepared = prepare_from_keywords(
         tmp_path / "none.las", "en-gc", {}, {"track_data": Scan(tmp_path, line).track}
     )
-    course = Course(prepared.setup, prepared.job.cloud, False)
+    course = Course(prepared.setup, prepared.job.cloud)
     chainage, x, y = np.random.default_rng(1).uniform((-30, -3500, -200), (60, 3500, 6000), (100_000, 3)).T
 
     points, _, fates = course.place(Chunk.of(line.to_grid(chainage, x, y), 0, 1))

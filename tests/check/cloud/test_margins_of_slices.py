@@ -4,7 +4,6 @@ import shapely
 from outside import OUTSIDE, needs_outside
 from scans import REVERSE, Alignment, Scan, for_profile, lining, statuses
 
-from railclear.check.cloud import reading
 from railclear.check.cloud.sweep import Sweep
 from railclear.formats.clouds import las
 from railclear.gauge.gauges import Gauges
@@ -172,7 +171,7 @@ def test_a_real_tunnel_gives_the_same_as_slices_and_as_sections(tmp_path):
     assert len(slices.sections) == 14
 
 
-def test_order_chunks_threads_and_numba_change_nothing(tmp_path, monkeypatch):
+def test_order_chunks_and_threads_change_nothing(tmp_path, monkeypatch):
     scan, random = Scan(tmp_path, REVERSE), np.random.default_rng(4)
     rows = lining(1090, 1110, 2900, 8000)
     rows[:, 1:3] += random.normal(0, 3, (len(rows), 2))
@@ -187,11 +186,6 @@ def test_order_chunks_threads_and_numba_change_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr("railclear.check.cloud.thinning._BATCH", 4000)
     shuffled = scan.write(random.permutation(rows), scale=0.001)
     assert outcome(shuffled, workers=3) == expected
-
-    pytest.importorskip("numba")
-    monkeypatch.setattr(reading, "LEAST_POINTS_FOR_NUMBA", 0)
-    monkeypatch.delattr("railclear.check.cloud.kernels.place")
-    assert outcome(shuffled) == expected
 
 
 def test_a_spiral_tunnel_is_checked_on_each_of_its_turns(tmp_path):

@@ -64,8 +64,9 @@ def test_the_far_wall_of_a_double_track_tunnel_is_within_reach(scan):
 
 
 def test_every_point_is_accounted_for(scan):
-    others = [[105, 16_000, 0, 1], [105, 0, 18_000, 1], [99.9, 0, 0, 1], [170, 0, 0, 1], [60, 0, 0, 1]]
-    results = scan.check(scan.write(lining(105, 107), others, [105.5, 0, 1000, 7]), ignore_layers=["7"])
+    others = [[105, 16_000, 0, 1], [105, 0, 18_000, 1], [99.4, 0, 0, 1], [170, 0, 0, 1], [60, 0, 0, 1]]
+    path = scan.write(lining(105, 107), others, [105.5, 0, 1000, 7])
+    results = scan.check(path, ignore_layers=["7"], ignore_beyond=True)
     counts = {"checked": 6000, "far_from_track": 2, "beyond_ends": 3, "filtered": 1, "unread": 0}
     assert results.points.model_dump() == {"total": 6006, **counts}
     assert results.status == "clear"
@@ -106,7 +107,7 @@ def test_a_resolution_coarser_than_a_margin_is_a_warning(scan):
 
 
 @pytest.mark.parametrize(
-    "flag", ["--origin 0,0", "--rails-layer 10", "--stray-mm 50", "--looking-back", "--survey-frame track"]
+    "flag", ["--origin 0,0", "--rails-layer 10", "--looking-back", "--survey-frame track"]
 )
 def test_options_for_drawings_are_refused(scan, railclear_cli, flag):
     ran = railclear_cli(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scans import REVERSE, Scan, tunnel
 
-from railclear.check.cloud import kernels, thinning
+from railclear.check.cloud import thinning
 from railclear.check.cloud.course import Course
 from railclear.check.cloud.points import Points
 from railclear.job.api import prepare_from_keywords
@@ -33,13 +33,13 @@ def test_culling_keeps_exactly_what_measuring_every_point_keeps(tmp_path, monkey
     parameters, settings = CASES[profile]
     settings = {"track_data": Scan(tmp_path, REVERSE).track, **settings}
     prepared = prepare_from_keywords(tmp_path / "none.las", profile, parameters, settings)
-    stretch = Course(prepared.setup, prepared.job.cloud, False).stretch_at(0)
+    stretch = Course(prepared.setup, prepared.job.cloud).stretch_at(0)
     random = np.random.default_rng(6)
     points = Points.joined(
         [rough_tunnel(random, 1000 + at, 15_000) for at in random.permutation(100)[:rounds]]
     )
 
-    culled = thinning.thin(stretch, points, kernels)
+    culled = thinning.thin(stretch, points).batches[0]
     monkeypatch.setattr(thinning, "doubtful_points", lambda stretch, points, *_: np.arange(len(points)))
-    assert np.array_equal(culled.distance_m, thinning.thin(stretch, points, kernels).distance_m)
+    assert np.array_equal(culled.distance_m, thinning.thin(stretch, points).batches[0].distance_m)
     assert len(culled) < len(points) / 3

@@ -1,5 +1,6 @@
 import multiprocessing
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -113,6 +114,28 @@ def test_a_dask_cluster_gives_the_same_results_also_when_a_worker_is_killed(scan
         client.register_plugin(DieOnce())
         assert outcome(scan.check(scan.folder / "tiles", scheduler=cluster.scheduler_address)) == expected
         assert marker.exists()
+
+
+def test_a_cluster_that_loses_its_last_worker_leaves_the_run_incomplete(scan, tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(workers, "_REPLACEMENT_SECONDS", 0.3)
+    monkeypatch.setattr(workers, "_ASKING_SECONDS", 0.1)
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path / "dask")}
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=1, processes=False, protocol="tcp://", **settings
+    ) as cluster:
+        wait = distributed.Client.wait_for_workers
+
+        def lose_it(client, *given, **more):
+            wait(client, *given, **more)
+            cluster.scale(0)
+            while client.nthreads():
+                time.sleep(0.05)
+
+        monkeypatch.setattr(distributed.Client, "wait_for_workers", lose_it)
+        results = scan.check(scan.folder / "tiles", scheduler=cluster.scheduler_address)
+    assert results.status == "incomplete"
+    assert {each.key for each in results.errors} == {"tile-failed.no-worker"}
 
 
 def test_an_address_that_is_none_is_refused(scan):

@@ -8,23 +8,23 @@ from numpy.typing import NDArray
 from railclear.errors import InputError
 from railclear.geometry.arrays import Bools, Floats
 from railclear.geometry.frames import cant_angle
+from railclear.model.gauge import EYE_MM
 from railclear.track.line import Axis, Line
 
 CELL_M = 4.0
 BLOCK_BITS = 6
 """A block of the plan has 64 by 64 cells. Only the blocks near the line are stored."""
-END_TOLERANCE_M = 0.005
-"""A point at the very end of the line may be stored just beyond it."""
+END_TOLERANCE_M = 0.5
+"""A scan rarely stops just where its line does. A point this near is held against the gauge at the end."""
 CHECKED, BEYOND, FAR = range(3)
 Fates = NDArray[np.uint8]
 EAST, NORTH, COS, SIN, CURVATURE, HEIGHT, RISE, COS_SLOPE, COS_CANT, SIN_CANT, TWIST = range(11)
+_TIGHTEST_RADIUS_M, _STEEPEST_GRADE = 30.0, 0.1
 _PIECE_M = 0.25
 _PIECES_A_SEED = 8
 
 
 class Corridor(NamedTuple):
-    """Plain arrays and numbers, so that compiled code can take it."""
-
     start_m: float
     end_m: float
     reach_mm: float
@@ -52,6 +52,20 @@ class Corridor(NamedTuple):
                 np.abs(east * piece[SIN] - north * piece[COS]) < ahead + self.reach_mm / 1000
             )
         return past
+
+    def could_meet(self, east_m: Floats, north_m: Floats, height_m: Floats) -> Bools:
+        """Whether a gauge could reach these points, however the line goes on past its ends."""
+        could, size_m = np.zeros(len(east_m), dtype=bool), self.reach_mm / 2000
+        for piece, sign in ((self.pieces[:, 0], -1), (self.pieces[:, -1], 1)):
+            east, north = east_m - piece[EAST], north_m - piece[NORTH]
+            ahead, aside = (
+                sign * (east * piece[COS] + north * piece[SIN]),
+                east * piece[SIN] - north * piece[COS],
+            )
+            up = height_m - piece[HEIGHT] - EYE_MM[1] / 1000 - sign * piece[RISE] * ahead
+            is_near = np.abs(aside) < size_m + ahead**2 / (2 * _TIGHTEST_RADIUS_M)
+            could |= (ahead > 0) & is_near & (np.abs(up) < size_m + _STEEPEST_GRADE * ahead)
+        return could
 
 
 def axis_of(line: Line) -> Axis:

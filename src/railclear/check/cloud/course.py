@@ -3,13 +3,12 @@
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from importlib import import_module
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from railclear.check.classify import kind_of_layer, with_wire
+from railclear.check.cloud import kernels
 from railclear.check.cloud.corridor import Fates
 from railclear.check.cloud.placing import Placer
 from railclear.check.cloud.points import Points, runs
@@ -25,6 +24,13 @@ from railclear.model.kinds import KINDS, Kind
 from railclear.model.notices import Doubt
 from railclear.model.settings.cloud import CloudOptions
 from railclear.model.settings.criteria import Criteria
+
+ROWS = 8
+"""Each slice is divided into these along the line, to find the holes that lie across its ends."""
+_SECTORS = 384
+_SECTORS_GAP_MM = 300.0
+"""Two neighbouring sectors are narrower on the limit outline than this gap."""
+_LEAST_GAP_MM = 20.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +57,8 @@ class Stretch:
     first: int
     """The number of its first slice on the line."""
     edges_m: Floats
+    sectors: int
+    """Into how many the view from the eye is divided."""
     regime: Regime
     kinds: tuple[Kind, ...]
     """Those that can occur. The first is the structure."""
@@ -59,6 +67,20 @@ class Stretch:
     sweeps: tuple[Sweep, ...] = ()
     refusal: Doubt | None = None
     """Why there are no sweeps."""
+
+    def rows_of(self, distance_m: Floats) -> Ints:
+        """Divided by `ROWS`, the index of the slice. Only the first and the last slice may have an odd length."""
+        edges, count = self.edges_m, len(self.edges_m) - 1
+        rows = np.empty(len(distance_m), dtype=np.int64)
+        if count > 2:
+            steps = (distance_m - edges[1]) * (ROWS * (count - 2) / (edges[-2] - edges[1]))
+            steps += ROWS + 1e-9  # a profile that lies on an edge belongs to the slice that begins there
+            rows[:] = steps
+            odd = np.flatnonzero((rows < ROWS) | (rows >= ROWS * (count - 1)))
+        else:
+            odd = np.arange(len(distance_m))
+        rows[odd] = np.interp(distance_m[odd], edges, ROWS * np.arange(count + 1.0)).clip(0, ROWS * count - 1)
+        return rows
 
     def kinds_of(self, points: Points) -> Ints | None:
         """Indices into `kinds`, or None if all is structure."""
@@ -71,7 +93,7 @@ class Stretch:
 class Course:
     """Goes to other processes by pickle. Gauges are swept only where points turn up."""
 
-    def __init__(self, setup: Setup, options: CloudOptions, compiled: bool, tap: Tap | None = None) -> None:
+    def __init__(self, setup: Setup, options: CloudOptions, tap: Tap | None = None) -> None:
         """The setup has one track."""
         (track,) = setup.base.tracks
         if len({profile.cant_base_mm for profile in setup.profiles}) > 1:
@@ -83,7 +105,9 @@ class Course:
         self.edges_m, self._firsts = cut_line(
             setup, self.corridor.start_m, self.corridor.end_m, options.step_m
         )
-        self._compiled = compiled
+        gap_mm = min(each.criteria.get("gap_mm", np.inf) for each in setup.ranges) if setup.ranges else np.inf
+        gap_mm = np.clip(min(gap_mm, setup.base.criteria.gap_mm), _LEAST_GAP_MM, _SECTORS_GAP_MM)
+        self._sectors = int(_SECTORS * _SECTORS_GAP_MM / gap_mm)
         self._stretches: dict[int, list[Stretch]] = {}
         self._lock = threading.Lock()
 
@@ -93,17 +117,8 @@ class Course:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _lock=threading.Lock())
 
-    @property
-    def kernels(self) -> ModuleType:
-        if self._compiled:
-            try:
-                return import_module("railclear.check.cloud.compiled")
-            except ImportError:  # numba is missing here, or does not fit this numpy
-                self._compiled = False
-        return import_module("railclear.check.cloud.kernels")
-
     def place(self, chunk: Chunk) -> tuple[Points, Ints | None, Fates]:
-        return self._placer.place(chunk, self.kernels)
+        return self._placer.place(chunk)
 
     def by_stretch(self, points: Points) -> Iterator[tuple[Stretch, Ints | slice]]:
         for number, members in self._divide(self.edges_m[self._firsts], points.distance_m):
@@ -125,7 +140,7 @@ class Course:
             if low == high:
                 yield int(low), slice(None)
             else:
-                yield from runs(self.kernels.intervals(edges_m, distances_m))
+                yield from runs(kernels.intervals(edges_m, distances_m))
 
     def _stretches_of(self, number: int) -> list[Stretch]:
         if number not in self._stretches:
@@ -146,11 +161,21 @@ class Course:
             raise
         except InputError as error:
             if end - first == 1:
-                return [Stretch(first, edges, regime, kinds, of_class, refusal=Doubt("rules", error.text))]
+                return [
+                    Stretch(
+                        first,
+                        edges,
+                        self._sectors,
+                        regime,
+                        kinds,
+                        of_class,
+                        refusal=Doubt("rules", error.text),
+                    )
+                ]
             return self._swept(first, (first + end) // 2) + self._swept((first + end) // 2, end)
         for sweep in sweeps:
             self._refuse_short_reach(sweep, regime.criteria)
-        return [Stretch(first, edges, regime, kinds, of_class, sweeps)]
+        return [Stretch(first, edges, self._sectors, regime, kinds, of_class, sweeps)]
 
     def _refuse_short_reach(self, sweep: Sweep, criteria: Criteria) -> None:
         outlines = [outline for zone in sweep.zones.values() for outline in zone.outlines.values()]

@@ -1,9 +1,8 @@
 """Which points need be measured at all. Most cannot decide anything, as their sector's nearest point shows."""
 
-from types import ModuleType
-
 import numpy as np
 
+from railclear.check.cloud import kernels
 from railclear.check.cloud.course import Stretch
 from railclear.check.cloud.measuring import ENTERING, Measured, measure_points, supporting_lines
 from railclear.check.cloud.points import Points
@@ -13,13 +12,7 @@ _AMPLE_SLACK_MM = 60.0
 
 
 def doubtful_points(
-    stretch: Stretch,
-    points: Points,
-    slices: Ints,
-    cells: Ints,
-    nearest: Ints,
-    is_exposed: Bools,
-    kernels: ModuleType,
+    stretch: Stretch, points: Points, slices: Ints, cells: Ints, nearest: Ints, is_exposed: Bools
 ) -> Ints:
     """All points of the exposed cells, and any other that might be a worst point or enter a zone.
 
@@ -33,12 +26,12 @@ def doubtful_points(
     centres, own_slices = points[nearest[filled]], slices[nearest[filled]]
     radius, wide_radius = np.full((2, len(filled)), np.inf)
     lines = np.zeros((3, len(filled)))
-    for measured in measure_points(stretch, centres, kernels):
+    for measured in measure_points(stretch, centres):
         movement = measured.sweep.movement_mm(stretch.edges_m)[own_slices]
         slack = _slack_mm(measured, own_slices, stretch.regime.criteria.uncertainty_mm) - movement
         # A cell has one line: that of the zone with the least slack.
         lined = (slack < np.minimum(radius, _AMPLE_SLACK_MM)) & (slack > -np.inf) & (measured.groups == 0)
-        lines[:, lined] = supporting_lines(measured, centres, lined, kernels)
+        lines[:, lined] = supporting_lines(measured, centres, lined)
         lines[2, lined] += measured.to_zone_mm[lined] - slack[lined]
         room = measured.room_mm - movement
         wide_radius = np.minimum(np.where(lined, radius, np.minimum(wide_radius, slack)), room)

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from railclear.check.classify import PLATFORM
+from railclear.check.cloud import kernels
 from railclear.check.cloud.corridor import EAST, HEIGHT, NORTH
 from railclear.check.cloud.course import Course
 from railclear.check.cloud.measuring import measure_points
@@ -86,12 +87,12 @@ def _batches(source: Source, course: Course, flagged: Bools, tiles: Sequence[Pat
 
 def _flagged_points(source: Source, course: Course, flagged: Bools, chunk: Chunk) -> Iterator[Batch]:
     points, indices, _ = course.place(chunk)
-    chosen = np.flatnonzero(flagged[course.kernels.intervals(course.edges_m, points.distance_m)])
+    chosen = np.flatnonzero(flagged[kernels.intervals(course.edges_m, points.distance_m)])
     points, indices = points[chosen], chosen if indices is None else indices[chosen]
     for stretch, members in course.by_stretch(points):
         own, criteria = points[members], stretch.regime.criteria
         margins = np.full(len(own), np.inf)
-        for measured in measure_points(stretch, own, course.kernels):
+        for measured in measure_points(stretch, own):
             if criteria.requires(zone := measured.swept.zone):
                 margin = measured.margin_mm - criteria.uncertainty_mm
                 limit = np.where(measured.groups == PLATFORM, 0.0, criteria.thresholds.for_zone(zone.nominal))

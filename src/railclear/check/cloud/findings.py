@@ -6,13 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railclear.check.cloud.course import Course, Stretch
+from railclear.check.cloud.course import ROWS, Course, Stretch
 from railclear.check.cloud.measuring import ENTERING, Measured, measure_points
 from railclear.check.cloud.points import Points
+from railclear.check.cloud.sight import Seen, Sight, is_all_open
 from railclear.check.cloud.source import LAYERS
 from railclear.check.cloud.sweep import Outline
-from railclear.check.cloud.thinning import are_surrounded, deciding, thin
+from railclear.check.cloud.thinning import Kept, deciding, thin
 from railclear.check.encroachments import POINT_REACH_MM, encroachments
+from railclear.check.evidence import is_near
 from railclear.check.margins import Governing, Margins
 from railclear.check.pieces import Pieces
 from railclear.check.sectors import directions_of
@@ -78,10 +80,16 @@ class Findings:
     end_m: float
     stretch: Stretch
     points: Points
+    sight: Sight
+    seen: Seen
+    is_seen: bool
+    """Whether the grid alone shows it to have no gap."""
     zones: dict[tuple[str, str], ZoneFindings] = field(default_factory=dict)
     """By the names of the profile and the zone."""
     rail_pieces: dict[str, int] = field(default_factory=dict)
-    is_surrounded: bool = False
+
+    def shows_all(self, limit: Margins) -> bool:
+        return self.is_seen and (is_near(limit) or is_all_open(self.stretch.regime.criteria))
 
     def margins(self, profile: str, zone: Zone) -> Margins:
         return self.zones[profile, zone.name].margins(self.stretch.regime.criteria.uncertainty_mm)
@@ -89,27 +97,35 @@ class Findings:
     def take(self, other: "Findings") -> None:
         self.start_m, self.end_m = min(self.start_m, other.start_m), max(self.end_m, other.end_m)
         self.points = Points.joined([self.points, other.points])
+        outermost = 1 if other.number < self.number else 1 << ROWS - 1
+        self.seen = self.seen | (other.seen > 0) * np.uint8(outermost)
         for key, zone in other.zones.items():
             self.zones[key].take(zone)
         self.rail_pieces = {name: count + other.rail_pieces[name] for name, count in self.rail_pieces.items()}
 
 
-def findings_of(course: Course, first: int, batches: list[Points]) -> list[Findings]:
+def findings_of(course: Course, first: int, kept: Kept) -> list[Findings]:
     """For the slices that have points, in the stretch that starts with slice `first`."""
-    stretch, kernels = course.stretch_at(first), course.kernels
-    points = thin(stretch, Points.joined(batches), kernels)
+    stretch = course.stretch_at(first)
+    (points,) = thin(stretch, Points.joined(kept.batches)).batches if kept.batches[1:] else kept.batches
     points = points[np.lexsort((points.y_mm, points.x_mm, points.distance_m))]
-    slices, edges = kernels.intervals(stretch.edges_m, points.distance_m), stretch.edges_m.tolist()
-    bounds = np.searchsorted(slices, np.arange(len(edges)))
+    slices, edges = stretch.rows_of(points.distance_m) // ROWS, stretch.edges_m.tolist()
+    bounds, sight = np.searchsorted(slices, np.arange(len(edges))), Sight(stretch)
+    are_seen = sight.are_seen(kept.seen).tolist()
     found = {
         index: Findings(
-            first + index, edges[index], edges[index + 1], stretch, points[slice(*bounds[index : index + 2])]
+            first + index,
+            edges[index],
+            edges[index + 1],
+            stretch,
+            points[slice(*bounds[index : index + 2])],
+            sight,
+            kept.seen[index],
+            are_seen[index],
         )
         for index in np.flatnonzero(np.diff(bounds)).tolist()
     }
-    for index in np.flatnonzero(are_surrounded(stretch, points, slices, kernels)).tolist():
-        found[index].is_surrounded = True
-    for measured in measure_points(stretch, points, kernels):
+    for measured in measure_points(stretch, points):
         zone = measured.swept.zone
         own = {index: ZoneFindings(zone) for index in found}
         worst, bed, inside = deciding(stretch, points, slices, measured)

@@ -18,6 +18,7 @@ from railclear.check.cloud.slices import (
     Judged,
     Located,
     check_slices,
+    doubt_holes,
     scanned_chainages_m,
     sections_of,
     slices_of,
@@ -90,16 +91,20 @@ def _judge(scan: Scan, track: Located, is_one_of_several: bool, notices: Notices
     slices = slices_of(course, found, [end for path in failed for end in _within(scan, course, path, 0.0)])
     track = replace(track, doubts=[*(_unread(scan, course, path) for path in failed), *track.doubts])
     sections = sections_of(track, slices, scan.name, is_one_of_several)
-    return Judged(
+    judged = Judged(
         track.sifted, slices, sections, check_slices(course, slices, sections, notices, scan.progress)
     )
+    doubt_holes(judged)
+    return judged
 
 
 def _account(scan: Scan, tiles: list[Tile]) -> PointAccount:
     fates = np.sum([tile.fates for tile in tiles], axis=0).tolist()
     filtered = sum(int(tile.classes[~scan.source.wanted].sum()) + tile.invalid for tile in tiles)
+    strays = {path: len(own) for path, own in scan.source.strays.items()}
+    filtered += sum(strays.values())
     unread = sum(
-        max(header.count - int(tile.classes.sum()) - tile.invalid, 0)
+        max(header.count - int(tile.classes.sum()) - tile.invalid - strays.get(tile.path, 0), 0)
         for tile in tiles
         if tile.failure and (header := scan.headers[tile.path]) and header.count
     )

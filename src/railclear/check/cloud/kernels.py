@@ -1,4 +1,4 @@
-"""The loops over every point, in numpy. `compiled` does the same arithmetic in numba, bit for bit."""
+"""The loops over every point, in blocks that fit the processor's cache."""
 
 from typing import Any
 
@@ -125,20 +125,16 @@ def bearing(x: Floats, y: Floats) -> Floats:
     return 4 + np.copysign(from_top, x)
 
 
-def nearest_in_sectors(points: Points, rows: Ints, row_count: int, sectors: int) -> tuple[Ints, Ints]:
-    """Each point's cell, which is a sector of its row; and each cell's point nearest to the eye, or -1."""
-    cells, squared = np.empty(len(points), dtype=np.int64), np.empty(len(points))
+def sectors_of(points: Points, sectors: int) -> tuple[Ints, Floats]:
+    """Each point's sector, and the square of its distance from the eye."""
+    own, squared = np.empty(len(points), dtype=np.int64), np.empty(len(points))
     for start in range(0, len(points), _BLOCK):
         block = slice(start, start + _BLOCK)
         x, y = points.x_mm[block], points.y_mm[block]
-        sector = np.minimum((bearing(x, y) * (sectors / 8)).astype(np.int64), sectors - 1)
-        cells[block] = rows[block] * sectors + sector
+        own[block] = np.minimum(bearing(x, y) * (sectors / 8), sectors - 1)
         up = y - EYE_HEIGHT_MM
         squared[block] = x * x + up * up
-    found = points.least_by(cells, squared)
-    nearest = np.full(row_count * sectors, -1)
-    nearest[cells[found]] = found
-    return cells, nearest
+    return own, squared
 
 
 def uncleared(points: Points, cells: Ints, table: Floats) -> Ints:
@@ -208,7 +204,3 @@ def _signed_distance(
     dx += dy
     distance = np.sqrt(dx.min(axis=0))
     return np.where(np.logical_xor.reduce(crossings, axis=0), -distance, distance)
-
-
-def count_classes(classes: NDArray[np.uint8]) -> Ints:
-    return np.bincount(classes, minlength=256)

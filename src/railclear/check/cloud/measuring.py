@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from railclear.check.classify import BED_TOP_MM, Against, classify, judges
+from railclear.check.cloud import kernels
 from railclear.check.cloud.course import Stretch
 from railclear.check.cloud.points import Points
 from railclear.check.cloud.sweep import Outline, Sweep, SweptZone
@@ -49,11 +49,11 @@ class Measured:
         return (slices * len(KINDS) + self.groups) * (ENTERING + 1) + self.roles
 
 
-def measure_points(stretch: Stretch, points: Points, kernels: ModuleType) -> Iterator[Measured]:
+def measure_points(stretch: Stretch, points: Points) -> Iterator[Measured]:
     """One for each profile and zone."""
     kinds = stretch.kind_of_class[points.classes]
     for sweep in stretch.sweeps:
-        places = _Places(points, sweep, kernels)
+        places = _Places(points, sweep)
         for swept in sweep.zones.values():
             yield _measure(stretch, places, kinds, swept)
 
@@ -61,17 +61,15 @@ def measure_points(stretch: Stretch, points: Points, kernels: ModuleType) -> Ite
 class _Places:
     """What holds for all zones of a profile."""
 
-    def __init__(self, points: Points, sweep: Sweep, kernels: ModuleType) -> None:
-        self.points, self.sweep, self._kernels = points, sweep, kernels
+    def __init__(self, points: Points, sweep: Sweep) -> None:
+        self.points, self.sweep = points, sweep
         stations = sweep.stations_m
         self.legs = kernels.intervals(stations, points.distance_m)
         self.shares = (points.distance_m - stations[self.legs]) / np.diff(stations)[self.legs]
 
     def distance(self, outline: Outline, own: Any) -> Floats:
         x, y = self.points.x_mm[own], self.points.y_mm[own]
-        found = self._kernels.signed_distance(
-            x, y, self.legs[own], self.shares[own], outline.edges, outline.starts
-        )
+        found = kernels.signed_distance(x, y, self.legs[own], self.shares[own], outline.edges, outline.starts)
         found[np.abs(found) < TOUCHING_MM] = 0.0
         return found
 
@@ -138,13 +136,13 @@ def _measure(stretch: Stretch, places: _Places, kinds: Ints, swept: SweptZone) -
     )
 
 
-def supporting_lines(measured: Measured, points: Points, chosen: Bools, kernels: ModuleType) -> Floats:
+def supporting_lines(measured: Measured, points: Points, chosen: Bools) -> Floats:
     """(3, n): for each chosen point a, b and c, such that `a x + b y - c` is at most any place's distance to the zone.
 
     The line touches the zone and faces the point, so for a convex zone the bound is exact at the point.
     """
     points, here = points[chosen], measured.to_zone_mm[chosen]
-    places, outline = _Places(points, measured.sweep, kernels), measured.swept.outlines["structure", False]
+    places, outline = _Places(points, measured.sweep), measured.swept.outlines["structure", False]
     x, y, rest = points.x_mm, points.y_mm, (places.legs, places.shares, outline.edges, outline.starts)
     right, up = (kernels.signed_distance(x + dx, y + dy, *rest) for dx, dy in ((1, 0), (0, 1)))
     angle = np.arctan2(up - here, right - here)

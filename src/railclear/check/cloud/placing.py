@@ -1,10 +1,9 @@
 """Takes points from the grid to the track frame at their own distance along a line."""
 
-from types import ModuleType
-
 import numpy as np
 
 from railclear.check.cloud import corridor as c
+from railclear.check.cloud import kernels
 from railclear.check.cloud.kernels import Placed
 from railclear.check.cloud.kinks import Kinks
 from railclear.check.cloud.points import Points
@@ -19,14 +18,14 @@ class Placer:
         self.corridor = c.build_corridor(line, cant_base_mm, reach_m)
         self._kinks = Kinks(line, cant_base_mm, self.corridor)
 
-    def place(self, chunk: Chunk, kernels: ModuleType) -> tuple[Points, Ints | None, c.Fates]:
+    def place(self, chunk: Chunk) -> tuple[Points, Ints | None, c.Fates]:
         """The points to check; their indices, unless they are all of the chunk; and the fate of each of its points."""
-        points, indices, fates = self._look_up(chunk, kernels)
+        points, indices, fates = self._look_up(chunk)
         near = self._kinks.points_near(points.distance_m)
         self._kinks.place_exactly(points, near, chunk[near if indices is None else indices[near]])
         return points, indices, fates
 
-    def _look_up(self, chunk: Chunk, kernels: ModuleType) -> tuple[Points, Ints | None, c.Fates]:
+    def _look_up(self, chunk: Chunk) -> tuple[Points, Ints | None, c.Fates]:
         """A point belongs to the nearest passage of the line, and to any other within half the reach."""
         corridor = self.corridor
         found: list[Placed] = [

@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os.path import commonpath
 from pathlib import Path
 from typing import Any
 
 from railclear.check.cloud.course import Course, Tap
-from railclear.check.cloud.points import Points
 from railclear.check.cloud.source import Source
-from railclear.check.cloud.thinning import Sieve
+from railclear.check.cloud.strays import find_strays
+from railclear.check.cloud.thinning import Kept, Sieve
 from railclear.check.cloud.tiles import Task, Tile
-from railclear.check.cloud.workers import read_tiles, size_of
+from railclear.check.cloud.workers import read_tiles
 from railclear.check.setup import Setup
 from railclear.errors import InputError
 from railclear.formats.clouds import Cloud
@@ -21,17 +21,13 @@ from railclear.model.settings.survey import SurveyOptions
 from railclear.progress import Progress, silent
 from railclear.track.line import Line
 
-LEAST_POINTS_FOR_NUMBA = 10_000_000
-"""On fewer, numba saves less time than it takes to start."""
-_BYTES_A_LINE = 30
-
 
 @dataclass(frozen=True, eq=False)
 class Sifted:
     """What one reading gave for one course."""
 
     course: Course
-    thinned: dict[int, list[Points]]
+    thinned: dict[int, Kept]
     """By the first slice of their stretch. Judging empties it."""
     tapped: list[Any]
     """The tap's answers, in the order of the files and their chunks, wherever these were read."""
@@ -49,6 +45,9 @@ class Scan:
         self.source = Source.of(survey)
         self.headers = {path: _header(self.source, path) for path in paths}
         """None for a file that cannot be opened, which reading it reports."""
+        if survey.stray_mm is not None:
+            strays = find_strays(self.source, paths, survey.stray_mm / 1000, progress)
+            self.source = replace(self.source, strays=strays)
 
     @property
     def name(self) -> str:
@@ -59,11 +58,7 @@ class Scan:
 
     def course(self, setup: Setup, track: str, line: Line | None = None, tap: Tap | None = None) -> Course:
         """For a track of the setup, on its own line unless another is given."""
-        count = sum(
-            (header and header.count) or size_of(path) // _BYTES_A_LINE
-            for path, header in self.headers.items()
-        )
-        return Course(setup.of_track(track, line), self.options, count >= LEAST_POINTS_FOR_NUMBA, tap)
+        return Course(setup.of_track(track, line), self.options, tap)
 
     def read(self, courses: Sequence[Course]) -> list[Sifted]:
         sieves, tiles = [Sieve(course) for course in courses], {}
@@ -72,8 +67,8 @@ class Scan:
             for tile in done:
                 tiles[tile.path] = tile
                 while tile.thinned:
-                    (number, first), batches = tile.thinned.popitem()
-                    sieves[number].merge({first: batches})
+                    number, first, kept = tile.thinned.pop()
+                    sieves[number].merge(first, kept)
                     files[number][tile.path].add(first)
         in_order = [tiles[path] for path in self.paths]
         return [

@@ -19,7 +19,10 @@ from railclear.model.settings.survey import SurveyOptions
 from railclear.model.verdict import judge, passes
 from railclear.survey.layers import matches
 
-_FOR_CLOUDS = ("units", "layers", "ignore_layers")
+_FOR_CLOUDS = ("units", "layers", "ignore_layers", "stray_mm")
+_BESIDE_M = 500.0
+"""A tile that is further from the line, or right above or below it, may be in other coordinates."""
+_PIECES_A_SAMPLE = 8
 _RAIL_HEAD_MM = 30.0
 _SURVEY_FOOT_EXCESS = 2e-6
 _HALF_DIAGONAL = 3**0.5 / 2
@@ -62,17 +65,9 @@ def remark_on_points(
     notices.assume(
         "cloud-reach", reach_m=corridor.reach_mm / 1000, far=account.far_from_track, total=account.total
     )
-    if account.beyond_ends:
-        first, last = course.line.chainage_at([corridor.start_m, corridor.end_m])
-        notices.warn(
-            "cloud-beyond-ends",
-            points=account.beyond_ends,
-            source=course.line.source,
-            from_m=first,
-            to_m=last,
-        )
-    if missing := [tile.path.name for tile in tiles if not tile.fates[c.CHECKED] and not tile.failure]:
-        notices.warn("tile-unused", files=missing)
+    _remark_on_unchecked(scan, courses, tiles, account, notices)
+    if strays := sum(map(len, scan.source.strays.values())):
+        notices.assume("strays-left-out.sections", count=strays, distance_mm=survey.stray_mm)
     headers = [header for header in scan.headers.values() if header]
     for header in headers:
         notices.extend(header.notices)
@@ -81,6 +76,33 @@ def remark_on_points(
             "foot-assumed.cloud", shift_mm=1000 * _SURVEY_FOOT_EXCESS * np.hypot(*corridor.pieces[:2, 0])
         )
     _remark_on_classes(scan, course, tiles, notices)
+
+
+def _remark_on_unchecked(
+    scan: Scan, courses: Sequence[Course], tiles: Sequence[Tile], account: PointAccount, notices: Notices
+) -> None:
+    """The run cannot pass with points unchecked that a train might meet. Its slices keep their own status."""
+    line, corridor, is_meant = courses[0].line, courses[0].corridor, scan.options.ignore_beyond
+    first, last = line.chainage_at([corridor.start_m, corridor.end_m]).tolist()
+    ends = {"source": line.source, "from_m": first, "to_m": last}
+    past = Scope(from_m=last + c.END_TOLERANCE_M, to_m=last + c.END_TOLERANCE_M)
+    if (mattering := sum(tile.beyond_mattering for tile in tiles)) and not is_meant:
+        notices.fail(Doubt.of("input", "cloud-beyond-ends.unchecked", past, points=mattering, **ends))
+    elif account.beyond_ends:
+        notices.warn("cloud-beyond-ends", points=account.beyond_ends, **ends)
+    unused = [tile for tile in tiles if not tile.fates[c.CHECKED] and not tile.failure]
+    axes = np.hstack([course.corridor.pieces[[c.EAST, c.NORTH], ::_PIECES_A_SAMPLE] for course in courses]).T
+    astray = [
+        tile.path
+        for tile in unused
+        if tile.fates[c.FAR] and tile.example and not is_meant and not tile.beyond_mattering
+        if not corridor.reach_mm / 1000 < np.hypot(*(axes - tile.example[:2]).T).min() < _BESIDE_M
+    ]
+    if astray:
+        names = [path.name for path in astray]
+        notices.fail(Doubt.of("input", "tile-unused.astray", Scope(file=str(astray[0])), files=names))
+    if beside := [tile.path.name for tile in unused if tile.path not in astray]:
+        notices.warn("tile-unused", files=beside)
 
 
 def _remark_on_classes(scan: Scan, course: Course, tiles: Sequence[Tile], notices: Notices) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from railclear.geometry.frames import cant_angle, to_level
 from railclear.model.notices import Doubt, Evidence, Notices, Scope
 from railclear.model.results import SectionResult
 from railclear.model.section import Placement, Rival, Section, Survey
+from railclear.model.verdict import judge
 from railclear.progress import Progress
 
 _EVIDENCE: dict[Evidence, str] = {"input": "read", "scale": "alignment", "place": "alignment"}
@@ -206,6 +208,24 @@ def check_slices(
     return [
         results.get(each) or unchecked(each, setup.base.criteria, causes.get(each, ())) for each in sections
     ]
+
+
+def doubt_holes(track: Judged) -> None:
+    """Those that no slice shows by itself. They stay with the section, since its kept points do not show them."""
+    found = [each.findings for each in track.slices]
+    for sight, members in groupby(range(len(found)), lambda index: (own := found[index]) and own.sight):
+        if not sight:
+            continue
+        own = list(members)
+        around = [i for i in range(max(own[0] - 1, 0), min(own[-1] + 2, len(found))) if found[i]]
+        asked = np.array(
+            [own[0] <= i <= own[-1] and bool(track.results[i].evidence.get("sight")) for i in around]
+        )
+        seen = np.array([each.seen for i in around if (each := found[i])])
+        for index, doubt in dict(sight.doubts(seen, asked)).items():
+            section, result = track.sections[around[index]], track.results[around[index]]
+            track.sections[around[index]] = replace(section, doubts=(*section.doubts, doubt))
+            judge(result, track.course.setup.base.criteria.thresholds, [doubt.narrowed(section=section.id)])
 
 
 def scanned_chainages_m(course: Course, slices: list[Slice]) -> Floats:

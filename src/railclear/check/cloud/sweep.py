@@ -79,10 +79,10 @@ class Outline:
         x, y, dx, dy = (self.edges[:, column].take(corners) for column in (0, 1, 4, 5))
         return (a * (x + dx * shares) + b * (y + dy * shares)).max(axis=0)
 
-    def holds(self, places_mm: Floats) -> bool:
-        """All along the stretch."""
-        shapes = np.array(self._ends, dtype=object).reshape(-1, 1)
-        return bool(shapely.contains_xy(shapes, *places_mm.T).all())
+    @property
+    def largest(self) -> shapely.Geometry:
+        shapes = np.array(self._ends, dtype=object).ravel()
+        return shapes[shapely.area(shapes).argmax()]
 
     def shape_at(self, distance_m: float) -> shapely.Geometry:
         leg, share = self._leg_at(distance_m)

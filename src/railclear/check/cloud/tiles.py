@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from railclear.check.cloud.corridor import BEYOND
 from railclear.check.cloud.course import Course
-from railclear.check.cloud.points import Points
 from railclear.check.cloud.source import LAYERS, Source
-from railclear.check.cloud.thinning import Sieve
+from railclear.check.cloud.thinning import Kept, Sieve
 from railclear.errors import InputError
 from railclear.files import sha256
 from railclear.formats.clouds import Chunk
@@ -35,8 +35,8 @@ class Tile:
     """What came of reading one file."""
 
     path: Path
-    thinned: dict[tuple[int, int], list[Points]] = field(default_factory=dict)
-    """By the number of the course, and the first slice of the stretch."""
+    thinned: list[tuple[int, int, Kept]] = field(default_factory=list)
+    """With the number of the course, and the first slice of the stretch."""
     tapped: dict[tuple[int, int], Any] = field(default_factory=dict)
     """By the numbers of the course and the chunk."""
     fates: Ints = field(default_factory=lambda: np.zeros(3, dtype=np.int64))
@@ -44,6 +44,8 @@ class Tile:
     classes: Ints = field(default_factory=lambda: np.zeros(len(LAYERS), dtype=np.int64))
     """How many points were read of each class."""
     invalid: int = 0
+    beyond_mattering: int = 0
+    """Of the points beyond the ends: how many a gauge could reach."""
     resolution_mm: float = 0.0
     example: tuple[float, ...] | None = None
     """Its first point, in metres."""
@@ -67,8 +69,7 @@ def read_tile(
             reading.stop.set()
     for job in jobs:
         for number, thinned in enumerate(job.result()):
-            for first, batches in thinned.items():
-                reading.tile.thinned.setdefault((number, first), []).extend(batches)
+            reading.tile.thinned += [(number, *each) for each in thinned.items()]
     return reading.tile
 
 
@@ -80,7 +81,7 @@ class _Reading:
         self._task, self._chunks = task, enumerate(self._read())
         self._turn, self._counting = threading.Lock(), threading.Lock()
 
-    def sift(self) -> list[dict[int, list[Points]]]:
+    def sift(self) -> list[dict[int, Kept]]:
         sieves = [Sieve(course) for course in self._task.courses]
         try:
             while not self.stop.is_set():
@@ -104,8 +105,12 @@ class _Reading:
             sieve.add(points)
         best = np.min(fates, axis=0)
         counts = [np.count_nonzero(best == fate) for fate in range(len(self.tile.fates))]
-        classes = self._task.courses[0].kernels.count_classes(chunk.classes)
+        classes = np.bincount(chunk.classes, minlength=len(LAYERS))
+        beyond = wanted[np.flatnonzero(best == BEYOND)]
+        places = [beyond.coordinate(axis) for axis in range(3)]
+        matter = np.any([course.corridor.could_meet(*places) for course in self._task.courses], axis=0)
         with self._counting:
+            self.tile.beyond_mattering += int(matter.sum())
             self.tile.fates += counts
             self.tile.classes += classes
             self.done += chunk.share

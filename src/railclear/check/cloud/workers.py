@@ -17,7 +17,7 @@ import numpy as np
 
 from railclear.check.cloud.tiles import Task, Tile, checksum_of, read_tile
 from railclear.errors import InputError
-from railclear.messages import Message
+from railclear.messages import Message, say
 from railclear.model.settings.cloud import CloudOptions
 from railclear.progress import Progress
 
@@ -28,6 +28,8 @@ _MOST_THREADS = 8
 _POLL_SECONDS = 0.1
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60
+_REPLACEMENT_SECONDS = 30
+_ASKING_SECONDS = 1
 _in_this_process: dict[str, Any] = {}
 
 Tiles = Generator[Tile, None, None]
@@ -60,7 +62,7 @@ def read_tiles(paths: Sequence[Path], task: Task, options: CloudOptions, progres
 
     cores = _cores(options)
     if options.scheduler is not None:
-        return _on_cluster(paths, task, options.scheduler, advance)
+        return _on_cluster(paths, task, options.scheduler, advance, progress)
     if min(cores, len(paths)) > 1 and sum(sizes) >= LEAST_BYTES_FOR_PROCESSES:
         return _in_processes(paths, task, cores, advance)
     return _here(paths, task, threads_for(options), advance)
@@ -167,9 +169,11 @@ def _tile_or_raise(answer: Tile | InputError) -> Tile:
     return answer
 
 
-def _on_cluster(paths: Sequence[Path], task: Task, address: str, advance: Advance) -> Tiles:
+def _on_cluster(
+    paths: Sequence[Path], task: Task, address: str, advance: Advance, progress: Progress
+) -> Tiles:
     try:
-        from distributed import Client, as_completed
+        from distributed import Client
     except ImportError:
         raise InputError.of("extra-missing.cluster") from None
     try:
@@ -184,7 +188,7 @@ def _on_cluster(paths: Sequence[Path], task: Task, address: str, advance: Advanc
         # A task and not scattered data, which would be lost with the worker that holds it.
         shared = client.submit(_same, task, pure=False)
         numbers = {client.submit(_job, path.resolve(), shared, pure=False): n for n, path in enumerate(paths)}
-        for future in as_completed(list(numbers), loop=client.loop):
+        for future in _as_done(client, list(numbers), progress):
             number = numbers.pop(future)
             try:
                 answer = future.result()
@@ -193,6 +197,25 @@ def _on_cluster(paths: Sequence[Path], task: Task, address: str, advance: Advanc
             future.release()
             advance(number, 1.0)
             yield replace(_tile_or_raise(answer), path=paths[number])
+        for number in numbers.values():
+            failure = Message("tile-failed.no-worker", file=paths[number], seconds=_REPLACEMENT_SECONDS)
+            yield Tile(paths[number], failure=failure)
+
+
+def _as_done(client: Any, futures: list[Any], progress: Progress) -> Iterator[Any]:
+    """Ends early if the cluster stays without a worker, which Dask itself would wait for without end."""
+    asked = staffed = time.monotonic()
+    while futures and asked - staffed < _REPLACEMENT_SECONDS:
+        for future in [each for each in futures if each.done()]:
+            futures.remove(future)
+            yield future
+        time.sleep(_POLL_SECONDS)
+        if time.monotonic() - asked > _ASKING_SECONDS:
+            asked = time.monotonic()
+            with suppress(OSError):  # the scheduler has gone too
+                staffed = asked if client.status == "running" and client.nthreads() else staffed
+            if staffed < asked:
+                progress(say("check:waiting-for-worker"), asked - staffed, _REPLACEMENT_SECONDS)
 
 
 def _same(task: Task) -> Task:
