@@ -64,8 +64,10 @@ def test_every_element_of_the_real_files_meets_its_end(path):
     names = re.findall(r'<Alignment name="([^"]*)"', path.read_text(encoding="utf-8"))
     assert names
     for name in names:
-        assert lay_out(read_alignment(path, name), Notices()).misfits_m.max() < 0.002
+        assert lay_out(read_alignment(path, name).elements, 0, name, Notices()).misfits_m.max() < 0.002
         line = load_line(TrackOptions(track_data=path, alignment=name), check=False)
         assert not codes(line) & {"alignment-misfit", "cant-on-straight"}
+        # The stations of these two Finnish tracks drift from their lengths by 8 and 11 m.
+        assert bool(line.doubts) == (name in ("PR", "1TILAP"))
         assert np.isfinite([line.state.curvature, line.state.tilt_mm]).all()
         assert (np.diff(line.knots_m) >= 0).all()

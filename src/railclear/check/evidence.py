@@ -98,6 +98,15 @@ def doubts_on_cant(assignment: Assignment, view: TrackView, here: Scope, notices
         yield Doubt.of("line", "cant-opposed", **cants)
 
 
+def doubts_on_line(assignment: Assignment) -> list[Doubt]:
+    """Those of the track data that reach this place. They are the section's from here on."""
+    line = assignment.gauges.sites.line
+    if not line.doubts:
+        return []
+    chainage_m = float(line.chainage_at(assignment.gauges.sites.distance_m[assignment.index]))
+    return [Doubt("line", each.text) for each in line.doubts if each.scope.holds_section("", "", chainage_m)]
+
+
 def is_near(limit: Margins) -> bool:
     return limit.governing is not None and not limit.governing.margin_mm > FAR_MM
 

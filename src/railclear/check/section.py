@@ -51,6 +51,7 @@ def check_section(
         view = track_view(placed, assignment, result.survey)
         result.tracks.append(view)
         doubts = list(evidence.doubts_on_cant(assignment, view, here, notices))
+        doubts += evidence.doubts_on_line(assignment)
         measured = _measure(placed, assignment, view, known, doubts)
         for name, zone in assignment.gauge.zones.items():
             own = _zone_result(zone, measured[name], view, section.survey.layers, criteria)

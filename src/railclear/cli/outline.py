@@ -26,7 +26,7 @@ def command(profile: str, as_json: bool, gauge: Given, track: Given, **arguments
 
     options = options_of("outline", arguments["outline"])
     output = options.output
-    if options.swept and (output is None or output.suffix.lower() != ".dxf"):
+    if options.swept and (output is None or output.suffix.lower() not in (".dxf", ".ifc")):
         raise click.UsageError(say("cli:swept-needs-dxf"))
     placed = place_profile(profile, gauge.get("parameters", {}), track, options)
     outline = outline_of(placed)
@@ -34,7 +34,10 @@ def command(profile: str, as_json: bool, gauge: Given, track: Given, **arguments
         from railclear.report.outline_files import write_outline
 
         if options.swept:
-            from railclear.report.writers.dxf.swept import write_swept
+            if output.suffix.lower() == ".ifc":
+                from railclear.report.writers.ifc import write_swept
+            else:
+                from railclear.report.writers.dxf.swept import write_swept
 
             write_swept(outline, placed.gauges, output, options.units or "m", placed.inputs)
         else:

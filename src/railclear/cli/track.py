@@ -24,7 +24,7 @@ _DECIMALS = {"chainage_m": 3, "east_m": 3, "north_m": 3, "height_m": 3, "radius_
 def command(file: Path, as_json: bool, **arguments: Given) -> None:
     """Show chainage, coordinates, radius, cant and speed as they are read from FILE.
 
-    FILE is a track table, LandXML, or a DXF of the two rails.
+    FILE is a track table, LandXML, IFC, or a DXF of the two rails.
     """
     from railclear.files import write_text
     from railclear.track.listing import list_line

@@ -1,8 +1,9 @@
 """One alignment of a LandXML file, as plain records in metres, with places as east + i north."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeVar
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException
@@ -19,6 +20,7 @@ _METRES = {
 _HANDS = {"cw": 1, "ccw": -1}
 _STRAIGHT_FROM_M = 1e9
 _LARGEST_NUMBER = 1e12
+_Found = TypeVar("_Found")
 
 
 @dataclass(frozen=True)
@@ -33,8 +35,13 @@ class PlanElement:
     length_m: float | None
     hand: int = 0
     radii_m: tuple[float, float] = (math.inf, math.inf)
-    """Without sign."""
+    """Positive for a curve of that hand."""
     spiral_type: str = "clothoid"
+    station_m: float | None = None
+    heading_rad: float | None = None
+    """At the start, anticlockwise from east, in a format that gives it reliably."""
+    sway_m: float | None = None
+    """How far the cant of a Viennese bend moves the centre of gravity to the left."""
 
 
 @dataclass(frozen=True)
@@ -109,7 +116,12 @@ def _parse(path: Path) -> Element:
 
 
 def _chosen(found: list[Element], name: str | None, what: Message, setting: str) -> Element | None:
-    names = [element.get("name", "").strip() for element in found]
+    return chosen_by_name(found, [element.get("name", "").strip() for element in found], name, what, setting)
+
+
+def chosen_by_name(
+    found: list[_Found], names: list[str], name: str | None, what: Message, setting: str
+) -> _Found | None:
     if name is None and len(found) < 2:
         return found[0] if found else None
     wanted = (name or "").strip()
@@ -136,8 +148,10 @@ class _Reader:
         self.is_imperial = units.tag == "Imperial"
         self.metres = _METRES[unit.lower()]
         height_unit = units.get("elevationUnit", unit)
-        # 'meter' is the schema's default, so a difference may or may not be meant.
-        if not math.isclose(_METRES.get(height_unit.lower(), 0), self.metres, rel_tol=1e-5):
+        self.height_metres = _METRES.get(height_unit.lower(), 0.0)
+        if math.isclose(self.height_metres, self.metres, rel_tol=1e-5):
+            self.height_metres = self.metres
+        elif self.height_metres in (0, 1):  # 'meter' is the schema's default, so it may or may not be meant
             raise InputError.of("landxml-invalid.height-unit", height_unit=height_unit, unit=unit)
         self.named_points = {point.get("name"): point for point in root.iter("CgPoint")}
 
@@ -152,12 +166,17 @@ class _Reader:
         cant = cants[0] if cants else Element("Cant")
         plan = _children(alignment.findall("CoordGeom"), ("Line", "Curve", "Spiral"))
         kinds = ("PVI", "CircCurve", "ParaCurve", "UnsymParaCurve")
+        elements = [
+            replace(self._plan_element(element, n), station_m=self._length(element, "staStart"))
+            for n, element in enumerate(plan, 1)
+        ]
+        starts = [self._length(alignment, "staStart"), *(element.station_m for element in elements[:1])]
         return Alignment(
             source,
-            self._length(alignment, "staStart") or 0.0,
+            next((start for start in starts if start is not None), 0.0),
             self._length(alignment, "length"),
             self.is_imperial,
-            [self._plan_element(element, n) for n, element in enumerate(plan, 1)],
+            elements,
             [self._grade_point(point) for point in _children([] if profile is None else [profile], kinds)],
             [self._cant_station(station) for station in _children(cants, ("CantStation", "SpeedStation"))],
             cant.get("rotationPoint"),
@@ -190,7 +209,7 @@ class _Reader:
 
     def _grade_point(self, point: Element) -> GradePoint:
         station, height = self._numbers(point)
-        where = station * self.metres, height * self.metres
+        where = station * self.metres, height * self.height_metres
         if point.tag == "PVI":
             return GradePoint(*where)
         if point.tag == "UnsymParaCurve":

@@ -4,6 +4,7 @@ import numpy as np
 
 from railclear.errors import InputError
 from railclear.formats.landxml import Alignment, CantStation
+from railclear.formats.tables import plain_name
 from railclear.geometry.arrays import Floats
 from railclear.messages import Message
 from railclear.model.settings.track import TrackOptions
@@ -15,11 +16,17 @@ from railclear.track.transitions import KNOWN_SHAPES, LINEAR, Shape, shape_named
 
 _AT_JOINT_M = 0.01
 _PIVOTS = {
-    "center": "axis",
-    "insideRail": "inner-rail",
-    "outsideRail": "outer-rail",
-    "leftRail": "left-rail",
-    "rightRail": "right-rail",
+    word: pivot
+    for pivot, words in {
+        "axis": "center centre centerline centreline axis",
+        "inner-rail": "inside inner",
+        "outer-rail": "outside outer",
+        "left-rail": "left",
+        "right-rail": "right",
+        "low-rail": "low lower",
+        "high-rail": "high higher",
+    }.items()
+    for word in words.split()
 }
 
 
@@ -38,18 +45,22 @@ def add_cant_and_speed(draft: Draft, alignment: Alignment, plan: Plan, options: 
     tilt_mm = _tilts(draft, stations, hands, options) * _millimetres(draft, stations, alignment.is_imperial)
     shapes = [_shape(draft, plan, *span) for span in zip(stations, at_m, at_m[1:], strict=False)]
     draft.tilt_mm = _extended(draft, plan, at_m, tilt_mm, shapes)
+    draft.adverse_is_stated = bool(options.cant_sign or options.low_rail) or any(
+        each.adverse for each in stations
+    )
 
-    pivot = alignment.pivot
-    if options.heights or pivot is None:
+    if options.heights or alignment.pivot is None:
         draft.settle_heights(options.heights, Message("track:heights.no-pivot"))
-    elif pivot in _PIVOTS:
-        outer_up = _extended(draft, plan, at_m, tilt_mm * hands, shapes)
-        if pivot != "center":
-            rise = outer_up if pivot in ("insideRail", "outsideRail") else draft.tilt_mm
-            draft.lift(rise.scaled(-0.5 if pivot in ("outsideRail", "leftRail") else 0.5))
-        draft.settle_heights(None, Message("track:heights." + _PIVOTS[pivot]))
-    else:
-        raise InputError.of("landxml-unsupported.pivot", source=draft.source, pivot=pivot)
+        return
+    pivot = _PIVOTS.get(plain_name(alignment.pivot).removesuffix("rail"))
+    if pivot is None:
+        raise InputError.of("landxml-unsupported.pivot", source=draft.source, pivot=alignment.pivot)
+    if pivot != "axis":
+        rise = draft.tilt_mm.magnitude() if pivot in ("low-rail", "high-rail") else draft.tilt_mm
+        if pivot in ("inner-rail", "outer-rail"):
+            rise = _extended(draft, plan, at_m, tilt_mm * hands, shapes)
+        draft.lift(rise.scaled(-0.5 if pivot in ("outer-rail", "left-rail", "high-rail") else 0.5))
+    draft.settle_heights(None, Message("track:heights." + pivot))
 
 
 def _distances(draft: Draft, stations_m: Floats, plan: Plan) -> Floats:
@@ -130,7 +141,7 @@ def _shape(draft: Draft, plan: Plan, station: CantStation, start_m: float, end_m
         element = int(np.abs(plan.joints_m[:-1] - start_m).argmin())
         spans_it = (np.abs(plan.joints_m[element : element + 2] - (start_m, end_m)) < _AT_JOINT_M).all()
         return plan.shapes[element] if spans_it else LINEAR
-    shape = shape_named(station.transition_type)
+    shape = shape_named(station.transition_type, in_plan=True)
     if shape is None:
         raise InputError.of(
             "landxml-unsupported.ramp",

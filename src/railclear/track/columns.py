@@ -21,6 +21,8 @@ def _column(key: str, *lists: str) -> Column:
 
 
 _STARTS = "start chainage, start station, start, from, von, Anfang, Anfangsstation, début, od, začetek, fra"
+START_COLUMN = _column("chainage", _STARTS)
+"""Such a header says that each row holds from there on."""
 COLUMNS = (
     _column("chainage", *CHAINAGE_NAMES, _STARTS),
     _column(

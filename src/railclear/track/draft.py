@@ -9,7 +9,7 @@ from railclear.files import Place
 from railclear.geometry.arrays import Bools
 from railclear.geometry.groups import unbroken
 from railclear.messages import Message
-from railclear.model.notices import Notices
+from railclear.model.notices import Doubt, Notices, Scope
 from railclear.model.settings.track import TrackOptions
 from railclear.track.axis import CubicAxis
 from railclear.track.line import Equations, Line, TrackState
@@ -17,8 +17,8 @@ from railclear.track.runs import Run, merge
 
 _CURVE_REACH_M = 30.0
 """A curve widens the gauge before it starts, so a line cut short must stop this far from it."""
-_NOTABLE_CANT_MM = 20.0
-_LONGEST_CANTED_STRAIGHT_M = 100.0
+NOTABLE_CANT_MM = 20.0
+LONGEST_CANTED_STRAIGHT_M = 100.0
 
 
 @dataclass
@@ -38,6 +38,21 @@ class Draft:
     equations: Equations = ((0.0, 0.0),)
     axis: CubicAxis | None = None
     notices: Notices = field(default_factory=Notices)
+    adverse_is_stated: bool = True
+    """Whether a high inner rail was said or measured, and cannot be an exporter's slip."""
+    doubts: list[Doubt] = field(default_factory=list)
+
+    def doubt(self, problem: Message, start_m: float, end_m: float) -> None:
+        """Nothing passes between these distances. A stretch with jumps in its chainage is several."""
+        limits = [-np.inf, *(at for at, _ in self.equations[1:]), np.inf]
+        for (at, chainage), low, high in zip(self.equations, limits, limits[1:], strict=False):
+            if low < end_m and high > start_m:
+                from_m, to_m = (float(each - at + chainage) for each in (max(start_m, low), min(end_m, high)))
+                about = {"source": self.source, "problem": problem, "from_m": from_m, "to_m": to_m}
+                self.doubts.append(
+                    Doubt.of("line", "track-inconsistent", Scope(from_m=from_m, to_m=to_m), **about)
+                )
+                self.notices.warn("track-inconsistent", **about)
 
     def settle_heights(self, stated: str | None, assumed: Message) -> None:
         """The user may have stated whether the heights are those of the axis or of the low rail."""
@@ -57,6 +72,7 @@ def complete(
 ) -> Line:
     knots, values = merge(draft.start_m, draft.end_m, [getattr(draft, f.name) for f in fields(TrackState)])
     line = Line(knots, TrackState(*values), draft.equations, draft.axis, draft.source, draft.notices)
+    line = replace(line, doubts=tuple(dict.fromkeys(draft.doubts)))
     line = _with_cant(_with_settings(line, options), options, cant_from_rails, check)
     line.state.refuse_implausible(cant_base_mm, lambda knot: _where(line, knot))
     _warn_of_odd_cant(line)
@@ -135,12 +151,12 @@ def runs_of(line: Line) -> list[Run]:
 
 def _warn_of_odd_cant(line: Line) -> None:
     tilt, curvature = line.state.tilt_mm, line.state.curvature
-    notable = np.abs(tilt) > _NOTABLE_CANT_MM
+    notable = np.abs(tilt) > NOTABLE_CANT_MM
     adverse = notable & (np.sign(tilt) * curvature < -1 / 5000)
     if adverse.any():
         line.notices.warn("cant-adverse.track-data", source=line.source, stretches=_stretches(line, adverse))
     straight = notable & (curvature == 0)
-    if np.diff(line.knots_m)[straight[:-1] & straight[1:]].sum() > _LONGEST_CANTED_STRAIGHT_M:
+    if np.diff(line.knots_m)[straight[:-1] & straight[1:]].sum() > LONGEST_CANTED_STRAIGHT_M:
         line.notices.warn("cant-on-straight", source=line.source, stretches=_stretches(line, straight))
 
 

@@ -6,10 +6,11 @@ import numpy as np
 
 from railclear.errors import InputError
 from railclear.formats.tables import Table, plain_name
+from railclear.formats.tables.headers import match_headers
 from railclear.geometry.arrays import Bools, Floats
 from railclear.messages import Message
 from railclear.model.settings.track import TrackOptions
-from railclear.track.columns import STRAIGHT_WORDS, Rows, chainages_m
+from railclear.track.columns import START_COLUMN, STRAIGHT_WORDS, Rows, chainages_m
 from railclear.track.transitions import KNOWN_SHAPES, LINEAR, Shape, shape_named
 
 _ARC_WORDS = (
@@ -28,6 +29,9 @@ def lists_elements(table: Table, options: TrackOptions) -> bool:
     """A type column that only names transitions, among empty cells, belongs to samples."""
     if options.track_rows or "radius" not in table:
         return options.track_rows == "elements"
+    is_headed_from = "chainage" in table and match_headers([table.headers["chainage"].text], [START_COLUMN])
+    if is_headed_from and not ("east" in table and "north" in table):
+        return True
     words = table.texts("type")
     only_transitions = not all(words) and all(shape_named(word) for word in words if word)
     return (any(words) and not only_transitions) or any(key in table for key in ("end", "end_radius"))
@@ -128,6 +132,7 @@ def _kinds_by_radius(table: Table, rows: Rows) -> list[str]:
         return list(np.where(starts == ends, np.where(starts == 0, "straight", "arc"), "transition"))
     named = [shape_named(word) is not None for word in table.texts("transition")]
     repeats = np.flatnonzero((np.diff(rows.curvature)[:-1] == 0) & (np.diff(rows.curvature)[1:] != 0)) + 1
+    repeats = repeats[~(np.abs(np.diff(rows.speed_kmh))[repeats - 1] > 0)]  # a row for a new speed
     if len(repeats) and not any(named):
         raise InputError.of("track-elements.repeat", place=table.place(repeats[0]))
     return ["transition" if is_named else "arc" for is_named in named]

@@ -27,6 +27,10 @@ from railclear.track.runs import CHORD_M, Run
 _SPACING = (0.9, 1.06)
 """Of the cant base: from a narrow track gauge to widened rail centres."""
 _OVERHANG_M = 0.05
+_MEETING = 1e-3
+"""In drawing units."""
+_LONGEST_CHORD_M = 10
+"""Of a flattened arc."""
 
 
 def read_draft(path: Path, options: TrackOptions, cant_base_mm: float) -> Draft:
@@ -54,8 +58,9 @@ def read_draft(path: Path, options: TrackOptions, cant_base_mm: float) -> Draft:
             cant_base_mm=cant_base_mm,
         )
     distance_m = distances_along(centre) + start_chainage_m(source, options, notices)
-    is_flat = not first[:, 2].any() and not second[:, 2].any()
-    height_m = first[:, 2] + rise_m / 2 + (np.nan if is_flat else 0)
+    # Rails drawn in plan have one elevation, which says nothing of cant and grades.
+    is_flat = np.ptp(np.r_[first[:, 2], second[:, 2]]) < 1e-6
+    height_m = first[:, 2] + rise_m / 2 + (np.nan if is_flat and not first[0, 2] else 0)
     axis = axis_through(distance_m, centre, height_m, lambda point: _near(source, first[point]), notices)
     curvature, vertical_curvature = curvatures_of(axis, distance_m[0], distance_m[-1])
     notices.assume("radius-from-points", source=source, chord_m=CHORD_M)
@@ -64,7 +69,7 @@ def read_draft(path: Path, options: TrackOptions, cant_base_mm: float) -> Draft:
     if not is_flat:
         second_is_left = np.sign((across * np.exp(-1j * axis.locate(distance_m).heading_rad)).imag)
         draft.tilt_mm = Run(distance_m, second_is_left * cant_base_mm * 1000 * rise_m / spacing_mm)
-    if options.vertical_radius_m is None:
+    if options.vertical_radius_m is None and not is_flat:
         draft.vertical_curvature = vertical_curvature
     return draft
 
@@ -77,7 +82,12 @@ def _rails_m(path: Path, layers: str | None, cant_base_mm: float) -> list[Floats
     for unit in ("m", "mm", "cm", "ft"):
         if 0.7 < 1000 * METRES[unit] * spacing / cant_base_mm < _SPACING[1]:
             if file.has_curves:
-                rails = _two_polylines(path, file.drawing(1e-4 / METRES[unit]), layers)
+                fine = _two_polylines(path, file.drawing(1e-4 / METRES[unit]), layers)
+                coarse = _two_polylines(path, file.drawing(10 / METRES[unit]), layers)
+                if sum(map(len, fine)) > sum(
+                    map(len, coarse)
+                ):  # the rails' own curves, so their straights are straight
+                    return [_subdivided(rail * METRES[unit]) for rail in fine]
             return [rail * METRES[unit] for rail in rails]
     raise InputError.of("rails-unusable.unit", file=path, spacing=spacing, cant_base_mm=cant_base_mm)
 
@@ -92,7 +102,7 @@ def _two_polylines(path: Path, drawing: Drawing, layers: str | None) -> list[Flo
     ]
     strokes = drawing.strokes
     lines = np.flatnonzero(strokes.sizes > 1)
-    rails = [strokes.vertices_of(int(line)) for line in lines if wanted[strokes.layers[line]]]
+    rails = _joined([strokes.vertices_of(int(line)) for line in lines if wanted[strokes.layers[line]]])
     if len(rails) != 2:
         counts = Counter(drawing.layers[layer] for layer in strokes.layers[lines]).most_common(12)
         listed = [Message("track:layer-lines", layer=name, count=count) for name, count in counts]
@@ -100,6 +110,39 @@ def _two_polylines(path: Path, drawing: Drawing, layers: str | None) -> list[Flo
             "rails-unusable.count", file=path, count=len(rails), layers=listed or Message("track:no-lines")
         )
     return rails
+
+
+def _joined(pieces: list[Floats]) -> list[Floats]:
+    """Lines and arcs that meet two by two, end to end. Each chain runs the way of its first piece."""
+    if len(pieces) <= 2:
+        return pieces
+    from scipy.spatial import KDTree
+
+    ends = np.array([piece[[0, -1]] for piece in pieces]).reshape(-1, 3)
+    near = KDTree(ends).query_ball_point(ends, _MEETING)
+    partners = {end: sum(others) - end for end, others in enumerate(near) if len(others) == 2}
+    chains, left = [], dict.fromkeys(range(len(pieces)))
+    while left:
+        del left[first := next(iter(left))]
+        onward: list[list[Floats]] = [[], []]
+        for side, parts in enumerate(onward):
+            end = 2 * first + side
+            while (end := partners.get(end, -2)) // 2 in left:
+                del left[end // 2]
+                parts.append(pieces[end // 2][:: -1 if end % 2 else 1][1:])
+                end ^= 1
+        chains.append(np.concatenate([*(part[::-1] for part in onward[0][::-1]), pieces[first], *onward[1]]))
+    return chains
+
+
+def _subdivided(rail_m: Floats) -> Floats:
+    counts = np.ceil(np.linalg.norm(np.diff(rail_m, axis=0), axis=1)).clip(1, 100_000).astype(int)
+    counts[counts <= _LONGEST_CHORD_M] = 1
+    parts = [
+        np.linspace(start, end, n, endpoint=False)
+        for start, end, n in zip(rail_m, rail_m[1:], counts, strict=False)
+    ]
+    return np.concatenate([*parts, rail_m[-1:]])
 
 
 def _in_plan(points: Floats) -> Complexes:

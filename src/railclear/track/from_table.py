@@ -20,6 +20,7 @@ from railclear.track.line import Equations
 from railclear.track.point_axis import axis_through, curvatures_of, distances_along, start_chainage_m
 from railclear.track.runs import CHORD_M, SAME_PLACE_M, Run, close_joints
 
+_LONGEST_SAMPLE_STEP_M = 50.0
 _NOISE_CURVATURE = 1e-4
 """Where the curvature comes from points, less than this does not show which way a curve turns."""
 
@@ -77,6 +78,8 @@ def _from_samples(table: Table, rows: Rows, at_m: Floats, options: TrackOptions,
         table.notices.assume("speed-between-rows", source=table.source)
     if options.track_rows is None and "east" not in table and _may_list_elements(at_m, rows.curvature):
         table.notices.warn("track-rows-assumed", source=table.source)
+        for row in np.flatnonzero((np.diff(at_m) > _LONGEST_SAMPLE_STEP_M) & (np.diff(rows.curvature) != 0)):
+            draft.doubt(Message("track:rows-may-be-elements"), at_m[row], at_m[row + 1])
     return draft
 
 

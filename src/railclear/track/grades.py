@@ -17,7 +17,7 @@ _OVERRUN_M = 0.5
 _MOST_OVERLAP_M = 1.0
 _SHORTEST_CURVE_M = 2.0
 """Shorter than a bogie, so to a vehicle it is a break of grade."""
-_LEAST_BREAK = 2e-5  # 0.1 mm of versine
+LEAST_BREAK = 2e-5  # 0.1 mm of versine
 
 _Box = tuple[float, float, float]
 
@@ -40,7 +40,7 @@ def heights_and_curvature(
         nodes.append(own)
         if own[-1, 0] - own[0, 0] >= _SHORTEST_CURVE_M:
             curves += boxes
-        elif abs(after - before) > _LEAST_BREAK:
+        elif abs(after - before) > LEAST_BREAK:
             breaks.append((point.station_m - CHORD_M / 2, point.station_m + CHORD_M / 2, abs(after - before)))
     nodes.append(np.array([[stations[-1], heights[-1], grades[-1]]]))
     if breaks:

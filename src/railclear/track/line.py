@@ -11,7 +11,7 @@ from railclear.errors import InputError
 from railclear.files import Place
 from railclear.geometry.arrays import Floats
 from railclear.messages import Message
-from railclear.model.notices import Notices
+from railclear.model.notices import Doubt, Notices
 
 Equations = tuple[tuple[float, float], ...]
 
@@ -81,6 +81,8 @@ class Line:
     axis: Axis | None = None
     source: Place = _GIVEN
     notices: Notices = field(default_factory=Notices)
+    doubts: tuple[Doubt, ...] = ()
+    """Each about a stretch in which the track data contradicts itself. They are among the warnings too."""
 
     @classmethod
     def constant(

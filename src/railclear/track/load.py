@@ -1,6 +1,7 @@
 """From the user's flags or track data to a line."""
 
 import math
+import re
 from pathlib import Path
 
 from railclear.errors import InputError
@@ -9,18 +10,20 @@ from railclear.messages import Message
 from railclear.model.notices import Notices
 from railclear.model.settings.track import TrackOptions
 from railclear.track.cant import CANT_IN_METRES_BELOW, SIDE_SIGNS
+from railclear.track.consistency import doubt_odd_cant
 from railclear.track.draft import complete
 from railclear.track.line import Line
 
 _TABLE, _LANDXML, _DXF = Message("track:table"), Message("track:landxml"), Message("track:rails")
+_IFC = Message("track:ifc")
 _KEYS_FOR = {
-    "alignment": (_LANDXML, _DXF),
-    "vertical_alignment": (_LANDXML,),
+    "alignment": (_LANDXML, _IFC, _DXF),
+    "vertical_alignment": (_LANDXML, _IFC),
     "track_rows": (_TABLE,),
     "radius_sign": (_TABLE,),
-    "cant_sign": (_TABLE, _LANDXML),
+    "cant_sign": (_TABLE, _LANDXML, _IFC),
     "track_chainage_unit": (_TABLE,),
-    "start_chainage_m": (_TABLE, _DXF),
+    "start_chainage_m": (_TABLE, _IFC, _DXF),
     "heights": (_TABLE, _LANDXML),
 }
 
@@ -45,19 +48,26 @@ def load_line(
     # Imported here, so that a single radius does not wait for the readers.
     if kind == _LANDXML:
         from railclear.track.from_landxml import read_draft
+    elif kind == _IFC:
+        from railclear.track.from_ifc import read_draft
     elif kind == _DXF:
         from railclear.track.from_rails import read_draft
     else:
         from railclear.track.from_table import read_draft
-    return complete(read_draft(path, options, cant_base_mm), options, cant_base_mm, cant_from_rails, check)
+    draft = read_draft(path, options, cant_base_mm)
+    doubt_odd_cant(draft)
+    return complete(draft, options, cant_base_mm, cant_from_rails, check)
 
 
 def _kind_of(path: Path) -> Message:
     with reading(path), path.open("rb") as file:
         start = file.read(200).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    if start.startswith(b"ISO-10303-21") or path.suffix.lower() == ".ifc":
+        return _IFC
     if path.suffix.lower() in (".xml", ".landxml") or start.startswith((b"<?xml", b"<LandXML")):
         return _LANDXML
-    return _DXF if path.suffix.lower() == ".dxf" else _TABLE
+    is_dxf = re.match(rb"AutoCAD Binary DXF|0\s+SECTION\s|999\s*[\r\n]", start)
+    return _DXF if is_dxf or path.suffix.lower() == ".dxf" else _TABLE
 
 
 def _constant_line(options: TrackOptions, cant_base_mm: float, cant_from_rails: bool, check: bool) -> Line:

@@ -5,24 +5,25 @@ Headings come from the coordinates, since the `dir` attributes of LandXML follow
 
 import cmath
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from railclear.errors import InputError
 from railclear.files import Place
-from railclear.formats.landxml import Alignment, PlanElement
+from railclear.formats.landxml import PlanElement
 from railclear.geometry.arrays import Floats
 from railclear.messages import Message
 from railclear.model.notices import Notices
 from railclear.track.axis import Complexes, CubicAxis, Cubics
 from railclear.track.runs import CHORD_M, SAME_PLACE_M, Run, close_joints, kink_curvature, merge
-from railclear.track.transitions import CUBIC, KNOWN_SHAPES, LINEAR, Shape, shape_named
+from railclear.track.transitions import CUBIC, KNOWN_SHAPES, LINEAR, VIENNESE, Shape, shape_named
 
 _LONGEST_LINE_M = 2e6
 _NODE_SPACING_M = 2.0
 _REPORTED_MISFIT_M = 0.002
 _REFUSED_MISFIT_M = 0.05
+_GREATEST_SWAY_M = 0.4
 _LEAST_KINK_RAD = 2e-4  # 1 mm of versine
 
 
@@ -49,14 +50,24 @@ class _Nodes:
     turn_per_m: Floats
 
 
-def lay_out(alignment: Alignment, notices: Notices) -> Plan:
-    source = alignment.source
-    elements = [element for element in alignment.elements if _length_m(element) >= SAME_PLACE_M]
-    lengths = np.array([_length_m(element) for element in elements])
+def lay_out(
+    elements: list[PlanElement],
+    start_m: float,
+    source: Place,
+    notices: Notices,
+    to_grid: tuple[complex, complex] = (1, 0),
+) -> Plan:
+    """`to_grid` is a factor and a shift for the elements' places."""
+    elements = [element for element in elements if length_of(element) >= SAME_PLACE_M]
+    lengths = np.array([length_of(element) for element in elements])
     if not 0 < lengths.sum() < _LONGEST_LINE_M:
         raise InputError.of("landxml-invalid.total-length", source=source, length_m=lengths.sum())
-    joints = alignment.start_m + np.r_[0, np.cumsum(lengths)]
+    joints = start_m + np.r_[0, np.cumsum(lengths)]
     shapes = [_shape(element, source) for element in elements]
+    elements = [
+        _with_sway(each) if shape is VIENNESE else replace(each, sway_m=0.0)
+        for each, shape in zip(elements, shapes, strict=True)
+    ]
     targets = [*(element.start for element in elements[1:]), elements[-1].end]
     parts: list[tuple[Floats, Complexes, Floats, Floats]] = []
     misfits, kinks = [], []
@@ -67,21 +78,25 @@ def lay_out(alignment: Alignment, notices: Notices) -> Plan:
         start_heading = start_heading if heading is None else heading + kinks[-1]
         place = element.start + nodes.place * cmath.rect(1, start_heading)
         misfits.append(abs(place[-1] - element.end))
-        _report(misfits[-1], "track:misses-end", element, source, notices)
-        _report(abs(targets[n] - element.end), "track:gap-after", element, source, notices)
+        report_misfit(misfits[-1], "track:misses-end", element.label, source, notices)
+        report_misfit(abs(targets[n] - element.end), "track:gap-after", element.label, source, notices)
         place += nodes.share * (targets[n] - place[-1])
         distance = np.r_[joints[n] + nodes.share[:-1] * length, joints[n + 1]]
         parts.append((distance, place, start_heading + nodes.heading, nodes.turn_per_m))
         heading = start_heading + nodes.heading[-1]
     distance, place, headings, turns = (np.concatenate(column) for column in zip(*parts, strict=True))
-    axis = CubicAxis(Cubics(distance, place, np.exp(1j * headings)), Cubics(distance, headings, turns))
+    factor, shift = to_grid
+    places = Cubics(distance, factor * place + shift, factor * np.exp(1j * headings))
+    axis = CubicAxis(places, Cubics(distance, headings + cmath.phase(factor), turns))
     curvatures = np.array([[element.hand / radius for radius in element.radii_m] for element in elements])
     curvature = Run.of_spans(joints, *close_joints(*curvatures.T), shapes)
-    curvature = _with_kinks(curvature, joints, np.array(kinks), source, notices)
+    curvature = _with_kinks(
+        _with_swings(curvature, joints, elements), joints, np.array(kinks), source, notices
+    )
     return Plan(joints, shapes, curvatures, curvature, axis, np.array(misfits))
 
 
-def _length_m(element: PlanElement) -> float:
+def length_of(element: PlanElement) -> float:
     if element.length_m:
         return element.length_m
     if element.tag != "Curve" or element.guide is None or abs(element.end - element.start) < SAME_PLACE_M:
@@ -91,7 +106,7 @@ def _length_m(element: PlanElement) -> float:
 
 
 def _shape(element: PlanElement, source: Place) -> Shape:
-    shape = shape_named(element.spiral_type) if element.tag == "Spiral" else LINEAR
+    shape = shape_named(element.spiral_type, in_plan=True) if element.tag == "Spiral" else LINEAR
     if shape is None:
         raise InputError.of(
             "landxml-unsupported.spiral",
@@ -103,25 +118,75 @@ def _shape(element: PlanElement, source: Place) -> Shape:
     return shape
 
 
+def computed_end(element: PlanElement, source: Place) -> complex:
+    """For an element that gives its heading and no end. A cubic parabola or a sway is known only by its end."""
+    shape = _shape(element, source)
+    if shape is CUBIC or (shape is VIENNESE and element.sway_m is None):
+        raise InputError.of("ifc-invalid.open-end", source=source, element=element.label)
+    if not length_of(element) < _LONGEST_LINE_M:
+        raise InputError.of("landxml-invalid.total-length", source=source, length_m=length_of(element))
+    nodes = _integrated(
+        element if shape is VIENNESE else replace(element, sway_m=0.0), shape, length_of(element)
+    )
+    return complex(element.start + nodes.place[-1] * cmath.rect(1, element.heading_rad or 0.0))
+
+
+def _with_sway(element: PlanElement) -> PlanElement:
+    """A Viennese bend's sway moves its end sideways by just as much, so the end shows one that is not given."""
+    if element.sway_m is not None or (heading := _stated_heading(element)) is None:
+        return element
+    plain = _integrated(element, VIENNESE, length_of(element))
+    per_m = (
+        _integrated(replace(element, sway_m=0.1), VIENNESE, length_of(element)).place[-1] - plain.place[-1]
+    )
+    off = (element.end - element.start) * cmath.rect(1, -heading) - plain.place[-1]
+    return replace(
+        element, sway_m=float(np.clip(0.1 * (off / per_m).real, -_GREATEST_SWAY_M, _GREATEST_SWAY_M))
+    )
+
+
+def _swing(t: Floats, sway_m: float, length_m: float) -> tuple[Floats, Floats]:
+    """What a Viennese bend's sway adds to the heading and to the turn per metre."""
+    return -140 * sway_m / length_m * (t * (1 - t)) ** 3, -420 * sway_m / length_m**2 * (t * (1 - t)) ** 2 * (
+        1 - 2 * t
+    )
+
+
+def _with_swings(curvature: Run, joints_m: Floats, elements: list[PlanElement]) -> Run:
+    values = curvature.values.copy()
+    for element, start_m, length_m in zip(elements, joints_m, np.diff(joints_m), strict=False):
+        if element.sway_m:
+            values -= _swing(
+                np.clip((curvature.knots_m - start_m) / length_m, 0, 1), element.sway_m, length_m
+            )[1]
+    return Run(curvature.knots_m, values)
+
+
+def _stated_heading(element: PlanElement) -> float | None:
+    if element.guide is None:
+        return element.heading_rad
+    return cmath.phase(element.guide - element.start) + (
+        element.hand * math.pi / 2 if element.tag == "Curve" else 0
+    )
+
+
 def _fitted(
     element: PlanElement, shape: Shape, length_m: float, arriving: float | None
 ) -> tuple[_Nodes, float]:
     """The element's nodes, and its heading at the start."""
     nodes = _integrated(element, shape, length_m)
     chord = element.end - element.start
-    if element.guide is None:
-        heading = cmath.phase(chord) - cmath.phase(nodes.place[-1])
-    else:
-        heading = cmath.phase(element.guide - element.start)
-        heading += element.hand * math.pi / 2 if element.tag == "Curve" else 0
+    stated = _stated_heading(element)
+    heading = cmath.phase(chord) - cmath.phase(nodes.place[-1]) if stated is None else stated
 
     def misfit_m(start_heading: float) -> float:
         return float(abs(nodes.place[-1] * cmath.rect(1, start_heading) - chord))
 
-    if shape is CUBIC and misfit_m(heading) > SAME_PLACE_M:
-        # Some programs call a clothoid cubic, and the true cubic parabolas differ in their constant.
-        heading = arriving if element.guide is None and arriving is not None else heading
-        return _cubic_parabola(element, length_m, heading) or nodes, heading
+    if shape not in (LINEAR, VIENNESE) and misfit_m(heading) > SAME_PLACE_M:
+        # One name stands both for a curvature along the arc and for a graph over the tangent.
+        leaving = arriving if stated is None and arriving is not None else heading
+        if graph := _graph(element, shape, length_m, leaving):
+            return graph, leaving
     # Rounded coordinates give a short element no reliable heading of its own.
     if arriving is not None and length_m < 5 and misfit_m(arriving) < SAME_PLACE_M:
         heading = arriving
@@ -131,32 +196,49 @@ def _fitted(
 def _integrated(element: PlanElement, shape: Shape, length_m: float) -> _Nodes:
     first, last = (-element.hand / radius for radius in element.radii_m)
     count = max(math.ceil(length_m / _NODE_SPACING_M), 16) if first or last else 1
-    share = np.linspace(0, 1, count + 1)
+    share, sway_m = np.linspace(0, 1, count + 1), element.sway_m or 0.0
     points, weights = np.polynomial.legendre.leggauss(3)
 
     def heading(t: Floats) -> Floats:
-        return length_m * (first * t + (last - first) * shape.integral(t))
+        return length_m * (first * t + (last - first) * shape.integral(t)) + _swing(t, sway_m, length_m)[0]
 
     steps = np.exp(1j * heading(share[:-1, None] + (points + 1) / (2 * count))) @ weights
     place = np.r_[0, np.cumsum(steps)] * length_m / (2 * count)
-    return _Nodes(share, place, heading(share), first + (last - first) * shape.share(share))
+    return _Nodes(
+        share,
+        place,
+        heading(share),
+        first + (last - first) * shape.share(share) + _swing(share, sway_m, length_m)[1],
+    )
 
 
-def _cubic_parabola(element: PlanElement, length_m: float, heading: float) -> _Nodes | None:
-    """y = c x³ from the straight end through the other one. None if that is not the element described."""
-    end = (element.end - element.start) * cmath.rect(1, -heading)
-    leaves_straight = math.isinf(element.radii_m[0])
-    if not leaves_straight:
-        if element.guide is None or not math.isinf(element.radii_m[1]):
-            return None
-        end = (element.end - element.start) * cmath.rect(1, -cmath.phase(element.end - element.guide))
-    nominal = -element.hand * (1 if leaves_straight else -1) * end.real**2 / (6 * min(element.radii_m))
-    if end.real <= 0 or not math.isclose(end.imag, nominal, rel_tol=0.15):
-        return None
+def _graph(element: PlanElement, shape: Shape, length_m: float, heading: float) -> _Nodes | None:
+    """y(x) from the straight end through the other one, with y″ of that shape: y = c x³ for a cubic parabola.
+
+    None if that is not the element described.
+    """
+    chord, leaves_straight = element.end - element.start, math.isinf(element.radii_m[0])
     t = np.linspace(0, 1, max(math.ceil(length_m / 0.25), 16) + 1)
-    place = end.real * t + 1j * end.imag * t**3
-    slope = 3 * end.imag / end.real * t**2
-    headings, turns = np.arctan(slope), 6 * end.imag / end.real**2 * t / (1 + slope**2) ** 1.5
+    rise = shape.integral(t)
+    steps = (rise[:-1] + 4 * shape.integral((t[:-1] + t[1:]) / 2) + rise[1:]) / (6 * (len(t) - 1))
+    offset = np.r_[0, np.cumsum(steps)]
+    end = chord * cmath.rect(1, -heading)
+    if not leaves_straight:
+        if not math.isinf(element.radii_m[1]) or _stated_heading(element) is None:
+            return None
+        # The chord and the tangent at the curved end give the slope there: tan(angle) = k s / (1 + s² (1 - k)).
+        k, angle = 1 - offset[-1] / rise[-1], math.tan(cmath.phase(end))
+        slope_at_end = 2 * angle / (k + math.sqrt(max(k * k - 4 * angle**2 * (1 - k), 0)))
+        end = chord * cmath.rect(1, -heading - math.atan(slope_at_end))
+    radius_m = min(element.radii_m)
+    nominal = -element.hand * (1 if leaves_straight else -1) * end.real**2 * offset[-1] / radius_m
+    # Cubic parabolas differ in their constant. The others at most correct it for the slope at their end.
+    leeway = 0.15 if shape is CUBIC else 0.4 * (length_m / radius_m) ** 2
+    if end.real <= 0 or not math.isclose(end.imag, nominal, rel_tol=leeway, abs_tol=SAME_PLACE_M):
+        return None
+    size = end.imag / offset[-1]
+    place, slope = end.real * t + 1j * size * offset, size / end.real * rise
+    headings, turns = np.arctan(slope), size / end.real**2 * shape.share(t) / (1 + slope**2) ** 1.5
     along = np.r_[0, np.cumsum(np.abs(np.diff(place)))]
     if min(abs(along[-1] - length_m), abs(end.real - length_m)) > _REFUSED_MISFIT_M:
         return None
@@ -166,10 +248,10 @@ def _cubic_parabola(element: PlanElement, length_m: float, heading: float) -> _N
     return _Nodes(1 - along[::-1] / along[-1], place, headings[::-1] - headings[-1], -turns[::-1])
 
 
-def _report(misfit_m: float, phrase: str, element: PlanElement, source: Place, notices: Notices) -> None:
+def report_misfit(misfit_m: float, phrase: str, element: Message, source: Place, notices: Notices) -> None:
     if misfit_m <= _REPORTED_MISFIT_M:
         return
-    problem = Message(phrase, element=element.label, misfit_mm=1000 * misfit_m)
+    problem = Message(phrase, element=element, misfit_mm=1000 * misfit_m)
     if not misfit_m <= _REFUSED_MISFIT_M:
         raise InputError.of("alignment-misfit.refused", source=source, problem=problem)
     notices.warn("alignment-misfit", source=source, problem=problem)

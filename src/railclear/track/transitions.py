@@ -29,6 +29,11 @@ HELMERT = Shape(
     lambda t: np.where(t < 0.5, 2 * t**2, 1 - 2 * (1 - t) ** 2),
     lambda t: np.where(t < 0.5, 2 * t**3 / 3, t - 0.5 + 2 * (1 - t) ** 3 / 3),
 )
+VIENNESE = Shape(
+    lambda t: t**4 * (35 - 84 * t + 70 * t**2 - 20 * t**3),
+    lambda t: t**5 * (7 - 14 * t + 10 * t**2 - 2.5 * t**3),
+)
+"""Of the cant, and of the path of the centre of gravity. The track itself first swings outwards."""
 CUBIC = Shape(LINEAR.share, LINEAR.integral, pieces=1)
 """Linear in curvature, like the clothoid, but its position may follow y = c x³."""
 
@@ -43,8 +48,12 @@ _NAMES = (
     (CUBIC, "cubic, cubic parabola, kubische Parabel, parabole cubique, kubična parabola, kubisk parabel"),
 )
 _SHAPES = {plain_name(name): shape for shape, names in _NAMES for name in names.split(",")}
+_VIENNESE_NAMES = ("viennese", "viennesebend", "wienerbogen", "weinerbogen")  # the last is LandXML's spelling
 KNOWN_SHAPES = ("clothoid", "Bloss", "cosine", "sine", "Helmert", "cubic")
 
 
-def shape_named(name: str) -> Shape | None:
+def shape_named(name: str, in_plan: bool = False) -> Shape | None:
+    """A Viennese bend is known only `in_plan`, since radii alone do not give its curvature."""
+    if in_plan and plain_name(name) in _VIENNESE_NAMES:
+        return VIENNESE
     return _SHAPES.get(plain_name(name))

@@ -23,7 +23,9 @@ class OutlineOptions(AtChainage):
     output: Path | None = EXPORT("-o --output", "Write the gauge to a .dxf, .csv, .svg or .png file.")
     frame: Frame = EXPORT("--frame", "Whether the axes tilt with the track, or are level.", "track")
     units: Literal["mm", "m"] | None = EXPORT("--units", "The units of DXF and CSV.", unset="mm; m if swept")
-    swept: bool = EXPORT("--swept", "Sweep the gauge along the line, as a 3D DXF at grid coordinates.", False)
+    swept: bool = EXPORT(
+        "--swept", "Sweep the gauge along the line, as 3D DXF or IFC at grid coordinates.", False
+    )
 
     @property
     def is_range(self) -> bool:

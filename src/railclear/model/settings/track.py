@@ -42,12 +42,14 @@ class TrackOptions(Settings):
     track_gauge_mm: float | None = TRACK("--track-gauge", "The distance between the running edges.")
 
     track_data: Path | None = DATA(
-        "--track-data", "A table, LandXML or a DXF of the two rails, in place of one radius.", form="file"
+        "--track-data",
+        "A table, LandXML, IFC or a DXF of the two rails, in place of one radius.",
+        form="file",
     )
-    alignment: str | None = DATA("--alignment", "The alignment in LandXML, or the rails' layer in DXF.")
-    vertical_alignment: str | None = DATA(
-        "--vertical-alignment", "Its name, if the LandXML alignment has several."
+    alignment: str | None = DATA(
+        "--alignment", "The alignment in LandXML or IFC, or the rails' layer in DXF."
     )
+    vertical_alignment: str | None = DATA("--vertical-alignment", "Its name, if the alignment has several.")
     track_rows: Literal["samples", "elements"] | None = DATA(
         "--track-rows", "Whether a table's rows give values at chainages, or the alignment's elements."
     )
