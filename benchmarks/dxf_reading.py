@@ -2,7 +2,8 @@
 
     python benchmarks/dxf_reading.py [--repeat N] [--share 0.1]
 
-Each measurement is a fresh process, and the best of N counts. Needs Linux or macOS for the peak memory.
+Each measurement is a fresh process, and the best of N counts. The check, with no survey flag, is held against
+`readfile` by the wall time of both whole commands, start-up included. Needs Linux or macOS for the peak memory.
 """
 
 import argparse
@@ -17,6 +18,7 @@ from typing import NamedTuple
 
 VERTICES = 1000
 SECTIONS = {"polylines": 1000, "points": 300}
+MOST_OF_READFILE = {"polylines": 0.6, "points": 1}
 COLUMNS, PITCH_MM = 25, 12_000
 
 READFILE = """
@@ -30,10 +32,10 @@ from railclear.survey.drawings.load import load_sections
 from railclear.model.settings.survey import SurveyOptions
 from railclear.track.line import Line
 start = time.process_time()
-found = load_sections([path], SurveyOptions(rails_layer="RAILS"), [], Line.constant(), Notices())
+found = load_sections([path], SurveyOptions(), [], Line.constant(), Notices())
 assert len(found.sections) == int(sys.argv[2])
 """
-CHECK = "--rails-layer RAILS --profile en-gc --radius 600 --cant 0 --speed 60 --json".split()  # noqa: SIM905
+CHECK = "--profile en-gc --radius 600 --cant 0 --speed 60 --json".split()  # noqa: SIM905
 
 
 class Cost(NamedTuple):
@@ -107,7 +109,9 @@ def compare(folder: Path, kind: str, sections: int, repeat: int) -> None:
     ):
         print(f"  {name:24}{cost.cpu_s:6.2f} s CPU{cost.wall_s:7.2f} s in all{cost.peak_mb:6.0f} MB")
     print(f"  reading / readfile      {load.cpu_s / readfile.cpu_s:6.2f} (at most 0.5)")
-    print(f"  check / readfile        {check.wall_s / readfile.wall_s:6.2f} (at most 1)")
+    print(
+        f"  check / readfile        {check.wall_s / readfile.wall_s:6.2f} (at most {MOST_OF_READFILE[kind]})"
+    )
     print(f"  memory, check / readfile{check.peak_mb / readfile.peak_mb:6.2f} (at most 1)")
     print(f"  reading ten times more  {load.cpu_s / tenth.cpu_s:6.1f} (at most 12)", flush=True)
 

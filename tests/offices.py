@@ -329,21 +329,24 @@ def outcome_of(seed, folder):
     habits, path = habits_of(seed), Path(folder) / f"office-{seed}" / "sections.dxf"
     path.parent.mkdir(parents=True, exist_ok=True)
     draw(habits, path)
-    results = check(habits, path)
-    false, other = faults_of(results, habits)
-    if false or not other:
-        return Outcome("false pass", false[0]) if false else Outcome("right")
-    doubts = [*results.errors, *(doubt for section in results.sections for doubt in section.doubts)]
-    asked, answers = {doubt.setting for doubt in doubts}, answers_of(habits)
-    if len(asked) != 1 or (setting := asked.pop()) not in answers:
-        return Outcome("unsettled", other[0])
-    try:
-        false, other = faults_of(check(habits, path, **{setting: answers[setting]}), habits)
-    except InputError as error:
-        return Outcome("unsettled", f"with {setting}: {error}")
-    if false or other:
-        return Outcome("false pass" if false else "unsettled", f"with {setting}: {(false or other)[0]}")
-    return Outcome("right" if setting == "drawn_gauge" else "settled", setting)
+    answers, given = answers_of(habits), {}
+    while True:
+        try:
+            results = check(habits, path, **given)
+        except InputError as error:
+            return Outcome("unsettled", f"with {given}: {error}")
+        false, other = faults_of(results, habits)
+        # A drawn gauge may cost its one answer, besides the one that any drawing may need.
+        needed = given.keys() - {"drawn_gauge"}
+        if false:
+            return Outcome("false pass", f"with {given}: {false[0]}")
+        if not other:
+            return Outcome("settled" if needed else "right", ", ".join(given))
+        doubts = [*results.errors, *(doubt for section in results.sections for doubt in section.doubts)]
+        setting, *more = {doubt.setting for doubt in doubts} or [None]
+        if more or setting in given or setting not in answers or (needed and setting != "drawn_gauge"):
+            return Outcome("unsettled", f"with {given}: {other[0]}")
+        given[setting] = answers[setting]
 
 
 def tally(seeds, folder):

@@ -28,7 +28,6 @@ def test_no_drawing_passes_wrongly(outcomes):
     assert outcomes["false pass"] == {}
 
 
-@pytest.mark.xfail(strict=True, reason="rails are not yet used unless their layer is named")
 def test_nine_in_ten_need_no_survey_flag_and_the_rest_one_answer(outcomes):
     assert outcomes["unsettled"] == {}
     assert len(outcomes["right"]) >= 0.9 * len(SEEDS)

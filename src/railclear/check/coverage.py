@@ -7,10 +7,9 @@ import numpy as np
 import shapely
 
 from railclear.check.classify import WIRE
-from railclear.check.pieces import Sorted
+from railclear.check.pieces import Pieces, Sorted
 from railclear.check.sectors import top_of
 from railclear.geometry.arrays import Floats
-from railclear.geometry.frames import to_level
 from railclear.geometry.segments import are_points
 from railclear.messages import Message
 from railclear.model.gauge import EYE_MM, Gauge
@@ -52,15 +51,14 @@ class Unrolled(NamedTuple):
 def gaps(survey: Sorted, gauge: Gauge, open_sides: list[Direction], longest_mm: float) -> list[Gap]:
     """The longest gap on each side that is not open, where it is longer than `longest_mm`."""
     outline = unroll(gauge.zones["limit"].shape)
-    pieces = survey.above_bed + survey.bed + survey.rails
-    counts = pieces.kinds != WIRE
-    for layer in survey.unsure_layers:
-        counts &= pieces.layers != layer
-    segments = pieces[counts].segments
-    seen = np.interp(_spans(segments, gauge.cant_angle_rad, longest_mm), outline.angles, outline.lengths_mm)
-    seen = seen[np.argsort(seen[:, 0])]
-    starts = np.r_[0.0, np.maximum.accumulate(seen[:, 1])]
-    ends = np.r_[seen[:, 0], outline.lengths_mm[-1]]
+    segments = np.concatenate(
+        [_covering(each, survey) for each in (survey.above_bed, survey.bed, survey.rails)]
+    )
+    first, last = _spans(segments, gauge.cant_angle_rad, longest_mm)
+    # With each end sorted by itself, a span that starts after the one before has ended still opens a gap.
+    starts, ends = np.append(-np.inf, np.sort(last)), np.append(np.sort(first), np.inf)
+    (open_,) = (starts < ends).nonzero()
+    starts, ends = (np.interp(each[open_], outline.angles, outline.lengths_mm) for each in (starts, ends))
     return gaps_between(starts, ends, outline, open_sides, longest_mm)
 
 
@@ -84,32 +82,42 @@ def gaps_between(
     return [Gap(side, found[side]) for side in stretches if side in found]
 
 
+def _covering(pieces: Pieces, survey: Sorted) -> Floats:
+    counts = pieces.kinds != WIRE
+    for layer in survey.unsure_layers:
+        counts &= pieces.layers != layer
+    return pieces.segments if counts.all() else pieces[counts].segments
+
+
 def _angles(points: Floats) -> Floats:
     """Clockwise from straight up."""
     return np.arctan2(points[..., 0] - EYE_MM[0], points[..., 1] - EYE_MM[1])
 
 
-def _spans(segments: Floats, cant_angle_rad: float, reach_mm: float) -> Floats:
-    """(k, 2): the ranges of angle that the survey covers."""
-    one, other = _angles(segments).T
+def _spans(segments: Floats, cant_angle_rad: float, reach_mm: float) -> tuple[Floats, Floats]:
+    """The first and the last angle of each range that the survey covers."""
+    one, other = _angles(segments.reshape(-1, 2)).reshape(-1, 2).T
     first, last = np.minimum(one, other), np.maximum(one, other)
     beneath = last - first > np.pi
     # What passes beneath the eye, and a wall's foot, cover their side from there down.
-    downwards = np.concatenate(
-        [first[beneath], last[beneath], _angles(_wall_feet(segments, cant_angle_rad, reach_mm))]
-    )
+    downwards = _angles(_wall_feet(segments, cant_angle_rad, reach_mm))
+    if beneath.any():
+        downwards = np.concatenate([first[beneath], last[beneath], downwards])
+        first, last = first[~beneath], last[~beneath]
     straight_down = np.copysign(np.pi, downwards)
-    starts = np.concatenate([first[~beneath], np.minimum(downwards, straight_down)])
-    return np.column_stack([starts, np.concatenate([last[~beneath], np.maximum(downwards, straight_down)])])
+    starts = np.concatenate([first, np.minimum(downwards, straight_down)])
+    return starts, np.concatenate([last, np.maximum(downwards, straight_down)])
 
 
 def _wall_feet(segments: Floats, cant_angle_rad: float, reach_mm: float) -> Floats:
     """Where something that stands higher is surveyed down to 400 mm, in the track or the level frame."""
     segments = segments.compress(np.minimum(segments[:, 0, 1], segments[:, 1, 1]) < EYE_MM[1], axis=0)
-    height = np.minimum(segments[..., 1], to_level(segments, cant_angle_rad)[..., 1])
+    x, y = segments[..., 0], segments[..., 1]
+    height = np.minimum(y, y * np.cos(cant_angle_rad) - x * np.sin(cant_angle_rad))
     low = height <= FROM_HEIGHT_MM + 1e-6
     feet = segments[low & (low[:, 0] != low[:, 1])[:, np.newaxis]]
-    single = are_points(segments)
+    if not (single := are_points(segments)).any():
+        return feet
     near = single & (np.abs(height[:, 0] - FROM_HEIGHT_MM) <= reach_mm)
     below, above = segments[near & low[:, 0], 0], segments[near & ~low[:, 0], 0]
     if len(below) and len(above):

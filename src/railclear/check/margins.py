@@ -11,7 +11,7 @@ import shapely
 from railclear.check.classify import FLOOR_TOP_MM, Against, Classes, classify, floor_shape, judges
 from railclear.check.encroachments import encroachments
 from railclear.check.pieces import Pieces, Sorted
-from railclear.check.sectors import SECTORS, directions_of, sectors, top_of
+from railclear.check.sectors import directions_of, sectors, top_of
 from railclear.geometry.arrays import Floats
 from railclear.geometry.boundary import boundary_of
 from railclear.geometry.segments import lengths
@@ -101,7 +101,7 @@ def groups(survey: Sorted, zone: Zone, cant_angle_rad: float, criteria: Criteria
         pieces = pieces.split((cos, sin), 0.0).split((-sin, cos), *tops)
     pieces, found = _classified(pieces, survey, _against(zone, cant_angle_rad), criteria)
     floors, nears, beds = (
-        _by_kind(pieces[found.counts & own])
+        _by_kind(pieces[found.counts & own]) if own.any() else {}
         for own in (found.is_floor, ~found.is_floor & ~found.is_bed, ~found.is_floor & found.is_bed)
     )
     none = pieces[:0]
@@ -135,21 +135,16 @@ def _measure_near(group: Group, uncertainty_mm: float, margins: Margins) -> Piec
         return group.near
     boundary, top = boundary_of(group.shape), top_of(group.shape)
     pieces = group.near.split((1, 0), top.left_mm, 0.0, top.right_mm).split((0, 1), EYE_MM[1], top.height_mm)
-    middle = pieces.midpoints
-    at_midpoints, sector = boundary.signed_distance(middle), sectors(middle, top)
-    lowest_possible = at_midpoints - lengths(pieces.segments) / 2 - uncertainty_mm
-    least = np.inf
-    for index in range(SECTORS):
-        if len(own := np.flatnonzero(sector == index)):
-            margin, place, segment = boundary.least_margin(
-                pieces.segments.take(own, axis=0), at_midpoints[own]
-            )
-            margin -= uncertainty_mm
-            least = min(least, margin)
-            margins.offer(Governing(margin, place, group.shape, pieces.layers[own[segment]], group.kind))
-            margins.note(directions_of(index, place, top), margin)
-    if least >= 0:
+    nearest = boundary.least_margins(pieces.segments, sectors(pieces.midpoints, top))
+    for sector, (margin, place, segment) in nearest.items():
+        margin -= uncertainty_mm
+        margins.offer(Governing(margin, place, group.shape, pieces.layers[segment], group.kind))
+        margins.note(directions_of(sector, place, top), margin)
+    if not any(each.margin_mm < uncertainty_mm for each in nearest.values()):
         return pieces[:0]
+    lowest_possible = (
+        boundary.signed_distance(pieces.midpoints) - lengths(pieces.segments) / 2 - uncertainty_mm
+    )
     segments, owners = boundary_of(group.shape, uncertainty_mm).clip(pieces.segments, lowest_possible)
     return replace(pieces[owners], segments=segments)
 

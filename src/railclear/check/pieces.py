@@ -1,11 +1,19 @@
 """A survey in one track's frame, sorted into rails, track bed and the rest."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
-from railclear.check.classify import BED_TOP_MM, RAIL_REACH_MM, RAIL_TOP_MM, classify, kind_of_layer
+from railclear.check.classify import (
+    BED_TOP_MM,
+    RAIL_REACH_MM,
+    RAIL_TOP_MM,
+    classify,
+    kind_of_layer,
+    with_wire,
+)
 from railclear.geometry import segments as geometry
 from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.model.kinds import KINDS
@@ -28,14 +36,18 @@ class Pieces:
 
     def __getitem__(self, chosen: Bools | Ints | slice) -> "Pieces":
         # `take` is several times as quick as a mask.
-        index = np.arange(len(self))[chosen]
+        if isinstance(chosen, slice):
+            return Pieces(self.segments[chosen], self.layers[chosen], self.kinds[chosen])
+        index = chosen.nonzero()[0] if chosen.dtype == bool else chosen
         return Pieces(self.segments.take(index, axis=0), self.layers.take(index), self.kinds.take(index))
 
     def __add__(self, other: "Pieces") -> "Pieces":
         if not len(other):
             return self
         return Pieces(
-            *(np.concatenate([getattr(self, f.name), getattr(other, f.name)]) for f in fields(self))
+            np.concatenate([self.segments, other.segments]),
+            np.concatenate([self.layers, other.layers]),
+            np.concatenate([self.kinds, other.kinds]),
         )
 
     @cached_property
@@ -45,10 +57,14 @@ class Pieces:
     def split(self, normal: tuple[float, float], *levels: float) -> "Pieces":
         """Cut along straight lines, so that each piece's midpoint tells on which side all of it lies."""
         pieces = self
+        if len(levels) > 2 and len(self) and normal == (1, 0):
+            # Most lines miss the pieces, which one look at all of them shows.
+            start, end = (self.segments[:, n, 0] - np.array(levels)[:, np.newaxis] for n in (0, 1))
+            levels = tuple(compress(levels, (start * end < 0).any(axis=1)))
         for level in levels if len(self) else ():
             segments, owners = geometry.split(pieces.segments, normal, level)
             if len(segments) > len(pieces):
-                pieces = replace(pieces[owners], segments=segments)
+                pieces = Pieces(segments, pieces.layers.take(owners), pieces.kinds.take(owners))
         return pieces
 
 
@@ -72,8 +88,10 @@ def layer_kinds(survey: Survey, criteria: Criteria) -> Ints:
 
 def sort_survey(survey: Survey, view: TrackView, criteria: Criteria) -> Sorted:
     """Lines are cut wherever their class can change, and each piece is classified by its midpoint."""
-    segments = np.concatenate([survey.segments, np.repeat(survey.points[:, np.newaxis], 2, axis=1)])
-    layers = np.concatenate([survey.segment_layers, survey.point_layers])
+    segments, layers = survey.segments, survey.segment_layers
+    if len(survey.points):
+        segments = np.concatenate([segments, np.repeat(survey.points[:, np.newaxis], 2, axis=1)])
+        layers = np.concatenate([layers, survey.point_layers])
     pieces = Pieces(view.from_sheet(segments), layers, layer_kinds(survey, criteria)[layers])
     if criteria.wire_window_mm is not None:
         left, bottom, right, top = criteria.wire_window_mm
@@ -81,10 +99,13 @@ def sort_survey(survey: Survey, view: TrackView, criteria: Criteria) -> Sorted:
     pieces = pieces.split((0, 1), BED_TOP_MM)
     low = pieces.midpoints[:, 1] <= BED_TOP_MM
     beside_rails = np.add.outer((-RAIL_REACH_MM, RAIL_REACH_MM), view.rail_centres_mm).ravel()
-    pieces = pieces[~low] + pieces[low].split((0, 1), RAIL_TOP_MM).split((1, 0), *beside_rails)
+    above, ground = pieces[~low], pieces[low].split((0, 1), RAIL_TOP_MM).split((1, 0), *beside_rails)
+    if criteria.wire_window_mm is not None:
+        x, y = above.midpoints.T
+        above = replace(above, kinds=with_wire(x, y, above.kinds, criteria))
 
-    x, y = pieces.midpoints.T
-    found = classify(x, y, pieces.kinds, view.rail_centres_mm, criteria)
-    pieces = replace(pieces, kinds=found.kinds)
-    above, bed, rails = pieces[~(found.is_bed | found.is_rail)], pieces[found.is_bed], pieces[found.is_rail]
+    x, y = ground.midpoints.T
+    found = classify(x, y, ground.kinds, view.rail_centres_mm, criteria)
+    ground = replace(ground, kinds=found.kinds)
+    bed, rails = ground[~found.is_rail], ground[found.is_rail]
     return Sorted(above, bed, rails, view.rail_centres_mm, survey.layers, survey.unsure_layers)

@@ -1,6 +1,7 @@
 """Signed distance and depth between segments and a polygon's outline. Negative is inside."""
 
 from functools import lru_cache
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from railclear.geometry.segments import along, are_points, lengths, midpoints
 TOUCHING_MM = 1e-6
 """Less depth than this is rounding: the survey touches the outline."""
 _DEPTH_TOLERANCE_MM = 1e-3
-_CHUNK = 4096
+_CHUNK, _STRIDE = 4096, 8
 _SUBDIVISION = np.linspace(0, 1, 17)
 
 
@@ -33,21 +34,23 @@ class Boundary:
         )
         edges = np.stack([corners[:-1], corners[1:]], axis=1)[ring[:-1] == ring[1:]]
         self.edges: Floats = edges[~are_points(edges)]
+        self._runs = _Runs(self.edges)
+        self._bottom = corners[:, 1].min(initial=np.inf)
 
     def contains(self, points: Floats) -> Bools:
         return shapely.contains_xy(self.shape, points[:, 0], points[:, 1])
 
     def signed_distance(self, points: Floats) -> Floats:
-        distance = np.empty(len(points))
+        distance, points = np.empty(len(points)), np.asfortranarray(points)
         for start in range(0, len(points), _CHUNK):
             chunk = slice(start, start + _CHUNK)
-            distance[chunk] = np.sqrt(squared_distances(points[chunk], self.edges)[0].min(axis=0))
+            distance[chunk] = np.sqrt(self._runs.squared_distances(points[chunk])[0].min(axis=0))
         return np.where(self.contains(points), -distance, distance)
 
     def nearest_on_outline(self, point: Floats) -> Floats:
-        squared, share = squared_distances(point[np.newaxis], self.edges)
+        squared, share = self._runs.squared_distances(point[np.newaxis])
         edge = np.argmin(squared[:, 0])
-        return along(self.edges[[edge]], share[edge])[0, 0]
+        return self.edges[edge, 0] * (1 - share[edge, 0]) + self.edges[edge, 1] * share[edge, 0]
 
     def least_margin(self, segments: Floats, at_midpoints: Floats | None = None) -> Nearest:
         """The least signed distance along the segments' whole length. There must be at least one."""
@@ -60,9 +63,57 @@ class Boundary:
         segment = candidates[owners[piece] if len(inside) else piece]
         return Nearest(0.0 if abs(margin) < TOUCHING_MM else margin, place, segment)
 
+    def least_margins(self, segments: Floats, groups: Ints) -> dict[int, Nearest]:
+        """`least_margin` for each group that has a segment, with the segments' indices among all.
+
+        A coarse bound leaves few segments, and those that lie outside are measured together.
+        """
+        middle, half = midpoints(segments), lengths(segments) / 2
+        count = int(groups.max()) + 1
+        kept = self._may_be_nearest(middle, half, groups, count)
+        distance, group = self.signed_distance(middle[kept]), groups[kept]
+        lowest_possible = distance - half[kept]
+        is_candidate = ~(lowest_possible > _least_of(distance, group, count)[group])
+        present = np.flatnonzero(np.bincount(group)).tolist()
+        if np.count_nonzero(is_candidate) > _CHUNK or not lowest_possible.min() > 0:
+            own = {n: np.flatnonzero(group == n) for n in present}
+            each = {n: self.least_margin(segments[kept[at]], distance[at]) for n, at in own.items()}
+            return {n: found._replace(segment=kept[own[n][found.segment]]) for n, found in each.items()}
+        kept, group = kept[is_candidate], group[is_candidate]
+        order = np.argsort(group, kind="stable")
+        kept, ends = kept[order], np.cumsum(np.bincount(group)).tolist()
+        near = segments.take(kept, axis=0)
+        from_ends, (from_corners, share) = self._from_ends(near), squared_distances(self.edges[:, 0], near)
+        nearest = {}
+        for n in present:
+            start, end = ends[n - 1] if n else 0, ends[n]
+            margin, place, at = _nearer(
+                near[start:end], from_ends[2 * start : 2 * end], from_corners[start:end], share[start:end]
+            )
+            nearest[n] = Nearest(0.0 if margin < TOUCHING_MM else margin, place, kept[start + at])
+        return nearest
+
+    def _may_be_nearest(self, middle: Floats, half: Floats, groups: Ints, count: int) -> Ints:
+        """A signed distance changes by no more than the way gone, so one place bounds those that follow it."""
+        if len(middle) < 8 * _STRIDE:
+            return np.arange(len(middle))
+        samples = middle[_STRIDE // 2 :: _STRIDE]
+        sampled, leader = self.signed_distance(samples), np.arange(len(middle)) // _STRIDE
+        np.minimum(leader, len(samples) - 1, out=leader)
+        dx, dy = middle[:, 0] - samples[:, 0].take(leader), middle[:, 1] - samples[:, 1].take(leader)
+        way = np.sqrt(dx * dx + dy * dy)
+        best = _least_of(sampled, groups[_STRIDE // 2 :: _STRIDE], count)
+        return np.flatnonzero(~(sampled.take(leader) - way - half > best.take(groups) + TOUCHING_MM))
+
+    def _from_ends(self, segments: Floats) -> Floats:
+        return self._runs.squared_distances(segments.reshape(-1, 2))[0].min(axis=0)
+
     def clip(self, segments: Floats, lowest_possible: Floats | None = None) -> tuple[Floats, Ints]:
         """The pieces inside, and their segments' indices. A known lower bound of the margin saves work."""
-        index = np.arange(len(segments)) if lowest_possible is None else np.flatnonzero(lowest_possible < 0)
+        if lowest_possible is None:
+            index = np.flatnonzero(~(np.maximum(segments[:, 0, 1], segments[:, 1, 1]) < self._bottom))
+        else:
+            index = np.flatnonzero(lowest_possible < 0)
         if not len(index):
             return segments[:0], index
         chunks = (index[start : start + _CHUNK] for start in range(0, len(index), _CHUNK))
@@ -115,17 +166,8 @@ class Boundary:
         best = Nearest(np.inf, outside[0, 0], 0)
         for start in range(0, len(outside), _CHUNK):
             chunk = outside[start : start + _CHUNK]
-            ends = chunk.reshape(-1, 2)
-            from_ends = squared_distances(ends, self.edges)[0].min(axis=0)
-            from_corners, share = squared_distances(self.edges[:, 0], chunk)
-            end = int(np.argmin(from_ends))
-            segment, corner = np.unravel_index(np.argmin(from_corners), from_corners.shape)
-            if from_ends[end] <= from_corners[segment, corner]:
-                found = Nearest(float(np.sqrt(from_ends[end])), ends[end], start + end // 2)
-            else:
-                place = along(chunk[[segment]], share[segment, [corner]])[0, 0]
-                found = Nearest(float(np.sqrt(from_corners[segment, corner])), place, start + int(segment))
-            best = found if found.margin_mm < best.margin_mm else best
+            found = _nearer(chunk, self._from_ends(chunk), *squared_distances(self.edges[:, 0], chunk))
+            best = found._replace(segment=start + found.segment) if found.margin_mm < best.margin_mm else best
         return best
 
     def _deepest(self, inside: Floats) -> Nearest:
@@ -147,6 +189,23 @@ class Boundary:
         return best
 
 
+def _nearer(segments: Floats, from_ends: Floats, from_corners: Floats, share: Floats) -> Nearest:
+    """The least of the squared distances from the segments' ends to an outline, and from its corners to them."""
+    end = int(from_ends.argmin())
+    segment, corner = divmod(int(from_corners.argmin()), from_corners.shape[1])
+    if from_ends[end] <= from_corners[segment, corner]:
+        return Nearest(sqrt(from_ends[end]), segments[end // 2, end % 2], end // 2)
+    on_it = share[segment, corner]
+    place = segments[segment, 0] * (1 - on_it) + segments[segment, 1] * on_it
+    return Nearest(sqrt(from_corners[segment, corner]), place, segment)
+
+
+def _least_of(values: Floats, groups: Ints, count: int) -> Floats:
+    least = np.full(count, np.inf)
+    np.minimum.at(least, groups, values)
+    return least
+
+
 @lru_cache(maxsize=64)
 def boundary_of(shape: shapely.Geometry, grown_mm: float = 0.0) -> Boundary:
     # Shapely's default resolution falls 0.75 mm short at 100 mm.
@@ -156,16 +215,26 @@ def boundary_of(shape: shapely.Geometry, grown_mm: float = 0.0) -> Boundary:
 
 def squared_distances(points: Floats, segments: Floats) -> tuple[Floats, Floats]:
     """(segments, points): the squared distance, and the share of the segment at which it is least."""
-    x, y = segments[:, 0, :1], segments[:, 0, 1:]
-    run_x, run_y = segments[:, 1, :1] - x, segments[:, 1, 1:] - y
-    dx, dy = points[:, 0] - x, points[:, 1] - y
-    scale = 1 / np.maximum(run_x * run_x + run_y * run_y, 1e-300)
-    share = dx * (run_x * scale)
-    share += dy * (run_y * scale)
-    np.minimum(np.maximum(share, 0, out=share), 1, out=share)
-    dx -= share * run_x
-    dy -= share * run_y
-    dx *= dx
-    dy *= dy
-    dx += dy
-    return dx, share
+    return _Runs(segments).squared_distances(points)
+
+
+class _Runs:
+    """Segments as columns, with what each distance to them needs worked out once."""
+
+    def __init__(self, segments: Floats) -> None:
+        self.x, self.y = segments[:, 0, :1].copy(), segments[:, 0, 1:].copy()
+        self.run_x, self.run_y = segments[:, 1, :1] - self.x, segments[:, 1, 1:] - self.y
+        scale = 1 / np.maximum(self.run_x * self.run_x + self.run_y * self.run_y, 1e-300)
+        self.scaled_x, self.scaled_y = self.run_x * scale, self.run_y * scale
+
+    def squared_distances(self, points: Floats) -> tuple[Floats, Floats]:
+        dx, dy = points[:, 0] - self.x, points[:, 1] - self.y
+        share = dx * self.scaled_x
+        share += dy * self.scaled_y
+        np.minimum(np.maximum(share, 0, out=share), 1, out=share)
+        dx -= share * self.run_x
+        dy -= share * self.run_y
+        dx *= dx
+        dy *= dy
+        dx += dy
+        return dx, share

@@ -24,7 +24,10 @@ def to_level(points: ArrayLike, angle_rad: ArrayLike) -> Floats:
     xy = np.asarray(points, dtype=np.float64)
     x, y = xy[..., 0], xy[..., 1]
     cos, sin = np.cos(angle_rad), np.sin(angle_rad)
-    return np.stack([x * cos + y * sin, y * cos - x * sin], axis=-1)
+    across = x * cos + y * sin
+    turned = np.empty((*across.shape, 2))
+    turned[..., 0], turned[..., 1] = across, y * cos - x * sin
+    return turned
 
 
 def to_track(points: ArrayLike, angle_rad: ArrayLike) -> Floats:

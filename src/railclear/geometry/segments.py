@@ -32,14 +32,17 @@ def along(segments: Floats, shares: Floats) -> Floats:
 
 def split(segments: Floats, normal: tuple[float, float], level: float) -> tuple[Floats, Ints]:
     """Cut the segments where `normal · place` passes `level`. Also gives each piece's original index."""
-    height = segments[..., 0] * normal[0] + segments[..., 1] * normal[1] - level
-    crossing = np.flatnonzero(height[:, 0] * height[:, 1] < 0)
-    owners = np.concatenate([np.arange(len(segments)), crossing])
+    if 0 in normal and 1 in normal:
+        start, end = segments[:, 0, normal.index(1)] - level, segments[:, 1, normal.index(1)] - level
+    else:
+        start, end = (segments[..., 0] * normal[0] + segments[..., 1] * normal[1] - level).T
+    (crossing,) = (start * end < 0).nonzero()
     if not len(crossing):
-        return segments, owners
-    share = height[crossing, :1] / (height[crossing, :1] - height[crossing, 1:])
-    pieces = segments.take(owners, axis=0)
-    pieces[crossing, 1] = pieces[len(segments) :, 0] = along(segments[crossing], share)[:, 0]
+        return segments, np.arange(len(segments))
+    owners, before = np.concatenate([np.arange(len(segments)), crossing]), start[crossing]
+    share, pieces = (before / (before - end[crossing]))[:, np.newaxis], segments.take(owners, axis=0)
+    cut = pieces[len(segments) :]
+    pieces[crossing, 1] = cut[:, 0] = cut[:, 0] * (1 - share) + cut[:, 1] * share
     return pieces, owners
 
 

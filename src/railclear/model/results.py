@@ -2,6 +2,7 @@
 
 from typing import Any, Literal
 
+import numpy as np
 from pydantic import Field, computed_field, model_validator
 
 from railclear._version import __version__
@@ -157,7 +158,10 @@ class TrackView(Record):
 
     def from_sheet(self, points_mm: Floats) -> Floats:
         """Sheet coordinates (..., 2) in this track frame."""
-        return to_track(points_mm - self.origin_mm, self.sheet_angle_rad)
+        # As complex numbers, since numpy is slow to take one pair from many.
+        pairs = np.ascontiguousarray(points_mm, dtype=np.float64).view(np.complex128)
+        moved = (pairs - complex(*self.origin_mm)).view(np.float64)
+        return to_track(moved, self.sheet_angle_rad) if self.sheet_angle_rad else moved
 
     def to_sheet(self, points_mm: Floats) -> Floats:
         return to_level(points_mm, self.sheet_angle_rad) + self.origin_mm

@@ -86,7 +86,14 @@ class Strokes:
 
     def segments(self) -> Floats:
         """(s, 2, 2) in x and y, stroke after stroke."""
-        return self.vertices[:, :2].take(self.segment_starts()[:, None] + (0, 1), axis=0)
+        starts = self.segment_starts()
+        found = np.empty((len(starts), 2, 2))
+        for axis in (0, 1):  # column by column, which numpy does several times as quickly as pairs
+            found[:, 0, axis], found[:, 1, axis] = (
+                self.vertices[starts, axis],
+                self.vertices[starts + 1, axis],
+            )
+        return found
 
 
 def counting_within(sizes: Ints) -> Ints:

@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from typing import BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from railclear.formats.dxf.drawing import Strokes, counting_within
+from railclear.formats.dxf.lines import Lines
 from railclear.geometry.arrays import Bools, Floats, Ints
 
 CHUNK_BYTES = 1 << 20
@@ -68,7 +68,7 @@ class _Memo(dict[bytes, int]):
 def split_plain(file: BinaryIO, advance: Callable[[int], None]) -> Plain | None:
     """Take the plain entities out of a file. None if its tags are not in order."""
     plain = Plain()
-    codes_of, kinds_of = _Memo(int), _Memo(lambda line: _KIND.get(line.rstrip(b"\r"), _OTHER))
+    kinds_of = _Memo(lambda line: _KIND.get(line.rstrip(b"\r"), _OTHER))
     layers_of = _Memo(lambda line: plain.layers.setdefault(line.rstrip(b"\r"), len(plain.layers)))
     rest: list[bytes] = []
     carried, in_entities = b"", False
@@ -76,13 +76,15 @@ def split_plain(file: BinaryIO, advance: Callable[[int], None]) -> Plain | None:
         # An entity longer than a chunk doubles the chunk, which keeps the time linear.
         while chunk := file.read(max(CHUNK_BYTES, len(carried))):
             advance(file.tell())
-            lines = (carried + chunk).split(b"\n")
-            whole = (len(lines) - 1) // 2 * 2
-            values = np.array(lines[1:whole:2], dtype=object)
-            ends = [i for i in range(max(0, len(values) - 8), len(values)) if values[i].strip() == b"EOF"]
-            codes = codes_of.of(lines[: 2 * ends[0] + 2 if ends else whole : 2])
+            data = carried + chunk
+            lines = Lines.of(data)
+            values = lines[1::2]
+            ends = [
+                i for i in range(max(0, len(values) - 8), len(values)) if values.text(i).strip() == b"EOF"
+            ]
+            codes = lines[: 2 * (ends[0] + 1 if ends else len(values)) : 2].whole_numbers()
             heads = np.flatnonzero(codes == 0)
-            kinds = kinds_of.of(values[heads])
+            kinds = kinds_of.of(values[heads].texts())
             leaders = np.flatnonzero((kinds < _VERTEX) | (kinds > _ATTRIB))
             if not len(leaders):
                 carried += chunk
@@ -91,31 +93,36 @@ def split_plain(file: BinaryIO, advance: Callable[[int], None]) -> Plain | None:
             kinds = kinds[: leaders[-1]]
             inside = np.full(len(kinds), in_entities)
             for record in np.flatnonzero((kinds == _SECTION) | (kinds == _ENDSEC)):
-                in_entities = kinds[record] == _SECTION and values[heads[record] + 1].strip() == b"ENTITIES"
+                in_entities = (
+                    kinds[record] == _SECTION and values.text(heads[record] + 1).strip() == b"ENTITIES"
+                )
                 inside[record:] = in_entities
             kept = np.ones(cut, dtype=bool)
             if inside.any():
                 tags = _Tags(codes[heads[0] : cut], values[heads[0] : cut], kinds)
                 kept[heads[0] :] = ~_take_plain(tags, inside, plain, layers_of)
             edges = 2 * np.flatnonzero(np.diff(kept, prepend=False, append=False))
-            rest += [b"\n".join(lines[start:stop]) for start, stop in edges.reshape(-1, 2).tolist()]
-            carried = b"\n".join(lines[2 * cut :])
+            rest += [data[start:stop] for start, stop in lines.starts[edges].reshape(-1, 2).tolist()]
+            carried = data[lines.starts[2 * cut] :]
     except (ValueError, OverflowError):
         return None
-    plain.rest = b"\n".join([*rest, carried])
+    plain.rest = b"".join([*rest, carried])
     return plain
 
 
 class _Tags:
     """Whole records, each from one tag of code 0 to the next."""
 
-    def __init__(self, codes: Ints, values: NDArray[np.object_], kinds: Ints) -> None:
+    def __init__(self, codes: Ints, values: Lines, kinds: Ints) -> None:
         self.codes, self.values, self.kinds = codes, values, kinds
         self.record = np.cumsum(codes == 0) - 1
         self.padded = np.append(codes, [0, 0])
 
     def numbers(self, rows: Ints) -> Floats:
-        return np.fromiter(map(float, self.values[rows]), dtype=np.float64, count=len(rows))
+        return self.values[rows].numbers()
+
+    def texts(self, code: int, among: Bools) -> list[bytes]:
+        return self.values[np.flatnonzero((self.codes == code) & among)].texts()
 
     def count(self, rows: Ints | Bools) -> Ints:
         return np.bincount(self.record[rows], minlength=len(self.kinds))
@@ -199,9 +206,10 @@ def _take_plain(tags: _Tags, inside: Bools, plain: Plain, layers_of: _Memo) -> B
         starts = np.cumsum(sizes) - sizes
         around = counting_within(sizes + closed) % np.repeat(sizes, sizes + closed)
         vertices = vertices[np.repeat(starts, sizes + closed) + around]
-    layers = layers_of.of(tags.values[mine & (codes == 8) & leads[tags.record]])
+    of_leader = mine & leads[tags.record]
+    layers = layers_of.of(tags.texts(8, of_leader))
     plain.parts.append(Strokes.loose(vertices, sizes + closed, layers))
-    plain.owners.update(tags.values[mine & (codes == 330) & leads[tags.record]])
+    plain.owners.update(tags.texts(330, of_leader))
     keys, counts = np.unique(layers * _OTHER + kinds[leaders][taken], return_counts=True)
     for key, count in zip(keys, counts, strict=True):
         plain.entities[int(key // _OTHER), _TYPES[key % _OTHER]] += int(count)

@@ -60,7 +60,7 @@ class Label(NamedTuple):
     @property
     def form(self) -> str:
         """What the labels of a series have in common."""
-        return re.sub(r"\d+(?:[.,' ]\d+)*", "#", self.text)
+        return re.sub(r"\d+", "#", self.text)
 
 
 @lru_cache(maxsize=1 << 14)
