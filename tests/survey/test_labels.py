@@ -200,6 +200,22 @@ def test_a_series_outweighs_a_note(form, first, tmp_path):
     assert [(each.chainage_m, each.rivals) for each in sections] == [(first + n, ()) for n in (0, 10, 20)]
 
 
+def test_a_note_that_gives_the_chainage_is_a_listed_assumption(tmp_path):
+    (section,), notices = load(labelled(tmp_path, "North tunnel km 12.340"))
+    assert section.chainage_m == 12340
+    assert "chainage-assumed" in codes(notices.assumptions)
+
+
+@pytest.mark.parametrize(("last", "metres"), [("Niche km 12.370", 12370), ("Portal km 11.950", None)])
+def test_a_note_stands_in_for_a_missing_label_only_within_the_series(last, metres, tmp_path):
+    document, model = new()
+    for n, cut in enumerate(tunnel(4)):
+        draw(model, cut, lambda xy, n=n: np.add(xy, (20_000 * n, 0)))
+        label(model, cut.km if n < 3 else last, (20_000 * n, -1000))
+    sections, _ = load(saved(document, tmp_path / "a.dxf"), rails_layer="RAILS")
+    assert [each.chainage_m for each in sections] == [12340, 12350, 12360, metres]
+
+
 def test_a_height_beside_the_chainage_does_not_rival_it(tmp_path):
     (section,), notices = load(labelled(tmp_path, "412.345", "km 12.340", "4500"))
     assert (section.chainage_m, notices.warnings) == (12340, [])

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import shapely
 from outside import OUTSIDE, needs_outside
+from plain_sections import BOX_PROFILE
 from scans import REVERSE, Alignment, Scan, for_profile, lining, statuses
 
 from railclear.check.cloud.sweep import Sweep
@@ -201,3 +202,13 @@ def test_a_spiral_tunnel_is_checked_on_each_of_its_turns(tmp_path):
     }
     assert scanned == {"19 to 20": "encroaches", "21 to 22": "incomplete", "962 to 963": "encroaches"}
     assert results.points.checked == results.points.total
+
+
+@pytest.mark.parametrize(("uncertainty_mm", "encroaches"), [(5, False), (20, True)])
+def test_a_scanned_bed_encroaches_where_it_is_within_the_uncertainty(tmp_path, uncertainty_mm, encroaches):
+    profile, scan = tmp_path / "box.toml", Scan(tmp_path)
+    profile.write_text(BOX_PROFILE.replace("[1500, 100]", "[1500, 55]"))
+    rows = np.concatenate([lining(110.01, 110.99), [(110.5, 0, 48, 1)]])
+    results = scan.check(scan.write(rows), profile, uncertainty_mm=uncertainty_mm)
+    depths = [each.depth_mm for section in results.sections for each in section.governing.encroachments]
+    assert depths == [pytest.approx(13, abs=0.1)] * encroaches

@@ -38,8 +38,8 @@ def settle_chainages(
 ) -> None:
     """Fill `chainage_m`, its `rivals`, and `name` where a label gives one. It stays None rather than be guessed."""
     open_ = [cutout for cutout in cutouts if cutout.chainage_m is None]
-    if len(cutouts) == 1 and (label := parse_label(path.stem, is_name=True)):
-        cutouts[0].labels.append([label])
+    if named := parse_label(path.stem, is_name=True) if len(cutouts) == 1 else None:
+        cutouts[0].labels.append([named])
     labels = _Labels(open_, options.chainage_unit, line)
     chosen = {cutout: label for cutout in open_ if (label := labels.best(cutout))}
     unit = options.chainage_unit or _unit({c: n for c, n in chosen.items() if not n.is_metres}, line, notices)
@@ -48,6 +48,12 @@ def settle_chainages(
         if label.is_metres or unit:
             cutout.chainage_m = _metres(label, unit or "m")
             _add_rivals(cutout, label, labels.rivals(cutout, label), options, line, notices)
+    if noted := [
+        c
+        for c, label in chosen.items()
+        if labels.is_note(label) and c.chainage_m is not None and label is not named
+    ]:
+        notices.assume("chainage-assumed.note", text=chosen[noted[0]].text, chainage_m=noted[0].chainage_m)
     bare = [c for c, label in chosen.items() if label.trust < Trust.MARKED and c.chainage_m is not None]
     if bare:
         notices.assume("chainage-assumed.bare", text=chosen[bare[0]].text, chainage_m=bare[0].chainage_m)
@@ -72,6 +78,9 @@ class _Labels:
                 if self._uses[label.value] == 1:
                     holders[label.form, label.trust].add(cutout)
         self._series = {form for form, held in holders.items() if len(held) > max(1, len(cutouts) / 2)}
+        run = [n.value for own in self._own.values() for n in own if n.is_metres and self._is_in_series(n)]
+        step = float(np.diff(np.sort(run)).max()) if len(run) > 1 else 0.0
+        self._run_m = (min(run) - step, max(run) + step) if run else None
 
     def best(self, cutout: Cutout) -> Label | None:
         """Among equals, the first source's. Two unmarked numbers that nothing tells apart give none."""
@@ -106,7 +115,13 @@ class _Labels:
         """A bare number that several sections have is a dimension or a height."""
         return [n for n in self._own[cutout] if n.trust == Trust.MARKED or self._uses[n.value] == 1]
 
+    def is_note(self, label: Label) -> bool:
+        return self._support(label) == _Support.NOTE
+
     def _may_stand_alone(self, label: Label) -> bool:
+        if self.is_note(label) and self._run_m and label.is_metres:
+            # Where the others have a series, a note stands in for a label only within a step of it.
+            return self._run_m[0] <= label.value <= self._run_m[1]
         return bool(label.trust > Trust.FAINT or self._unit or (label.is_named and self._is_in_series(label)))
 
     def _is_in_series(self, label: Label) -> bool:
