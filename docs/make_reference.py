@@ -67,8 +67,9 @@ def settings_page():
 
     for name, model in JOB_TABLES.items():
         for key, setting in declared(model).items():
-            if not (name == "ranges" and key in Thresholds.model_fields):
-                add(setting, f"[[{name}]]" if name in ("tracks", "ranges") else f"[{name}]")
+            is_inherited = name == "corrections" and key in JOB_TABLES["survey"].model_fields
+            if not is_inherited and not (name == "ranges" and key in Thresholds.model_fields):
+                add(setting, f"[[{name}]]" if name in ("tracks", "ranges", "corrections") else f"[{name}]")
     in_jobs = set(found)
     for name in COMMANDS:
         for flag in command_named(name).flags:

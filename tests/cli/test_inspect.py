@@ -53,7 +53,7 @@ def test_two_tracks_a_wrong_header_and_odd_names(inspect, tmp_path):
     assert (seen["header_units"], seen["likely_units"]) == ("m", ["mm"])
     assert len(seen["sections"][0]["placed_by"]) == 2
     job = tomllib.loads(next((tmp_path / "out").glob("*.toml")).read_text(encoding="utf-8"))
-    assert job["survey"] == {"files": ["../Süd 'ost'.dxf"], "units": "mm", "rails_layer": "Schienen"}
+    assert job["survey"] == {"files": ["../Süd 'ost'.dxf"], "units": "mm"}
     assert job["tracks"] == [{"name": name, "profiles": ["en-gc"]} for name in "12"]
 
 

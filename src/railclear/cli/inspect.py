@@ -1,5 +1,6 @@
 """`railclear inspect`: show what the reader sees in a survey file."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -25,41 +26,50 @@ _MOST_ROWS = 40
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 @json_option
 def command(file: Path, as_json: bool, **arguments: Given) -> None:
-    """Show the layers, units and sections of FILE, a DXF drawing or a table.
+    """Show the layers, units and sections of FILE, a DXF drawing or a table, and why it is read so.
 
     It writes a picture, and a job file to start from. A job file that exists is never replaced.
     Track data settles chainages and places 3D sections as in a check, and goes into the job file.
     """
+    from railclear.errors import InputError
     from railclear.files import atomic_output, portable_name, write_text
     from railclear.formats.toml_files import validated
+    from railclear.job.resolve import resolve
     from railclear.job.starter import starter_job
+    from railclear.model.notices import Notices
     from railclear.model.settings.survey import SurveyOptions
     from railclear.report.scene.inspection import inspection_picture
     from railclear.report.writers.png import write_png
     from railclear.survey.drawings.inspection import inspect_survey
     from railclear.track.load import load_line
 
-    options = validated(SurveyOptions, arguments["survey"])
-    track = options_of("track", arguments["track"])
-    out = options_of("inspect", arguments["inspect"]).folder
+    own, job = options_of("inspect", arguments["inspect"]), None
+    options, track = validated(SurveyOptions, arguments["survey"]), options_of("track", arguments["track"])
+    if own.job:
+        if own.job.suffix.lower() != ".toml":
+            raise InputError.of("job-expected", file=own.job)
+        job = resolve([own.job], {"survey": arguments["survey"], "track": arguments["track"]}, Notices()).job
+        options, track = job.survey, job.tracks[0]
     line = load_line(track, cant_from_rails=True, check=False)
     inputs = [file, track.track_data] if track.track_data else [file]
     with progress_bar() as progress:
-        inspected = inspect_survey(file, options, progress, line)
+        inspected = inspect_survey(
+            file, options, progress, line, *((job.tracks, job.corrections) if job else ())
+        )
     document, stem = inspected.document, portable_name(file.stem)
-    picture, job = out / f"{stem}-inspect.png", out / f"{stem}.toml"
+    picture, starter = own.folder / f"{stem}-inspect.png", own.job or own.folder / f"{stem}.toml"
     with atomic_output(picture, inputs) as scratch:
         write_png(inspection_picture(inspected), scratch)
     document.written = [str(picture)]
-    if not job.exists():
-        write_text(job, starter_job(inspected, track, file, out), inputs)
-        document.written.append(str(job))
+    if not starter.exists():
+        write_text(starter, starter_job(inspected, track, file, own.folder), inputs)
+        document.written.append(str(starter))
     if as_json:
         click.echo(document.to_json())
     else:
         _show(document)
-    key = "cli:wrote" if str(job) in document.written else "cli:job-kept"
-    stderr().print(say(key, files=document.written, job=job), soft_wrap=True)
+    key = "cli:wrote" if str(starter) in document.written or job else "cli:job-kept"
+    stderr().print(say(key, files=document.written, job=starter), soft_wrap=True)
 
 
 def _show(document: "Inspection") -> None:
@@ -81,7 +91,37 @@ def _show(document: "Inspection") -> None:
             (each.name, chainage, size, "; ".join(dict.fromkeys(each.placed_by)) or "nothing yet")
         )
     _table((f"Sections: {len(sections)}", "Chainage m", "Size m", "Track placed by"), sections)
+    _table(("Decided", "As", "Where", "Why, and what else it could be"), _decided(document))
     print_notices(document)
+
+
+def _decided(document: "Inspection") -> list[tuple[str, str, str, str]]:
+    """A row for each decision on the file, and one for all sections that were decided alike."""
+    alike = defaultdict(list)
+    for section in document.sections:
+        for each in section.decisions:
+            # The table of sections has shown the chainages and tracks that nothing rivals.
+            if each.rivals or (each.about == "role" and each.value != "structure"):
+                rivals = tuple(rival.evidence for rival in each.rivals)
+                alike[each.about, each.value if each.about == "role" else "", each.evidence, rivals].append(
+                    (section.name, each)
+                )
+    rows = []
+    for each, names in [
+        *((each, []) for each in document.decisions),
+        *((own[0][1], [n for n, _ in own]) for own in alike.values()),
+    ]:
+        where = names[0] if len(names) == 1 else f"{len(names)} sections" if names else "the file"
+        layers = f" (on {', '.join(each.entities)})" if each.entities and each.about == "role" else ""
+        others = "".join(f"\nOr {_value(rival.value)}: {rival.evidence}" for rival in each.rivals)
+        rows.append((each.about, _value(each.value), where + layers, each.evidence + others))
+    return rows
+
+
+def _value(value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(f"{each:.10g}" for each in value[:2])
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def _table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

@@ -54,12 +54,14 @@ def prepare(
     clouds = [path for path in files if is_cloud(path)]
     drawings = [path for path in files if path not in clouds]
     delivery = Delivery()
-    if drawings:
+    if drawings or job.corrections:
         from railclear.survey.drawings.load import load_sections
 
         line = setup.base.tracks[0].line
         cant_bases = [track.profiles[0].cant_base_mm for track in setup.base.tracks]
-        delivery = load_sections(drawings, job.survey, job.tracks, line, notices, progress, cant_bases)
+        delivery = load_sections(
+            drawings, job.survey, job.tracks, line, notices, progress, cant_bases, job.corrections
+        )
     has_cant = any(
         place.rail_angle_rad is not None for each in delivery.sections for place in each.placements
     )

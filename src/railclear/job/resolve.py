@@ -129,6 +129,9 @@ def _record(job: Job, written: Table, given: Table) -> Iterator[SettingRecord]:
             origin: Any = "argument" if key in by_argument else "job" if key in by_job else "default"
             track = table.name if name == "tracks" else None
             yield SettingRecord(key=f"{name}.{key}", value=_saved(value), origin=origin, track=track)
+    for number, correction in enumerate(job.corrections, 1):
+        for key, value in correction.model_dump(exclude_unset=True).items():
+            yield SettingRecord(key=f"corrections.{number}.{key}", value=_saved(value), origin="job")
     by_argument = _flat(given.get("check", {}) | given["tracks"])
     for each in job.ranges:
         place = {"track": each.track, "from_m": each.from_m, "to_m": each.to_m}

@@ -12,7 +12,7 @@ from railclear.model.document import Settings
 from railclear.model.settings.cloud import CloudOptions
 from railclear.model.settings.criteria import CheckTable, RangeTable
 from railclear.model.settings.output import OutputTable, Project
-from railclear.model.settings.survey import SurveyTable
+from railclear.model.settings.survey import Correction, SurveyTable
 from railclear.model.settings.tables import TrackTable
 
 
@@ -32,6 +32,7 @@ class Job(Settings):
     check: CheckTable = Field(default_factory=CheckTable)
     tracks: list[TrackTable] = Field(min_length=1)
     ranges: list[_Range] = Field(default_factory=list)
+    corrections: list[Correction] = Field(default_factory=list)
     output: OutputTable = Field(default_factory=OutputTable)
 
     @model_validator(mode="after")

@@ -12,9 +12,19 @@ from railclear.model.settings.criteria import one_or_more
 from railclear.model.settings.declaration import Topic
 
 READING, PLACING = Topic("Reading the survey"), Topic("Placing the track in the survey")
+CORRECTING = Topic("Correcting one file or one section")
 Units = Literal["mm", "cm", "m", "ft", "in"]
 Split = Literal["auto", "none", "position", "layer", "block", "z"]
 Patterns = Annotated[tuple[str, ...], one_or_more]
+_OF_A_WHOLE_FILE = (
+    "units",
+    "scale",
+    "vertical_scale",
+    "split",
+    "join_points",
+    "label_layers",
+    "chainage_unit",
+)
 
 
 class Placing(Settings):
@@ -87,6 +97,39 @@ class SurveyTable(SurveyOptions):
     files: Annotated[list[Path], one_or_more] = READING(
         None, "Files, folders or wildcards.", ..., min_length=1
     )
+
+
+class Correction(SurveyOptions):
+    """One of a job's `[[corrections]]`: settings of `[survey]` for one file or one section."""
+
+    file: str | None = CORRECTING(None, "The file's name, or a pattern.", unset="every file", min_length=1)
+    section: str | None = CORRECTING(
+        None, "The section's name, id or chainage in m.", unset="the whole file", coerce_numbers_to_str=True
+    )
+    box: tuple[float, float, float, float] | None = CORRECTING(
+        None, "What lies wholly between two corners [x, y, x, y], in drawing units, gets the role."
+    )
+    role: Literal["ignored", "structure", "section"] | None = CORRECTING(
+        None, "What the box is. Without a box, ignored leaves the section out."
+    )
+
+    @property
+    def settings(self) -> dict[str, object]:
+        return {key: getattr(self, key) for key in SurveyOptions.model_fields if key in self.model_fields_set}
+
+    @property
+    def is_for_section(self) -> bool:
+        return self.section is not None or self.role == "section"
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if bool(self.box) != bool(self.role) and not (self.section and self.role == "ignored"):
+            raise InputError.of("key-invalid.box-and-role")
+        if not self.role and not self.settings:
+            raise InputError.of("key-invalid.correction-empty")
+        if self.is_for_section and (keys := [key for key in self.settings if key in _OF_A_WHOLE_FILE]):
+            raise InputError.of("key-invalid.whole-file", key=keys[0])
+        return self
 
 
 class TrackPlacing(Placing):

@@ -15,6 +15,7 @@ JOB_TABLES: dict[str, type[Settings]] = {
     "check": criteria.CheckTable,
     "tracks": TrackTable,
     "ranges": criteria.RangeTable,
+    "corrections": survey.Correction,
     "output": output.OutputTable,
 }
 TABLES: dict[str, type[Settings]] = JOB_TABLES | {

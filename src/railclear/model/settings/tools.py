@@ -51,6 +51,7 @@ class InspectOptions(Settings):
     folder: Path = EXPORT(
         "--out", "Where the picture and the job file go.", Path(), unset="here", form="folder"
     )
+    job: Path | None = EXPORT("--job", "Read the file as this job does, with its corrections.", form="file")
 
 
 class CalcOptions(AtChainage):

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from railclear.formats.dxf.drawing import Drawing
+from railclear.formats.dxf.drawing import Drawing, Strokes
 from railclear.model.section import LeftOut, Section, Survey
 from railclear.survey.drawings.interpretation import (
-    DOUBTFUL_ROLES,
+    CHECKED_ROLES,
     SURE_ROLES,
     Decision,
     Interpretation,
@@ -16,8 +16,6 @@ from railclear.survey.drawings.interpretation import (
 )
 from railclear.survey.drawings.sheet import View
 from railclear.survey.drawings.sources import Source
-
-_CHECKED = (*SURE_ROLES, *DOUBTFUL_ROLES)
 
 
 def apply(source: Source, interpretation: Interpretation) -> list[Section]:
@@ -47,10 +45,9 @@ def survey_of(
     drawing: Drawing, view: View, roles: Sequence[Decision], span_mm: tuple[float, float]
 ) -> Survey:
     """The geometry that is held against the gauge."""
-    checked = [role for role in roles if role.value in _CHECKED]
-    strokes = drawing.strokes.take(np.concatenate([np.empty(0, np.int64), *(n.strokes for n in checked)]))
-    strokes = strokes.with_vertices(view(strokes.vertices))
-    own = np.repeat([_CHECKED.index(n.value) for n in checked], [len(n.strokes) for n in checked])
+    checked = [role for role in roles if role.value in CHECKED_ROLES]
+    strokes = strokes_of(drawing, view, checked)
+    own = np.repeat([CHECKED_ROLES.index(n.value) for n in checked], [len(n.strokes) for n in checked])
     # Doubt goes by layer, so doubtful strokes get a layer of their own.
     count, kind = len(drawing.layers), np.maximum(own - len(SURE_ROLES) + 1, 0).astype(np.int64)
     present, layers = np.unique(strokes.layers + count * kind, return_inverse=True)
@@ -61,7 +58,7 @@ def survey_of(
     ]
     is_point, segments = strokes.sizes == 1, strokes.segments()
     segment_layers = np.repeat(layers, strokes.sizes - 1)
-    if (is_ground := own == _CHECKED.index("ground")).any():
+    if (is_ground := own == CHECKED_ROLES.index("ground")).any():
         is_beyond = (segments[..., 0].max(axis=1) < span_mm[0]) | (segments[..., 0].min(axis=1) > span_mm[1])
         is_here = ~(is_beyond & np.repeat(is_ground, strokes.sizes - 1))
         segments, segment_layers = segments[is_here], segment_layers[is_here]
@@ -69,12 +66,18 @@ def survey_of(
     return Survey(points, layers[is_point], segments, segment_layers, tuple(names) or ("0",), tuple(unsure))
 
 
+def strokes_of(drawing: Drawing, view: View, roles: Iterable[Decision]) -> Strokes:
+    """On the sheet, role after role."""
+    strokes = drawing.strokes.take(np.concatenate([np.empty(0, np.int64), *(n.strokes for n in roles)]))
+    return strokes.with_vertices(view(strokes.vertices))
+
+
 def count_left_out(drawing: Drawing, roles: Iterable[Decision]) -> Counter[tuple[str, str]]:
     """By layer name and reason."""
     return Counter(
         (drawing.layers[layer], role.value)
         for role in roles
-        if role.value not in _CHECKED
+        if role.value not in CHECKED_ROLES
         for layer in drawing.strokes.layers[role.strokes].tolist()
     )
 

@@ -1,24 +1,25 @@
 """From a drawing to its sections, for one choice of units."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
 from railclear.errors import InputError
 from railclear.formats.dxf.drawing import LARGEST_COORDINATE, Drawing, Strokes
-from railclear.geometry.arrays import Bools, Ints
+from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.messages import Message
 from railclear.model.notices import Notices
-from railclear.model.settings.survey import SurveyOptions
+from railclear.model.settings.survey import Correction, Placing, SurveyOptions, TrackPlacing
 from railclear.survey.drawings.boxes import members_by, parted
 from railclear.survey.drawings.errors import PlaceError
-from railclear.survey.drawings.flat import flat_cutouts
+from railclear.survey.drawings.flat import cutout_of, flat_cutouts
 from railclear.survey.drawings.groups import by_depth
 from railclear.survey.drawings.interpretation import Decision
 from railclear.survey.drawings.labels import Label
 from railclear.survey.drawings.marks import find_marks
-from railclear.survey.drawings.placing import Way, no_mark
+from railclear.survey.drawings.placing import Way, no_mark, ways_of
 from railclear.survey.drawings.sheet import MILLIMETRES, Cutout, Marker, Sheet, View
 from railclear.survey.drawings.upright import THICKEST_HALF_MM, is_upright, upright_cutouts
 from railclear.survey.layers import matches
@@ -33,11 +34,6 @@ _WAYS = {
     "layer": Message("decided:by-layer"),
     "position": Message("decided:by-position"),
 }
-_FURNITURE = {
-    "grid": Message("decided:grid"),
-    "table": Message("decided:table"),
-    "frame": Message("decided:frame"),
-}
 
 
 @dataclass(frozen=True)
@@ -45,6 +41,36 @@ class Request:
     options: SurveyOptions
     ways: Sequence[Way]
     line: Line
+    corrections: Sequence[Correction] = ()
+    """Those for single sections of the file."""
+    applied: Sequence[Correction] = ()
+    """Those that `options` and `ways` have taken in."""
+
+    def for_file(self, path: Path, corrections: Sequence[Correction]) -> "Request":
+        own = [each for each in corrections if each.file is None or _is_named(path, each.file)]
+        request = replace(self, corrections=[each for each in own if each.is_for_section])
+        return request.with_settings([each for each in own if not each.is_for_section])
+
+    def with_settings(self, corrections: Sequence[Correction]) -> "Request":
+        """A way to place the track replaces the first track's."""
+        options, (first, *others) = self.options, self.ways
+        for each in corrections:
+            unplaced = dict.fromkeys(Placing.model_fields) if each.ways_given else {}
+            options = options.model_copy(update=unplaced | each.settings)
+            if each.ways_given:
+                (first,) = ways_of(
+                    options,
+                    [TrackPlacing(name=first.track)],
+                    [first.cant_base_mm] if first.cant_base_mm else [],
+                )
+            first = replace(first, from_left=each.track_from_left or first.from_left)
+        ways = [replace(way, position=options.track_position) for way in (first, *others)]
+        return replace(self, options=options, ways=ways, applied=[*self.applied, *corrections])
+
+    def boxed(self, drawing: Drawing, role: str) -> Bools:
+        """Which strokes a correction gives the role."""
+        boxes = (in_box(drawing, each.box) for each in self.applied if each.box and each.role == role)
+        return np.any([np.zeros(len(drawing.strokes), dtype=bool), *boxes], axis=0)
 
     @property
     def markers(self) -> list[Marker]:
@@ -58,8 +84,6 @@ class Found:
     origin: tuple[float, float] | None
     """The first track's, if it is stated."""
     split: Decision = field(default_factory=lambda: Decision("sections", "none", Message("decided:whole")))
-    left_out: list[Decision] = field(default_factory=list)
-    """The roles of strokes that are in no cutout."""
     notices: Notices = field(default_factory=Notices)
     scale: str = "inferred"
     """How the units are known, short of rails: 'stated', 'declared' or 'inferred'."""
@@ -78,7 +102,7 @@ class Selection:
     """Their numbers in the drawing."""
 
     @classmethod
-    def of(cls, drawing: Drawing, request: Request) -> "Selection":
+    def of(cls, drawing: Drawing, request: Request, among: Ints | None = None) -> "Selection":
         strokes, is_structure = drawing.strokes, structure_layers(drawing, request.options)
         block_layers = np.array([*(reference.layer for reference in drawing.references), -1])
         on_marker = {}
@@ -94,6 +118,10 @@ class Selection:
         if not is_structure[strokes.layers].any():
             raise _empty(drawing)
         kept = np.flatnonzero(np.any([is_structure[strokes.layers], *on_marker.values()], axis=0))
+        kept = kept if among is None else np.intersect1d(kept, among)
+        kept = kept[~request.boxed(drawing, "ignored")[kept]]
+        if not len(kept) and among is None:
+            raise InputError.of("survey-empty.corrections")
         strokes = strokes if len(kept) == len(strokes) else strokes.take(kept)
         return cls(
             drawing, request, strokes, is_structure, {m: on[kept] for m, on in on_marker.items()}, kept
@@ -102,6 +130,11 @@ class Selection:
     def sheet(self, view: View) -> Sheet:
         seen = self.strokes.with_vertices(view(self.strokes.vertices))
         return Sheet(self.drawing, view, seen, self.is_structure, self.on_marker, self.kept)
+
+    def alone(self, view: View, home: Floats) -> Cutout:
+        """As one section."""
+        words = view(np.array([text.position for text in self.drawing.texts]).reshape(-1, 3))[:, :2]
+        return cutout_of(self.sheet(view), np.arange(len(self.kept)), words, home, by_shape=False)
 
     def in_drawing(self, units: str) -> Found:
         """The sections of a DXF drawing."""
@@ -124,13 +157,10 @@ class Selection:
                 found.split = Decision("sections", "planes", Message("decided:by-plane"))
                 return found
             sheet = self._from_the_side(units)
-        marked_tracks = sum(way.marker is not None for way in self.request.ways)
-        found.cutouts, furniture, way = flat_cutouts(sheet, texts, options, marked_tracks)
-        found.split = Decision("sections", way, _WAYS[way])
-        for kind, evidence in _FURNITURE.items():
-            if own := [piece.members for piece in furniture if piece.kind == kind]:
-                members = np.unique(np.concatenate(own))
-                found.left_out.append(Decision("role", kind, evidence, sheet.numbers[members]))
+        marked = sum(not (way.origin or way.offset_mm) for way in self.request.ways)
+        found.cutouts, way = flat_cutouts(sheet, texts, options, marked)
+        rivals = (Decision("sections", "none", Message("decided:one-section")),) * (len(found.cutouts) > 1)
+        found.split = Decision("sections", way, _WAYS[way], rivals=rivals)
         if np.ptp(sheet.strokes.vertices[:, 2]) > _FLAT_MM and len(found.cutouts) == 1:
             found.notices.assume("depth-ignored")
         return self._with_marks(found)
@@ -165,6 +195,17 @@ class Selection:
         if rails := [marker for marker in self.on_marker if marker.kind == "rails"]:
             raise PlaceError.of("track-unplaced.rails-3d", no_rails=no_mark(rails[0]))
         raise PlaceError.of("track-unplaced.3d")
+
+
+def in_box(drawing: Drawing, box: tuple[float, float, float, float]) -> Bools:
+    low, high = np.sort(np.reshape(box, (2, 2)), axis=0)
+    return ((low <= drawing.strokes.low[:, :2]) & (drawing.strokes.high[:, :2] <= high)).all(axis=1)
+
+
+def _is_named(path: Path, pattern: str) -> bool:
+    """By its name, with as many of its folders as the pattern has."""
+    parts = pattern.replace("\\", "/").removeprefix("./").split("/")
+    return matches("/".join(path.resolve().parts[-len(parts) :]), ["/".join(parts)])
 
 
 def on_layers(drawing: Drawing, patterns: Sequence[str]) -> Bools:

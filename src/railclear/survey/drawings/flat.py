@@ -15,40 +15,42 @@ from railclear.survey.drawings.boxes import as_shapes, bounds_of, members_by, ne
 from railclear.survey.drawings.furniture import find_furniture, without
 from railclear.survey.drawings.groups import Group, find_groups
 from railclear.survey.drawings.labels import Label, Trust, parse_label
-from railclear.survey.drawings.marks import find_marks
+from railclear.survey.drawings.marks import find_marks, rails_on_any_layer, sure
 from railclear.survey.drawings.repeats import HIGHEST_GROUND_MM, lie_side_by_side
 from railclear.survey.drawings.sheet import Cutout, Furniture, Sheet
 from railclear.survey.drawings.texts import label_of, labels_near
 
 _SAME_SIZE, _LIKE_SIZE = 1.3, 2.5
 _MOST_PARTS_OF_A_BRIDGE = 3
-_LEAST_PITCH_MM = 6000.0
+_LEAST_PITCH_MM, _ROOM_FOR_SEVERAL_MM = 6000.0, 16_000.0
 
 
 def flat_cutouts(
-    sheet: Sheet, texts: list[Text], options: SurveyOptions, marked_tracks: int
-) -> tuple[list[Cutout], list[Furniture], str]:
-    """The sections, the furniture, and the way in which the sheet was split."""
+    sheet: Sheet, texts: list[Text], options: SurveyOptions, tracks: int
+) -> tuple[list[Cutout], str]:
+    """The sections, and the way in which the sheet was split. `tracks` is how many a section should have marked."""
     way, groups = find_groups(sheet, texts, options.split)
     by_position = options.split == "auto" or (not groups and options.split != "none")
+    may_find_rails = by_position and not (
+        sheet.on_marker or options.origin or options.track_position == "stated"
+    )
     groups = groups or [Group(np.arange(len(sheet.strokes)))]
     taken = {id(text) for group in groups for text in group.texts}
-    free = _Labels(sheet, [text for text in texts if id(text) not in taken])
-    cutouts, furniture = [], []
+    free, cutouts = _Labels(sheet, [text for text in texts if id(text) not in taken]), []
     words = sheet.view(np.array([text.position for text in texts]).reshape(-1, 3))[:, :2]
     for group in groups:
-        own = _Labels(sheet, group.texts)
-        marks = find_marks(sheet, group.members)
-        members = sheet.structure_among(group.members, marks)
         home = sheet.view.scales * (options.origin or (0.0, 0.0))
         home = home if group.insertion_mm is None else home + group.insertion_mm
-        pieces = find_furniture(sheet, members, np.array([mark.centre_mm for mark in marks] or [home]), words)
-        furniture += pieces
-        found = [Cutout(sheet, without(members, pieces), marks)]
+        # The rails of many small groups are found later, in one go.
+        has_room = len(groups) == 1 or group.size_mm.max() > _ROOM_FOR_SEVERAL_MM
+        whole, own = (
+            cutout_of(sheet, group.members, words, home, may_find_rails and has_room),
+            _Labels(sheet, group.texts),
+        )
+        found = [whole]
         if by_position:
-            labels = own if own.labels or len(groups) > 1 else free
-            found = _by_position(found[0], pieces, labels, options, marked_tracks, home)
-        _give_furniture(found, pieces)
+            found = _by_position(whole, own if own.labels or len(groups) > 1 else free, options, tracks, home)
+        _give_furniture(found, whole.furniture)
         own.give_to(found)
         _name(found, group, stated_origin=options.origin is not None and len(groups) == 1)
         cutouts += found
@@ -57,7 +59,21 @@ def flat_cutouts(
             cutout.base_mm = None
     if len(groups) == 1 or len(_apart(cutouts)) == len(cutouts):
         free.give_to(cutouts)
-    return cutouts, furniture, "position" if len(cutouts) > max(len(groups), 1) else way
+    return cutouts, "position" if len(cutouts) > len(groups) else way
+
+
+def cutout_of(sheet: Sheet, members: Ints, words: Floats, home: Floats, by_shape: bool) -> Cutout:
+    """The strokes, parted into track marks, furniture and the rest. Without marks, the track is at `home`."""
+    marks = rails_on_any_layer(sheet, members) if by_shape else find_marks(sheet, members)
+    members = sheet.structure_among(members, marks)
+    pieces = find_furniture(
+        sheet, members, np.array([mark.centre_mm for mark in sure(marks)] or [home]), words
+    )
+    if by_shape and any(piece.kind == "grid" for piece in pieces):  # its lines may run through the rails
+        members = without(np.concatenate([members, *(mark.members for mark in marks)]), pieces)
+        marks = rails_on_any_layer(sheet, np.unique(members))
+        members = sheet.structure_among(np.unique(members), marks)
+    return Cutout(sheet, without(members, pieces), marks, furniture=pieces)
 
 
 class _Labels:
@@ -101,32 +117,29 @@ def _name(found: list[Cutout], group: Group, stated_origin: bool) -> None:
 
 
 def _by_position(
-    whole: Cutout,
-    furniture: list[Furniture],
-    labels: _Labels,
-    options: SurveyOptions,
-    marked_tracks: int,
-    home: Floats,
+    whole: Cutout, labels: _Labels, options: SurveyOptions, tracks: int, home: Floats
 ) -> list[Cutout]:
-    marks = whole.marks
-    if not marks:
-        return _in_frames(whole, furniture) or _with_unmarked(whole, home, labels, options)
-    parts = [whole]
-    if len(marks) > marked_tracks:
-        parts = _between_tracks(whole, whole.members, options)
-    if not options.track_from_left:
-        parts = [
-            each
-            for part in parts
-            for each in (
-                _off_the_ground(part, labels, options) if len(part.marks) > marked_tracks else [part]
-            )
-        ]
-    found = []
-    for part in parts:
-        for each in _with_unmarked(part, part.marks[0].centre_mm, labels, options):
-            each.ground = part.ground
-            found.append(each)
+    """Cut between the sure tracks, then cut out what looks like a section and has none."""
+    marks = sure(whole.marks)
+    parts, found = [Cutout(whole.sheet, whole.members, marks)], []
+    if len(marks) > tracks:
+        parts = _between_tracks(parts[0], whole.members, options)
+    for row in parts:
+        is_row = len(row.marks) > tracks and not options.track_from_left
+        for part in _off_the_ground(row, labels, options) if is_row else [row]:
+            framed = [] if marks else _in_frames(part, whole.furniture)
+            for each in framed or _with_unmarked(
+                part, part.marks[0].centre_mm if marks else home, labels, options
+            ):
+                each.ground = part.ground
+                found.append(each)
+    if others := [mark for mark in whole.marks if mark.track and not mark.track.is_sure]:
+        boxes, centres = (
+            np.array([each.box() for each in found]),
+            np.array([mark.centre_mm for mark in others]),
+        )
+        for mark, own in dict(zip(*nearest(centres, centres, boxes[:, 0], boxes[:, 1]), strict=True)).items():
+            found[own].marks = [*found[own].marks, others[mark]]
     return found
 
 
@@ -209,6 +222,8 @@ def _give_furniture(cutouts: list[Cutout], furniture: list[Furniture]) -> None:
     """To each section, the largest frame that holds it and no other."""
     if not furniture:
         return
+    for cutout in cutouts:
+        cutout.furniture = []
     low, high = np.array([b.low for b in furniture]), np.array([b.high for b in furniture])
     boxes = np.array([cutout.box() for cutout in cutouts])
     for piece, own in zip(*nearest(low, high, boxes[:, 0], boxes[:, 1]), strict=True):

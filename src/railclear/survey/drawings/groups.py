@@ -16,7 +16,7 @@ from railclear.geometry.arrays import Floats, Ints
 from railclear.model.settings.survey import Split
 from railclear.survey.drawings.boxes import as_shapes, bounds_of, members_by, nearest, parted, touching
 from railclear.survey.drawings.labels import Trust, parse_label
-from railclear.survey.drawings.marks import find_marks
+from railclear.survey.drawings.marks import find_marks, rails_on_any_layer, sure
 from railclear.survey.drawings.sheet import LEAST_SECTION_MM, Sheet
 from railclear.survey.drawings.texts import label_of
 
@@ -71,8 +71,8 @@ def _sections_among(
     for part, size in zip(parts, (high - low)[:, :2], strict=True):
         part.size_mm = size
     wide = [part for part in parts if part.size_mm.max() >= LEAST_SECTION_MM]
-    sure = wide if forced else [part for part in parts if part.has_chainage]
-    if len(sure) < 2 and not forced:
+    known = wide if forced else [part for part in parts if part.has_chainage]
+    if len(known) < 2 and not forced:
         kinds = defaultdict(list)
         for part in wide:
             kinds[part.series].append(part)
@@ -81,12 +81,12 @@ def _sections_among(
         for own in [*kinds.values(), *apart]:
             shown = [part for part in _sample(own) if is_one(part)] if len(own) > 1 else []
             if len(shown) > 1 and _are_several(sheet, shown, are_like=own is not wide):
-                sure = own if own is not wide else list(filter(is_one, wide))
+                known = own if own is not wide else list(filter(is_one, wide))
                 break
         else:
-            sure = [part for part in sure if part in wide]
-    names = {part.series for part in sure if "#" in part.series}
-    chosen = set(sure)
+            known = [part for part in known if part in wide]
+    names = {part.series for part in known if "#" in part.series}
+    chosen = set(known)
     return [part for part in parts if part in chosen or part.series in names]
 
 
@@ -112,7 +112,7 @@ def _has_track(sheet: Sheet, part: Group, or_round_it: bool = False) -> bool:
             sheet.strokes.high[:, :2] <= high
         )
         members = np.flatnonzero(is_in.all(axis=1))
-    marks = find_marks(sheet, members)
+    marks = find_marks(sheet, members) if sheet.on_marker else sure(rails_on_any_layer(sheet, members))
     return bool(marks) and len(sheet.structure_among(members, marks)) > 0
 
 

@@ -11,12 +11,14 @@ from railclear.geometry.frames import Frame
 from railclear.messages import Message
 from railclear.model.notices import Doubt, Evidence, Notices
 from railclear.model.section import Placement, Rival
+from railclear.model.settings.survey import Correction
 from railclear.survey.drawings.sheet import View
 
 About = Literal["units", "sections", "chainage", "track", "role"]
 SURE_ROLES = ("structure", "ground")
 DOUBTFUL_ROLES = ("doubtful", "doubtful frame")
 """They count for the margins, but show no side to be surveyed. Any other role is a reason for leaving out."""
+CHECKED_ROLES = (*SURE_ROLES, *DOUBTFUL_ROLES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +52,9 @@ class Reading:
     doubts: tuple[Doubt, ...] = ()
     rivals: tuple[Rival, ...] = ()
     decisions: tuple[Decision, ...] = ()
-    """On its extent, its chainage and its tracks."""
+    """On its chainage and its tracks."""
+    marked_mm: tuple[float | None, ...] = ()
+    """The nominal gauge of each track that is marked in it, from the left. None for an axis mark."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +67,8 @@ class Interpretation:
     left_out: tuple[Decision, ...]
     """The roles of the strokes that are in no section."""
     notices: Notices
+    corrections: tuple[Correction, ...] = ()
+    """Those that were applied."""
 
     @property
     def roles(self) -> list[Decision]:

@@ -9,11 +9,12 @@ from railclear.errors import InputError, SettingError
 from railclear.messages import Message
 from railclear.model.notices import Notices
 from railclear.model.section import LeftOut, Section
-from railclear.model.settings.survey import SurveyOptions, TrackPlacing
+from railclear.model.settings.survey import Correction, SurveyOptions, TrackPlacing
 from railclear.progress import Progress, silent
 from railclear.survey.delivery import Delivery
 from railclear.survey.drawings.account import left_out_of
 from railclear.survey.drawings.apply import apply, count_left_out
+from railclear.survey.drawings.corrections import doubt_idle
 from railclear.survey.drawings.errors import doubt_on_file
 from railclear.survey.drawings.finding import Request, structure_layers
 from railclear.survey.drawings.placing import ways_of
@@ -34,14 +35,16 @@ def load_sections(
     notices: Notices,
     progress: Progress = silent,
     cant_bases_mm: Sequence[float] = (),
+    corrections: Sequence[Correction] = (),
 ) -> Delivery:
     """A file that cannot be used becomes an error in `notices`, and the rest are still read."""
-    request, delivery = Request(options, ways_of(options, tracks, cant_bases_mm), line), Delivery()
+    common, delivery = Request(options, ways_of(options, tracks, cant_bases_mm), line), Delivery()
     left_out: Counter[tuple[str, str]] = Counter()
     layers: set[str] = set()
-    strays = 0
+    strays, used = 0, set[int]()
     for done, path in enumerate(paths):
         progress("Reading surveys", done, len(paths))
+        request = common.for_file(path, corrections)
         try:
             source = open_source(path, request, progress if len(paths) < _MANY_FILES else silent)
         except InputError as error:
@@ -50,15 +53,20 @@ def load_sections(
         layers.update(source.drawing.layers)
         try:
             interpretation = propose(source, request)
+        except SettingError:
+            raise
         except InputError as error:
             notices.fail(doubt_on_file(path, error).within(Message("place:file", file=path)))
             continue
         notices.extend(interpretation.notices)
+        used.update(map(id, interpretation.corrections))
         strays += sum(len(role.strokes) for role in interpretation.roles if role.value == "stray point")
-        left_out += left_out_of(source.drawing, structure_layers(source.drawing, options))
+        left_out += left_out_of(source.drawing, structure_layers(source.drawing, request.options))
         left_out += count_left_out(source.drawing, interpretation.left_out)
         delivery.sections += apply(source, interpretation)
         delivery.files_read.append(path)
+    if len(delivery.files_read) == len(paths):
+        doubt_idle(corrections, used, notices)
     if options.chainage_m is not None and len(delivery.sections) > 1:
         raise SettingError.of("chainage-ambiguous.stated", sections=len(delivery.sections))
     for pattern in (*options.layers, *options.ignore_layers, *options.label_layers) if layers else ():
@@ -67,7 +75,11 @@ def load_sections(
     delivery.sections = _with_unique_ids(delivery.sections)
     delivery.left_out = [LeftOut(*key, count) for key, count in sorted(left_out.items())]
     if strays:
-        notices.warn("strays-left-out.sections", count=strays, distance_mm=options.stray_mm)
+        notices.warn(
+            "strays-left-out.sections",
+            count=strays,
+            distance_mm=max(n.stray_mm or 0 for n in (options, *corrections)),
+        )
     return delivery
 
 

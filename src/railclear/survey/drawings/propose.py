@@ -1,27 +1,34 @@
 """Every guess about one file, gathered into an interpretation."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from railclear.formats.dxf.blocks import DxfFile
+from railclear.errors import SettingError
+from railclear.formats.dxf.drawing import Drawing
 from railclear.messages import Message
 from railclear.model.notices import Doubt, Evidence, Notices
+from railclear.model.settings.survey import Correction, SurveyOptions
 from railclear.survey.drawings.account import remark_on_layers, too_wide, unread_of
 from railclear.survey.drawings.apply import survey_of
 from railclear.survey.drawings.chainages import settle_chainages
+from railclear.survey.drawings.corrections import Corrected, corrected, cut_out_boxes
 from railclear.survey.drawings.drawn_gauges import recognise
 from railclear.survey.drawings.finding import Found, Request, structure_layers
 from railclear.survey.drawings.interpretation import Decision, Interpretation, Reading
+from railclear.survey.drawings.marks import sure
 from railclear.survey.drawings.misplacing import doubts_on_placing
 from railclear.survey.drawings.placing import Placer, Tracks
-from railclear.survey.drawings.roles import roles_in
+from railclear.survey.drawings.roles import furniture_roles, roles_in
 from railclear.survey.drawings.sheet import MILLIMETRES, Cutout
 from railclear.survey.drawings.sources import Source
 from railclear.survey.drawings.units import choose_units
 
 _GROUND_REACH_MM = 5000.0
+_MIXED_GAUGE_MM = 750.0
+"""Pairs of rails whose centres are nearer than this are one track."""
 
 
 def propose(source: Source, overrides: Request) -> Interpretation:
@@ -34,40 +41,36 @@ def propose(source: Source, overrides: Request) -> Interpretation:
         coarse, found = found, source.finder(overrides, drawing)(found.units)
         found.notices.extend(coarse.notices)
         found.scale = coarse.scale
-    cutouts, remarks = found.cutouts, found.notices
-    if options.chainage_m is None:
-        settle_chainages(cutouts, source.path, options, overrides.line, remarks)
-    else:
-        for cutout in cutouts:
-            cutout.chainage_m = options.chainage_m
-    if all(cutout.chainage_m is not None for cutout in cutouts):
-        cutouts.sort(key=lambda cutout: cutout.distance_m or cutout.chainage_m or 0)
+    boxed = cut_out_boxes(found, overrides)
+    _settle_chainages(source, found, overrides)
+    requests, applied = _corrected(source, found, overrides, boxed)
 
-    is_structure = structure_layers(drawing, options)
-    unread, wide = unread_of(drawing, is_structure), too_wide(drawing, is_structure, unit_mm)
-    placer, readings, checked, doubtful = (
-        Placer(overrides.ways, cutouts, options.frame, remarks),
-        [],
-        set[int](),
-        set[int](),
-    )
-    for number, cutout in enumerate(cutouts, 1):
-        cutout.doubts[:0] = unread
-        reading = _read(source, found, cutout, number, placer, overrides)
+    remarks, readings, checked, doubtful = found.notices, [], set[int](), set[int]()
+    uncorrected = [cutout for cutout in found.cutouts if requests.get(cutout) is overrides]
+    common = Placer(overrides.ways, uncorrected, options.frame, remarks) if uncorrected else None
+    on_file = _doubts_on_file(drawing, overrides, unit_mm)
+    for number, cutout in enumerate(found.cutouts, 1):
+        if (request := requests.get(cutout)) is None:
+            continue
+        is_common = request is overrides
+        placer = (
+            common if common and is_common else Placer(request.ways, [cutout], request.options.frame, remarks)
+        )
+        unread, wide = on_file if is_common else _doubts_on_file(drawing, request, unit_mm)
+        cutout.doubts = [*unread, *cutout.doubts]
+        reading = _read(source, found, cutout, number, placer, request)
         layers = _layers_in(source, reading, "structure", "ground", "doubtful")
         doubts = [wide[drawing.layers[n]] for n in sorted(layers) if drawing.layers[n] in wide]
         readings.append(replace(reading, doubts=(*reading.doubts, *doubts)) if doubts else reading)
         if reading.placements:
             checked |= layers
             doubtful |= _layers_in(source, reading, "doubtful")
+    left_out = _left_out(drawing, found, overrides, readings)
     remark_on_layers(drawing, checked, doubtful, unit_mm, remarks)
-    roles = [role for reading in readings for role in reading.roles]
-    if any(role.value == "doubtful frame" for role in roles):
+    if any(role.value == "doubtful frame" for reading in readings for role in reading.roles):
         remarks.assume("frame-checked")
-    is_taken = np.zeros(len(drawing.strokes), dtype=bool)
-    for role in roles:
-        is_taken[role.strokes] = True
-    left_out = tuple(replace(role, strokes=role.strokes[~is_taken[role.strokes]]) for role in found.left_out)
+    if any(role.value == "grid" for role in left_out):
+        remarks.assume("grid-left-out")
 
     notices = Notices()
     in_order = Counter(way.marker for way in overrides.ways if way.marker and not way.from_left)
@@ -75,27 +78,92 @@ def propose(source: Source, overrides: Request) -> Interpretation:
         notices.assume("track-order-assumed")
     notices.extend(source.notices)
     notices.extend(remarks, Message("place:file", file=source.path.name))
-    return Interpretation(units, found.split, unit_mm, tuple(readings), left_out, notices)
+    return Interpretation(units, found.split, unit_mm, tuple(readings), left_out, notices, tuple(applied))
+
+
+def _settle_chainages(source: Source, found: Found, request: Request) -> None:
+    """And put the sections in their order."""
+    cutouts, stated = found.cutouts, request.options.chainage_m
+    if stated is None:
+        settle_chainages(cutouts, source.path, request.options, request.line, found.notices)
+    elif len(cutouts) > 1:
+        raise SettingError.of("chainage-ambiguous.stated", sections=len(cutouts))
+    else:
+        cutouts[0].chainage_m = stated
+    if all(cutout.chainage_m is not None for cutout in cutouts):
+        cutouts.sort(key=lambda cutout: cutout.distance_m or cutout.chainage_m or 0)
+
+
+def _corrected(
+    source: Source, found: Found, request: Request, boxed: Corrected
+) -> tuple[dict[Cutout, Request], list[Correction]]:
+    """The settings of each section that is not left out; and the corrections that were applied."""
+    requests, applied = {}, list(request.applied)
+    for number, cutout in enumerate(found.cutouts, 1):
+        names = {f"#{number}", _short(cutout), *_id_and_name(source, found, cutout, number)}
+        named = (n for n in request.corrections if n.role != "section" and n.section in names)
+        own = [*boxed.get(cutout, ()), *named]
+        applied += own
+        if not own:
+            requests[cutout] = request
+        elif any(each.role == "ignored" and not each.box for each in own):
+            found.notices.warn("section-left-out", name=own[-1].section)
+        else:
+            found.cutouts[number - 1], its_own = corrected(cutout, own, request)
+            requests[found.cutouts[number - 1]] = its_own
+    return requests, applied
+
+
+def _doubts_on_file(
+    drawing: Drawing, request: Request, unit_mm: float
+) -> tuple[list[Doubt], dict[str, Doubt]]:
+    is_structure = structure_layers(drawing, request.options)
+    return unread_of(drawing, is_structure), too_wide(drawing, is_structure, unit_mm)
+
+
+def _left_out(
+    drawing: Drawing, found: Found, request: Request, readings: list[Reading]
+) -> tuple[Decision, ...]:
+    is_free = structure_layers(drawing, request.options)[drawing.strokes.layers]
+    for role in (role for reading in readings for role in reading.roles):
+        is_free[role.strokes] = False
+    roles = [
+        replace(role, strokes=role.strokes[is_free[role.strokes]]) for role in furniture_roles(found.cutouts)
+    ]
+    if request.corrections or request.applied:
+        for role in roles:
+            is_free[role.strokes] = False
+        roles.append(Decision("role", "correction", Message("decided:corrected"), np.flatnonzero(is_free)))
+    return tuple(role for role in roles if len(role.strokes))
 
 
 def _read(
     source: Source, found: Found, cutout: Cutout, number: int, placer: Placer, request: Request
 ) -> Reading:
     """Place the tracks. Where that fails, the first doubt says why."""
-    stem, options, sheet, is_alone = source.path.stem, request.options, cutout.sheet, len(found.cutouts) == 1
-    short = f"{cutout.chainage_m:.3f}".rstrip("0").rstrip(".") if cutout.chainage_m is not None else ""
-    own = stem if is_alone else f"{stem}:{short or cutout.name or f'#{number}'}"
-    name = cutout.name or short
-    has_rails = any(mark.marker.kind == "rails" for mark in cutout.marks)
-    evidence: dict[Evidence, str] = {"input": "read", "scale": "rails" if has_rails else found.scale}
+    options, sheet = request.options, cutout.sheet
     tracks, doubts = cutout.stopped_by or placer.place(cutout), list(cutout.doubts)
+    own_id, name = _id_and_name(source, found, cutout, number)
     if isinstance(tracks, Doubt):
         doubts.insert(0, tracks)
-        tracks, name = Tracks((), [], ""), name or _place_of(cutout, number)
+        tracks, name = (
+            Tracks((), [], ""),
+            _place_of(cutout, number) if name == own_id != source.path.stem else name,
+        )
+    marks = sorted(sure(cutout.marks), key=lambda mark: mark.centre_mm[0])
+    has_rails = any(mark.track for mark in marks) or (
+        any(n.rails for n in tracks.placements) and not tracks.doubts
+    )
+    evidence: dict[Evidence, str] = {"input": "read", "scale": "rails" if has_rails else found.scale}
     centres = np.array([placement.origin_mm for placement in tracks.placements]).reshape(-1, 2)
-    roles = roles_in(cutout, tracks.marks, centres, options)
-    gauges = recognise(sheet, cutout.members, roles, tracks.placements, options)
-    roles, doubts = gauges.roles, doubts + gauges.doubts
+    stated = cutout.members[:0]
+    if any(each.role == "structure" for each in request.applied):
+        stated = np.unique(np.concatenate([cutout.members, *(piece.members for piece in cutout.furniture)]))
+        stated = stated[request.boxed(sheet.drawing, "structure")[sheet.numbers[stated]]]
+    roles = roles_in(cutout, tracks.marks, centres, options, stated)
+    open_to_doubt = np.setdiff1d(cutout.members, stated) if len(stated) else cutout.members
+    gauges = recognise(sheet, open_to_doubt, roles, tracks.placements, options)
+    roles, doubts = gauges.roles, [*doubts, *gauges.doubts, *tracks.doubts]
     reach = [
         *np.array(cutout.box())[:, 0],
         *centres[:, 0] - _GROUND_REACH_MM,
@@ -104,15 +172,18 @@ def _read(
     span_mm = float(min(reach)), float(max(reach))
     if tracks.placements:
         evidence["place"] = tracks.ground
-        if any(placement.rails for placement in tracks.placements) and not tracks.doubts:
-            evidence["scale"] = "rails"
-        doubts += tracks.doubts
-        may_be_a_sheet = is_alone and options.split != "none" and isinstance(source.content, DxfFile)
+        may_be_a_sheet = len(found.cutouts) == 1 and options.split != "none" and not source.is_table
         survey = survey_of(sheet.drawing, sheet.view, roles, span_mm)
         doubts += doubts_on_placing(cutout, tracks.ground, centres, survey, may_be_a_sheet, found.notices)
+    gauge_rivals = gauges.rivals(lambda own: survey_of(sheet.drawing, sheet.view, own, span_mm))
+    apart = [
+        n
+        for n, last in zip(marks, [None, *marks], strict=False)
+        if not last or n.centre_mm[0] - last.centre_mm[0] > _MIXED_GAUGE_MM
+    ]
     return Reading(
-        id=own,
-        name=stem if is_alone else name or own,
+        id=own_id,
+        name=name,
         view=sheet.view,
         depth_mm=_depth_mm(cutout),
         roles=tuple(roles),
@@ -123,17 +194,68 @@ def _read(
         placements=tracks.placements,
         evidence=evidence,
         doubts=tuple(doubts),
-        rivals=(
-            *cutout.rivals,
-            *tracks.rivals,
-            *gauges.rivals(lambda own: survey_of(sheet.drawing, sheet.view, own, span_mm)),
-        ),
-        decisions=tuple(_decisions(cutout, tracks)),
+        rivals=(*cutout.rivals, *tracks.rivals, *gauge_rivals),
+        decisions=(_on_chainage(cutout, options), *_on_tracks(cutout, tracks, doubts)),
+        marked_mm=tuple(mark.track.nominal_mm if mark.track else None for mark in apart),
     )
 
 
-def _decisions(cutout: Cutout, tracks: Tracks) -> list[Decision]:
-    return []
+def _short(cutout: Cutout) -> str:
+    return f"{cutout.chainage_m:.3f}".rstrip("0").rstrip(".") if cutout.chainage_m is not None else ""
+
+
+def _id_and_name(source: Source, found: Found, cutout: Cutout, number: int) -> tuple[str, str]:
+    if len(found.cutouts) == 1:
+        return source.path.stem, source.path.stem
+    own_id = f"{source.path.stem}:{_short(cutout) or cutout.name or f'#{number}'}"
+    return own_id, cutout.name or _short(cutout) or own_id
+
+
+def _on_chainage(cutout: Cutout, options: SurveyOptions) -> Decision:
+    chainage_m = cutout.chainage_m
+    labels = (label for source in cutout.labels for label in source)
+    texts = [n.text for n in labels if chainage_m in (round(n.value, 6), round(1000 * n.value, 6))]
+    if options.chainage_m is not None:
+        evidence = Message("decided:chainage-stated")
+    elif chainage_m is None:
+        evidence = Message("decided:chainage-none")
+    elif cutout.distance_m is not None:
+        evidence = Message("decided:chainage-position")
+    else:
+        evidence = (
+            Message("decided:chainage-label", text=texts[0]) if texts else Message("decided:chainage-depth")
+        )
+    rivals = (
+        Decision("chainage", n.changes["chainage_m"], n.text)
+        for n in cutout.rivals
+        if "chainage_m" in n.changes
+    )
+    return Decision("chainage", chainage_m, evidence, rivals=tuple(rivals))
+
+
+def _on_tracks(cutout: Cutout, tracks: Tracks, doubts: list[Doubt]) -> Iterator[Decision]:
+    if not tracks.placements:
+        yield Decision("track", None, doubts[0].text)
+    to_source = cutout.sheet.view.to_source(_depth_mm(cutout))
+    for n, track in enumerate(tracks.placements):
+        at, *others = (
+            (to_source @ (*each.origin_mm, 1)).round(6).tolist()
+            for each in (track, *(rival.changes["placements"][n] for rival in tracks.rivals))
+        )
+        rivals = (
+            Decision("track", other, r.text)
+            for other, r in zip(others, tracks.rivals, strict=True)
+            if other != at
+        )
+        own = [m.members for m in tracks.marks if abs(m.centre_mm[0] - track.origin_mm[0]) < _MIXED_GAUGE_MM]
+        evidence = Message("decided:track", track=track.track, method=track.method)
+        yield Decision(
+            "track",
+            at,
+            evidence,
+            cutout.sheet.numbers[np.concatenate([cutout.members[:0], *own])],
+            tuple(rivals),
+        )
 
 
 def _layers_in(source: Source, reading: Reading, *roles: str) -> set[int]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from railclear.geometry.arrays import Floats
 from railclear.survey.drawings.boxes import bounds_of, members_by, parted, touching
-from railclear.survey.drawings.sheet import Cutout
+from railclear.survey.drawings.sheet import LEAST_SECTION_MM, Cutout
 
 HIGHEST_GROUND_MM = 1500.0
 """Above the running plane. It takes in platforms."""
@@ -14,6 +14,7 @@ _LIKE_SIZE = 1.5
 _BY_THE_TRACK_MM, _FAR_FROM_IT_MM = 5000.0, 10_000.0
 _LEAST_PITCH_MM = (5000.0, 2500.0)
 _IN_LINE_MM = (500.0, 1500.0)
+_NEIGHBOURS_MM = ((-7000.0, 7000.0), (-2000.0, 10_000.0))
 """Each pair holds the value for a row and for a column."""
 
 
@@ -39,16 +40,31 @@ def lie_side_by_side(cutouts: list[Cutout], origin: tuple[float, float] | None) 
 
 
 def repeats_itself(cutout: Cutout, centre: Floats) -> bool:
-    """Whether what stands by the track is drawn again farther along a row or a column."""
+    """Whether what stands by the track, or something like a section, is drawn again along a row or a column."""
     strokes = cutout.sheet.strokes
     low, high = strokes.low[cutout.members, :2] - centre, strokes.high[cutout.members, :2] - centre
     if len(low) < 2:
         return False
+    if not cutout.marks and _has_a_part_elsewhere(low, high):
+        return True
     width = high[:, 0].max() - low[:, 0].min()
     is_ground = (high[:, 1] < HIGHEST_GROUND_MM) & (high[:, 0] - low[:, 0] > 0.6 * width)
     for axis, own in ((0, ~is_ground), (1, np.ones_like(is_ground))):
         parts = members_by(parted(low[own, axis], high[own, axis], _GAP_MM)) if own.any() else []
         if len(parts) > 1 and _has_a_copy(*bounds_of(low[own], high[own], parts), axis):
+            return True
+    return False
+
+
+def _has_a_part_elsewhere(low: Floats, high: Floats) -> bool:
+    """Of a low section without rails, whether a part stands clear of the rest where no neighbour of the track would."""
+    if (high - low)[:, 1].max() >= LEAST_SECTION_MM:
+        return False
+    for axis, (least, most) in enumerate(_NEIGHBOURS_MM):
+        corner, other = bounds_of(low, high, members_by(parted(low[:, axis], high[:, axis], _GAP_MM)))
+        is_part = (other - corner).max(axis=1) >= _LEAST_PART_MM
+        is_elsewhere = (other[:, axis] < least) | (corner[:, axis] > most)
+        if (is_part & is_elsewhere).any() and not is_elsewhere.all():
             return True
     return False
 

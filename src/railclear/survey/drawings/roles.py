@@ -12,11 +12,17 @@ from railclear.survey.drawings.sheet import Cutout, TrackMark
 from railclear.survey.layers import matches
 from railclear.survey.strays import are_stray
 
+_FURNITURE = {
+    "grid": Message("decided:grid"),
+    "table": Message("decided:table"),
+    "frame": Message("decided:frame"),
+}
+
 
 def roles_in(
-    cutout: Cutout, used: list[TrackMark], centres: Floats, options: SurveyOptions
+    cutout: Cutout, used: list[TrackMark], centres: Floats, options: SurveyOptions, stated: Ints
 ) -> list[Decision]:
-    """Rails of tracks that are not checked stay structure; axis marks never do."""
+    """Rails of tracks that are not checked stay structure; axis marks never do. `stated` is said to be structure."""
     sheet, layers, roles = cutout.sheet, cutout.sheet.strokes.layers, []
 
     def decide(role: str, members: Ints, evidence: Message) -> None:
@@ -30,6 +36,9 @@ def roles_in(
             decide(role, mark.members, Message("decided:marks-track"))
         else:
             members = np.append(members, sheet.structure_among(mark.members, used))
+    if len(stated):
+        decide("structure", stated, Message("decided:corrected"))
+        members = members[~np.isin(members, stated)]
     if options.stray_mm and len(points := members[sheet.strokes.sizes[members] == 1]):
         segments = sheet.strokes.take(members).segments()
         stray = points[are_stray(sheet.strokes.low[points, :2], segments, options.stray_mm)]
@@ -60,8 +69,22 @@ def roles_in(
         if len(centres) and (options.split == "none" or may_be_structure(n, cutout, centres))
     ]
     if kept:
-        near = np.unique(np.concatenate([border.members for border in kept]))
-        is_named = np.array([matches(sheet.drawing.layers[n], options.layers) for n in layers[near]])
+        near = np.setdiff1d(np.concatenate([piece.members for piece in kept]), stated)
+        is_named = np.array(
+            [matches(sheet.drawing.layers[n], options.layers) for n in layers[near]], dtype=bool
+        )
         decide("structure", near[is_named], Message("decided:structure"))
         decide("doubtful frame", near[~is_named], Message("decided:frame-near"))
+    return roles
+
+
+def furniture_roles(cutouts: list[Cutout]) -> list[Decision]:
+    """Of all that looks like furniture, each stroke once. A section may keep some of it as doubtful."""
+    roles, taken = [], np.empty(0, dtype=np.int64)
+    rival = Decision("role", "structure", Message("decided:furniture-rival"))
+    for kind, evidence in _FURNITURE.items():
+        own = [each.sheet.numbers[n.members] for each in cutouts for n in each.furniture if n.kind == kind]
+        if own:
+            roles.append(Decision("role", kind, evidence, np.setdiff1d(np.concatenate(own), taken), (rival,)))
+            taken = np.append(taken, roles[-1].strokes)
     return roles
