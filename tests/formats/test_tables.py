@@ -1,8 +1,10 @@
 import zipfile
+from contextlib import nullcontext
 
 import numpy as np
 import openpyxl
 import pytest
+import xlsxwriter
 
 from railclear.errors import InputError
 from railclear.formats.tables import CHAINAGE_NAMES, Column, read_table, text, workbook
@@ -151,4 +153,84 @@ def test_workbook_refusals(tmp_path, monkeypatch):
         read_table(path, COLUMNS)
     path.write_bytes(path.read_bytes()[:300])
     with pytest.raises(InputError, match="damaged"):
+        read_table(path, COLUMNS)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        *(
+            (name, "cp1250")
+            for name in ("Luč", "Ključ oboka", "točke", "Obloga šč", "Oświetlenie łuku", "Ostění č")
+        ),
+        *(
+            (name, "cp1252")
+            for name in ("Gewölbe Süd", "lumière", "Høyde på", "caffè", "Señal", "Rohr ø 30°")
+        ),
+        *((name, "cp850") for name in ("Gewölbe Süd", "Träger", "clé de voûte")),
+        ("Ključ škatle", "cp852"),
+    ],
+)
+def test_names_tell_the_code_page_where_the_headers_cannot(tmp_path, name, encoding):
+    assert read(tmp_path, f"station;x;note\n1;2;{name}\n", encoding).texts("note") == [name]
+
+
+@pytest.mark.parametrize("end", ["\r\n", "", "\r\n\x1a"])
+def test_joined_files_keep_their_byte_order_marks(tmp_path, end):
+    content = "".join(f"\ufeffsep=;\r\nstation;x\r\n{n};2{end}" for n in (1, 3))
+    assert values(read(tmp_path, content)) == [[1, 3], [2, 2]]
+
+
+def test_a_point_beside_whole_numbers_marks_thousands(tmp_path):
+    assert values(read(tmp_path, "station;x\n950;-1.705\n1.250;-139\n")) == [[950, 1250], [-1705, -139]]
+    assert values(read(tmp_path, "km;x\n12.340;1.550\n12.350;139\n")) == [[12340, 12350], [1550, 139]]
+    assert values(read(tmp_path, "station;x\n950.000;0\n1.250;139\n")) == [[950, 1.25], [0, 139]]
+    with pytest.raises(InputError, match="decimals or thousands"):
+        values(read(tmp_path, "station;x\n950;1\n1.255;2\n"))
+
+
+def rewritten(path, change):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: change(archive.read(name)) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part)
+    return path
+
+
+def test_a_cell_that_is_merged_downwards_holds_for_its_rows_also_in_strict_open_xml(tmp_path):
+    def change(part):
+        for old, new in {
+            b"schemas.openxmlformats.org/spreadsheetml/2006/main": b"purl.oclc.org/ooxml/spreadsheetml/main",
+            b"schemas.openxmlformats.org/officeDocument/2006": b"purl.oclc.org/ooxml/officeDocument",
+            b"</row></sheetData>": b'</row></sheetData><mergeCells><mergeCell ref="A2:A9"/></mergeCells>',
+        }.items():
+            part = part.replace(old, new)
+        return part
+
+    path = rewritten(book(tmp_path, a=[["station", "x"], [5, 1], [None, 2]]), change)
+    assert values(read_table(path, COLUMNS)) == [[5, 5], [1, 2]]
+
+
+def test_error_values_are_neither_blank_nor_comments(tmp_path):
+    with pytest.raises(InputError, match=r"row 3.*'#REF!' is not a number"):
+        values(read_table(book(tmp_path, a=[["station", "x"], [1, 2], ["#REF!", "#N/A"]]), COLUMNS))
+
+
+@pytest.mark.parametrize("result", [0, 120])
+def test_a_placeholder_is_no_result_of_a_formula(tmp_path, result):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as made:
+        sheet = made.add_worksheet()
+        sheet.write_row(0, 0, ["station", "x"])
+        sheet.write(1, 0, 0)
+        sheet.write_formula(1, 1, "=0.12*1000", None, result)
+    with pytest.raises(InputError, match="without results") if result == 0 else nullcontext():
+        assert values(read_table(tmp_path / "a.xlsx", COLUMNS)) == [[0], [120]]
+
+
+def test_a_cell_in_the_far_corner_does_not_fill_the_memory(tmp_path):
+    path = rewritten(
+        book(tmp_path, a=[["station", "x"], [1, 2]]), lambda part: part.replace(b'"B2"', b'"XFD1048576"')
+    )
+    with pytest.raises(InputError, match="cells for a workbook"):
         read_table(path, COLUMNS)

@@ -151,14 +151,15 @@ def test_mistakes_in_a_job(job, text, message):
         railclear.check_survey(job(text))
 
 
-def test_what_a_folder_holds_besides_is_named(job):
+def test_a_dwg_without_its_dxf_is_refused(job):
     path = job(HEAD + BOX_TRACK)
-    (path.parent / "surveys" / "more").mkdir()
     (path.parent / "surveys" / "km 1.100.dwg").write_bytes(b"AC1032")
     (path.parent / "surveys" / "km 1.400.dwg").write_bytes(b"AC1032")
     results = railclear.check_survey(path)
-    assert "km 1.100.dwg, more/" in results.warnings[0].message
     assert ["km 1.400.dwg" in notice.message for notice in results.errors] == [True]
+    assert [each.why for each in results.ledger if each.fate == "annotation" and each.item == "file"] == [
+        "copy"
+    ]
 
 
 @pytest.mark.parametrize(

@@ -10,13 +10,13 @@ import numpy as np
 from railclear.check.register import read_register
 from railclear.check.setup import Range, Regime, Setup, Track
 from railclear.errors import InputError, SettingError
-from railclear.formats.clouds import is_cloud
 from railclear.gauge.profile import Profile, find_profile, refuse_unknown_settings, warn_of_idle_kinds
 from railclear.job.inputs import survey_files
 from railclear.job.resolve import Resolved, Table, resolve
 from railclear.job.spec import Job
 from railclear.messages import Message
-from railclear.model.notices import Notices
+from railclear.model.ledger import LedgerEntry
+from railclear.model.notices import Doubt, Notices
 from railclear.model.results import SettingRecord
 from railclear.model.settings.criteria import Criteria, RangeTable
 from railclear.model.settings.track import TrackOptions
@@ -51,8 +51,7 @@ def prepare(
     with_working = job.output.folder is not None or not working_for_reports_only
     setup = _setup(resolved, notices, job.survey.track_position != "stated")
     files = survey_files(job, notices)
-    clouds = [path for path in files if is_cloud(path)]
-    drawings = [path for path in files if path not in clouds]
+    drawings, clouds = files.drawings, files.clouds
     delivery = Delivery()
     if drawings or job.corrections:
         from railclear.survey.drawings.load import load_sections
@@ -68,6 +67,8 @@ def prepare(
     if not has_cant and any(np.isnan(track.line.state.tilt_mm).any() for track in setup.base.tracks):
         setup = _setup(resolved, notices, False)
     setup = replace(setup, with_working=with_working)
+    delivery.ledger[:0] = [*_ledger_of(drawings, delivery, job, notices), *files.ledger]
+    _refuse_missing_layers(job, delivery, bool(clouds), notices)
     _warn_of_idle_patterns(job, delivery, notices)
     if clouds and (ways := [way for track in job.tracks for way in track.ways_given]):
         raise InputError.of("cloud-option.track-placed", key=ways[0])
@@ -139,6 +140,25 @@ def _naming_the_job(resolved: Resolved) -> Iterator[None]:
         if resolved.job_file is None or resolved.parameters_given:
             raise
         raise error.within(Message("place:file", file=resolved.job_file)) from None
+
+
+def _ledger_of(drawings: list[Path], delivery: Delivery, job: Job, notices: Notices) -> Iterator[LedgerEntry]:
+    read, named = set(delivery.files_read), set(job.survey.files)
+    if found := [path.name for path in drawings if path not in read and path not in named]:
+        notices.warn("files-not-read", names=found[:6])
+    for path in drawings:
+        yield LedgerEntry(file=str(path), item="file", fate="checked" if path in read else "unread")
+
+
+def _refuse_missing_layers(job: Job, delivery: Delivery, has_clouds: bool, notices: Notices) -> None:
+    """A slip in a name leaves out the layer that was meant. The layers of a cloud are its classes."""
+    known = [*delivery.layers, *map(str, range(256) if has_clouds else ())]
+    for given in (*job.survey.layers, *job.survey.label_layers) if delivery.layers else ():
+        for pattern in [given] if given in known else filter(str.strip, given.split(",")):
+            if not any(matches(layer, [pattern]) for layer in known):
+                notices.fail(
+                    Doubt.of("input", "layer-missing.asked", pattern=pattern, layers=sorted(delivery.layers))
+                )
 
 
 def _warn_of_idle_patterns(job: Job, delivery: Delivery, notices: Notices) -> None:

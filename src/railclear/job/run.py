@@ -13,6 +13,7 @@ from railclear.check.unused import question_unused
 from railclear.files import sha256
 from railclear.job.prepare import Prepared
 from railclear.model.document import notice_fields
+from railclear.model.ledger import LedgerEntry
 from railclear.model.notices import Doubt, Notices
 from railclear.model.results import InputFile, ProfileRecord, Results
 from railclear.model.verdict import judge
@@ -57,6 +58,7 @@ def run(prepared: Prepared, progress: Progress = silent) -> Outcome:
         thresholds=setup.base.criteria.thresholds,
         settings=prepared.settings,
         left_out=prepared.delivery.left_out,
+        ledger=[*prepared.delivery.ledger, *_cloud_files(prepared, checksums, notices)],
         points=account,
         sections=sections,
     )
@@ -84,6 +86,18 @@ def write_outcome(
     return write_reports(
         results, output.folder, inputs=read, extra=extra, progress=progress, **output.choices
     )
+
+
+def _cloud_files(prepared: Prepared, checksums: Mapping[Path, str], notices: Notices) -> list[LedgerEntry]:
+    faulty = {error.scope.file for error in notices.errors if error.denies == "input"}
+    return [
+        LedgerEntry(
+            file=str(path),
+            item="file",
+            fate="checked" if path in checksums and str(path) not in faulty else "unread",
+        )
+        for path in prepared.clouds
+    ]
 
 
 def _inputs(prepared: Prepared, cloud_checksums: Mapping[Path, str]) -> list[InputFile]:

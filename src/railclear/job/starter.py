@@ -84,7 +84,10 @@ def _survey_lines(inspected: Inspected) -> list[str]:
         for layer in inspected.drawing.strokes.layers[role.strokes]
     }
     if not options.drawn_gauge and (asked := sorted(gauges - set(sure))):
-        lines += [f"# There is the shape of a gauge outline on {_toml(asked)}. If it is one:", '# drawn_gauge = "ignore"']
+        lines += [
+            f"# There is the shape of a gauge outline on {_toml(asked)}. If it is one:",
+            '# drawn_gauge = "ignore"',
+        ]
     checked = (layer for layer in document.layers if layer.use == "structure")
     if unsure := [layer.name for layer in checked if layer.hidden or is_named_like_annotation(layer.name)]:
         lines.append("# These layers are checked as structure. If they are none:")
@@ -114,7 +117,10 @@ def _layers_by_kind(inspected: Inspected) -> dict[str, list[str]]:
         for layer in np.unique(strokes.layers).tolist():
             own = strokes.take(strokes.layers == layer)
             by_track = np.array(
-                [to_track(own.vertices[:, :2] - n.origin_mm, n.rail_angle_rad or 0.0) for n in reading.placements]
+                [
+                    to_track(own.vertices[:, :2] - n.origin_mm, n.rail_angle_rad or 0.0)
+                    for n in reading.placements
+                ]
             )
             is_overhead = ((_WIRE_MM[0] < by_track) & (by_track < _WIRE_MM[1])).all(axis=2).any(axis=0).all()
             is_wire = is_overhead and (own.high - own.low)[:, :2].max() <= _LARGEST_WIRE_MM

@@ -14,6 +14,7 @@ from railclear.model.document import Document, Record
 from railclear.model.gauge import SideName
 from railclear.model.geometry_fields import PointArray, SegmentArray, Shape
 from railclear.model.kinds import Kind
+from railclear.model.ledger import LedgerEntry
 from railclear.model.notices import Doubt, Evidence, Notice
 from railclear.model.section import LeftOut, Rails
 from railclear.model.settings.criteria import Direction, Thresholds
@@ -338,6 +339,8 @@ class Results(Document):
     settings: list[SettingRecord] = Field(default_factory=list)
     left_out: list[LeftOut] = Field(default_factory=list)
     """What belongs to no single section."""
+    ledger: list[LedgerEntry] = Field(default_factory=list)
+    """What became of each file, sheet, numeric cell and entity."""
     points: PointAccount | None = None
     sections: list[SectionResult] = Field(default_factory=list)
     chapters: list[Chapter] = Field(default_factory=list)

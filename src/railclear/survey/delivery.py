@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from railclear.formats.tables import TABLE_SUFFIXES
+from railclear.model.ledger import LedgerEntry
 from railclear.model.section import LeftOut, Section
 
 SURVEY_SUFFIXES = (".dxf", ".dwg", *TABLE_SUFFIXES)
@@ -16,3 +17,6 @@ class Delivery:
     left_out: list[LeftOut] = field(default_factory=list)
     """What belongs to no single section."""
     files_read: list[Path] = field(default_factory=list)
+    ledger: list[LedgerEntry] = field(default_factory=list)
+    """Of what is inside the files that were read."""
+    layers: set[str] = field(default_factory=set)

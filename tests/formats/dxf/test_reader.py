@@ -249,3 +249,60 @@ def test_real_files_give_what_ezdxf_draws(name):
     size = max(np.ptp(np.reshape(expected.bounds, (2, 2)), axis=0))
     # ezdxf draws arcs as Bézier curves, which are off by up to 0.03 % of the radius.
     assert gap(read_dxf(path).drawing(size * 1e-4), expected) < size * 1e-3 + 0.002
+
+
+@pytest.mark.parametrize("end", [6.28318531, 6.2832, 6.3])
+def test_a_full_turn_that_is_rounded_up_stays_one(end, read):
+    document, model = new()
+    model.add_ellipse((0, 0), (3000, 0), 1, 0, end)
+    assert gap(read(document), circle(0, 0, 3000, 0, 360)) < 0.1
+
+
+@pytest.mark.parametrize("in_hatch", [False, True])
+def test_a_closed_spline_has_the_span_back_to_its_first_point(in_hatch, read):
+    points = [(1000, 0), (0, 1000), (-1000, 0), (0, -1000)]
+    document, model = new()
+    if in_hatch:
+        model.add_hatch().paths.add_edge_path().add_spline(points, periodic=1)
+    else:
+        model.add_spline(points).closed = True
+    # A periodic cubic through the corners of a square has the slope 1.5 there, so a span's middle is at 11/16.
+    lines = shapely.multilinestrings(read(document).strokes.segments())
+    assert max(lines.distance(shapely.Point(687.5 * x, 687.5 * y)) for x in (1, -1) for y in (1, -1)) < 0.1
+
+
+def test_a_spline_follows_a_tangent_that_only_one_end_has(read):
+    document, model = new()
+    model.add_spline([(0, 0), (1000, 0)]).dxf.start_tangent = (0, 1, 0)
+    # The cubic with that slope at 0 and no bend at 1.
+    expected = curve(lambda t: 500 * t * t * (3 - t), lambda t: 500 * t * (1 - t) * (2 - t), 0, 1)
+    assert gap(read(document), expected) < 0.1
+
+
+def test_a_thickness_is_reported_unless_it_is_seen_end_on(read):
+    document, model = new()
+    model.add_line((0, 0), (9, 9), {"thickness": 5})
+    assert not read(document).unread
+    model.add_point((0, 0, 9))
+    assert [str(kind) for _, kind in read(document).unread] == ["LINE with a thickness"]
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        (entities("0 LWPOLYLINE 8 A 90 2 70 1 10 3000 20 0 42 1 10 -3000 20 0"), HALF_DISC),
+        (entities("0 ELLIPSE 10 0 20 0 8 A 11 3000 21 0 40 1 41 0 42 6.2832"), circle(0, 0, 3000, 0, 360)),
+        (
+            entities("0 TEXT 8 A 1 note 10 0 20 0 0 CIRCLE 8 A 10 0 20 0 40 3000").replace("note", "note\n"),
+            circle(0, 0, 3000, 0, 360),
+        ),
+    ],
+)
+def test_the_liberties_of_small_programs_are_no_damage(content, expected, tmp_path):
+    (tmp_path / "a.dxf").write_text(content)
+    drawing = read_dxf(tmp_path / "a.dxf").drawing(FLATNESS)
+    assert gap(drawing, expected) < 0.1
+    assert shapely.multilinestrings(drawing.strokes.segments()).length == pytest.approx(
+        expected.length, abs=1
+    )
+    assert (drawing.damage, drawing.unread, drawing.layers[drawing.strokes.layers[0]]) == ([], {}, "A")

@@ -105,9 +105,25 @@ class DxfFile:
             row = np.argmin((np.abs(vertices) < LARGEST_COORDINATE).all(axis=1))
             layer = account.layers[strokes.layers[np.searchsorted(strokes.starts, row, side="right") - 1]]
             raise InputError.of("not-a-number.dxf", file=self.path, layer=layer)
+        unread = account.unread + self._extruded(vertices)
         return replace(
-            account, strokes=strokes, frozen=np.concatenate(frozen), unshown=np.concatenate(unshown)
+            account,
+            strokes=strokes,
+            unread=unread,
+            frozen=np.concatenate(frozen),
+            unshown=np.concatenate(unshown),
         )
+
+    def _extruded(self, vertices: Floats) -> Counter[tuple[int, str | Message]]:
+        """A thickness changes nothing in a drawing that lies flat."""
+        counts: Counter[tuple[int, str | Message]] = Counter()
+        for block, copies in self._copies.items():
+            spread = np.ptp(vertices, axis=0) if block.extruded and len(vertices) else np.zeros(3)
+            if spread[2] > 1e-4 * spread[:2].min():
+                for copy in copies:
+                    for (layer, kind), count in block.extruded.items():
+                        counts[layer or copy.layer, Message("dxf:extruded", kind=kind)] += count
+        return counts
 
     def _strokes(self, tolerance: float) -> Iterator[tuple[Strokes, Bools, Bools]]:
         """Of each block's copies; and which of them are frozen, and which unshown."""

@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import groupby
 
 import numpy as np
-from ezdxf.math import OCS, BSpline, Vec3
+from ezdxf.math import OCS, BSpline, Vec3, fit_points_to_cad_cv
 
 from railclear.formats.dxf.drawing import Strokes, counting_within
 from railclear.geometry.arrays import Floats, Ints
@@ -12,6 +13,7 @@ from railclear.geometry.arrays import Floats, Ints
 _WIDEST_STEP_RAD = math.pi / 12
 _MOST_STEPS = 100_000
 _STRAIGHT_BULGE = 1e-9
+_ROUNDING_RAD = 0.02
 
 
 @dataclass
@@ -83,9 +85,33 @@ class Shapes:
 
 
 def sweep_between(start: float, end: float) -> float:
-    """Anticlockwise. Equal angles give the full turn, which keeps more space free than none."""
+    """Anticlockwise. Equal angles give the full turn, and so does one that was rounded up, as to 6.2832."""
     sweep = (end - start) % math.tau
-    return math.tau if sweep < 1e-12 else sweep
+    is_rounded_up = end - start > math.tau and sweep < _ROUNDING_RAD
+    return math.tau if sweep < 1e-12 or is_rounded_up else sweep
+
+
+def spline_through(points: list[Vec3], start: Vec3 | None, end: Vec3 | None, closed: bool) -> BSpline:
+    """The cubic that CAD draws through fit points, with their chords as its parameter."""
+    points = [point for point, _ in groupby(points)]
+    if closed and not points[0].isclose(points[-1]):
+        points.append(points[0])
+    if not closed and bool(start) == bool(end):
+        return fit_points_to_cad_cv(points, [start, end] if start and end else None)
+    from scipy.interpolate import make_interp_spline
+
+    corners = np.array([point.xyz for point in points])
+    corners[-1] = corners[0] if closed else corners[-1]
+    along = np.r_[0, np.cumsum(np.linalg.norm(np.diff(corners, axis=0), axis=1))]
+    ends = tuple([(1, each.normalize().xyz) if each else (2, (0, 0, 0))] for each in (start, end))
+    curve = make_interp_spline(along, corners, bc_type="periodic" if closed and not (start or end) else ends)
+    # A Bézier curve for each span, since ezdxf takes periodic knots amiss.
+    thirds, slopes = np.diff(along)[:, None] / 3, curve(along, 1)
+    spans = np.stack(
+        [corners[:-1], corners[:-1] + thirds * slopes[:-1], corners[1:] - thirds * slopes[1:]], 1
+    )
+    knots = np.r_[along[0], np.repeat(along, 3), along[-1]]
+    return BSpline(np.vstack([spans.reshape(-1, 3), corners[-1:]]).tolist(), 4, knots.tolist())
 
 
 def _spline(curve: BSpline, tolerance: float) -> Floats:

@@ -19,7 +19,17 @@ from railclear.messages import Message
 BINARY_MARK = b"AutoCAD Binary DXF"
 _CODE_PAGE = re.compile(rb"\$DWGCODEPAGE\s+3[ \r]*\n([^\r\n]*)")
 _FIRST_SECTION = re.compile(rb"(?m)^\s*0\s+SECTION\s")
-_END = re.compile(rb"\n\s*0\s+EOF\b")
+_END = re.compile(rb"\n *0[ \r]*\n *EOF\b")
+_VERSION = re.compile(rb"\$ACADVER\s+1\s+(\S+)")
+_HEADER = re.compile(rb"SECTION\s+2\s+HEADER[ \r]*\n")
+_ANY_RECORD = re.compile(rb"\n *0[ \r]*\n *(?!EOF)[A-Z3]")
+_SUBCLASSES = {
+    "LWPOLYLINE": "AcDbPolyline",
+    "SPLINE": "AcDbSpline",
+    "ELLIPSE": "AcDbEllipse",
+    "MTEXT": "AcDbMText",
+}
+_OF_ANY_RECORD, _OF_ANY_ENTITY = (5, 102, 330, 360), (6, 8, 48, 60, 62, 67, 370, 410, 420, 440)
 
 _BINARY_TAG_BYTES = 9
 _TAGS_A_STEP = 50_000
@@ -49,11 +59,15 @@ def open_strictly(data: bytes, advance: Advance, other_text: bytes = b"") -> Ope
             encoding, tags = "utf-8", binary_tags_loader(data, errors="replace")
         else:
             encoding = _encoding(data, other_text)
-            tags = ascii_tags_loader(io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace"))
-        document = Document.load(watch.over(tags))
+            tags = ascii_tags_loader(
+                io.TextIOWrapper(io.BytesIO(_versioned(data)), encoding, errors="replace")
+            )
+        document = Document.load(_with_subclasses(watch.over(tags)))
         document.modelspace()
     except Exception:  # on a damaged file, ezdxf raises anything from KeyError to struct.error
         return None
+    if not is_binary and (end := _END.search(data)) and _ANY_RECORD.search(data, end.end()):
+        watch.damage[Message("dxf:after-end")] = None
     return Opened(document, encoding, watch.unit_code, list(watch.damage))
 
 
@@ -65,6 +79,8 @@ def open_anyhow(path: Path, data: bytes, advance: Advance) -> Opened:
         return opened
     if data.startswith(BINARY_MARK):
         raise InputError.of("dxf-damaged.binary", file=path)
+    if (tidied := _without_blank_codes(data)) and (opened := open_strictly(tidied, advance)):
+        return opened
     if not _FIRST_SECTION.search(data[:100_000]):
         raise InputError.of("not-dxf", file=path)
     if not _END.search(data):
@@ -81,6 +97,49 @@ def open_anyhow(path: Path, data: bytes, advance: Advance) -> Opened:
     )
     has_units = b"$INSUNITS" in data
     return Opened(document, document.encoding, document.units if has_units else 0, [fault])
+
+
+def _without_blank_codes(data: bytes) -> bytes | None:
+    """A text that ends in a line break leaves an empty line where a group code is due. None if there is none."""
+    lines, kept = data.rstrip().split(b"\n"), list[bytes]()
+    for line in lines:
+        if len(kept) % 2 or line.strip():
+            kept.append(line)
+    return b"\n".join([*kept, b""]) if len(kept) < len(lines) else None
+
+
+def _versioned(data: bytes) -> bytes:
+    """Without a version, or as R12, ezdxf would drop the layer, the plane and the closing of newer entities."""
+    version = _VERSION.search(data)
+    if (version and version[1] > b"AC1009") or not any(name.encode() in data for name in _SUBCLASSES):
+        return data
+    if version:
+        return data[: version.start(1)] + b"AC1015" + data[version.end(1) :]
+    stated = b"9\n$ACADVER\n1\nAC1015\n"
+    if header := _HEADER.search(data):
+        return data[: header.end()] + stated + data[header.end() :]
+    return b"0\nSECTION\n2\nHEADER\n" + stated + b"0\nENDSEC\n" + data
+
+
+def _with_subclasses(tags: Iterable[DXFTag]) -> Iterator[DXFTag]:
+    """Small programs write the newer entities without the markers that ezdxf needs."""
+    held: list[DXFTag] = []
+    for tag in tags:
+        if held and tag.code == 0:
+            head, *rest = held
+            held = [head, *(each for each in rest if each.code in _OF_ANY_RECORD), DXFTag(100, "AcDbEntity")]
+            held += [
+                *(each for each in rest if each.code in _OF_ANY_ENTITY),
+                DXFTag(100, _SUBCLASSES[head.value]),
+            ]
+            held += [each for each in rest if each.code not in _OF_ANY_RECORD + _OF_ANY_ENTITY]
+        if held and tag.code in (0, 100):
+            yield from held
+            held = []
+        if held or (tag.code == 0 and tag.value in _SUBCLASSES):
+            held.append(tag)
+        else:
+            yield tag
 
 
 def _encoding(data: bytes, other_text: bytes) -> str:
@@ -126,6 +185,10 @@ class _Watch:
                     self.damage[Message("dxf:outside-sections")] = None
             elif record == "LWPOLYLINE":
                 missing_vertices += int(float(tag.value)) if code == 90 else -(code == 10)
+            elif record == "BLOCK" and code == 2:
+                if (name := f"block {tag.value.strip().casefold()}") in seen:
+                    self.damage[Message("dxf:block-twice", name=tag.value.strip())] = None
+                seen.add(name)
             elif record == "SECTION":
                 if code == 2 and section is None:
                     section = tag.value.strip()

@@ -15,6 +15,20 @@ NO_BLOCK = -1
 PAPER_SPACE = "paper space"
 """The one reason for leaving out that holds on any layer."""
 LARGEST_COORDINATE = 1e15
+UNITS = {
+    "mm": (4, 1.0),
+    "cm": (5, 10.0),
+    "dm": (14, 100.0),
+    "m": (6, 1000.0),
+    "km": (7, 1e6),
+    "in": (1, 25.4),
+    "ft": (2, 304.8),
+    "yd": (10, 914.4),
+    "US survey in": (22, 1e5 / 3937),
+    "US survey ft": (21, 12e5 / 3937),
+    "US survey yd": (23, 36e5 / 3937),
+}
+"""The code of each in $INSUNITS, and its length in mm. No section is drawn in the others, such as miles."""
 
 
 @dataclass(frozen=True, eq=False)

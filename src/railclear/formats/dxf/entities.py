@@ -10,9 +10,9 @@ from unicodedata import normalize
 import numpy as np
 from ezdxf.entities.boundary_paths import ArcEdge, EllipseEdge, LineEdge, PolylinePath
 from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode
-from ezdxf.math import OCS, BSpline, Vec3, fit_points_to_cad_cv
+from ezdxf.math import OCS, BSpline, Vec3, closed_uniform_bspline
 
-from railclear.formats.dxf.curves import Shapes, sweep_between
+from railclear.formats.dxf.curves import Shapes, spline_through, sweep_between
 from railclear.formats.dxf.drawing import Text
 from railclear.messages import Message
 
@@ -75,6 +75,8 @@ class Block:
     left_out: Counter[tuple[int, str]] = field(default_factory=Counter)
     unread: Counter[tuple[int, str | Message]] = field(default_factory=Counter)
     widths: dict[int, float] = field(default_factory=dict)
+    extruded: Counter[tuple[int, str]] = field(default_factory=Counter)
+    """Entities with a thickness along the block's z."""
 
 
 def read_block(entities: Iterable[Any], layers: Layers) -> Block:
@@ -94,9 +96,19 @@ def read_block(entities: Iterable[Any], layers: Layers) -> Block:
             try:
                 if not _add_geometry(block, layer, entity):
                     block.unread[layer, Message("dxf:mesh") if kind == "POLYLINE" else kind] += 1
+                elif entity.dxf.is_supported("thickness") and entity.dxf.thickness:
+                    _note_thickness(block, layer, entity)
             except Exception:  # ezdxf's constructions raise all sorts on degenerate entities
                 block.unread[layer, Message("dxf:faulty", kind=kind)] += 1
     return block
+
+
+def _note_thickness(block: Block, layer: int, entity: Any) -> None:
+    """It sweeps the entity along its normal, which only a view along that normal does not show."""
+    if Vec3(entity.dxf.extrusion).is_parallel(Vec3(0, 0, 1)):
+        block.extruded[layer, entity.dxftype()] += 1
+    else:
+        block.unread[layer, Message("dxf:extruded", kind=entity.dxftype())] += 1
 
 
 def layer_of(entity: Any) -> str:
@@ -137,7 +149,7 @@ def _add_geometry(block: Block, layer: int, entity: Any) -> bool:
         sweep = sweep_between(dxf.start_param, dxf.end_param)
         shapes.add_ellipse(layer, dxf.center, dxf.major_axis, entity.minor_axis, dxf.start_param, sweep)
     elif kind in ("SPLINE", "HELIX"):
-        _add_spline(shapes, layer, entity.construction_tool())
+        _add_spline(shapes, layer, _spline_of(entity))
     elif kind in ("SOLID", "TRACE", "3DFACE"):
         shapes.add_chain(layer, list(entity.wcs_vertices()), closed=True)
     elif kind in ("HATCH", "MPOLYGON"):
@@ -172,6 +184,23 @@ def _add_polyline(block: Block, layer: int, entity: Any) -> bool:
         block.widths[layer] = max(width, block.widths.get(layer, 0.0))
     block.shapes.add_bulged(layer, entity.ocs(), rows, entity.is_closed)
     return True
+
+
+def _spline_of(entity: Any) -> BSpline:
+    if not entity.control_point_count():
+        tangents = entity.dxf.get("start_tangent"), entity.dxf.get("end_tangent")
+        return spline_through(Vec3.list(entity.fit_points), *tangents, entity.closed)
+    points, order, weights = entity.control_points, entity.dxf.degree + 1, list(entity.weights) or None
+    if entity.closed and not len(entity.knots):
+        return closed_uniform_bspline(points, order, weights)
+    curve = BSpline(points, order, list(entity.knots) or None, weights)
+    knots, size = curve.knots(), np.ptp(np.array(points), axis=0).max()
+    if (
+        entity.closed
+        and curve.point(knots[curve.degree]).distance(curve.point(knots[curve.count])) > size / 1e3
+    ):
+        raise ValueError("the span that closes it is not given")
+    return curve
 
 
 def _add_spline(shapes: Shapes, layer: int, curve: BSpline) -> None:
@@ -215,6 +244,7 @@ def _add_boundaries(shapes: Shapes, layer: int, hatch: Any) -> None:
                 curve = BSpline(world(edge.control_points), edge.degree + 1, knots, weights)
                 _add_spline(shapes, layer, curve)
             else:
-                ends = (edge.start_tangent, edge.end_tangent)
-                tangents = [ocs.to_wcs(Vec3(end)) for end in ends] if all(ends) else None
-                _add_spline(shapes, layer, fit_points_to_cad_cv(world(edge.fit_points), tangents))
+                first, last = (
+                    each and ocs.to_wcs(Vec3(each)) for each in (edge.start_tangent, edge.end_tangent)
+                )
+                _add_spline(shapes, layer, spline_through(world(edge.fit_points), first, last, edge.periodic))

@@ -11,14 +11,14 @@ from railclear.errors import InputError
 from railclear.files import reading
 from railclear.formats.dxf.blocks import DxfFile
 from railclear.formats.dxf.document import BINARY_MARK, Opened, open_anyhow, open_strictly
-from railclear.formats.dxf.drawing import PAPER_SPACE, Drawing, Strokes
+from railclear.formats.dxf.drawing import PAPER_SPACE, UNITS, Drawing, Strokes
 from railclear.formats.dxf.entities import Layers, layer_of
 from railclear.formats.dxf.plain import Plain, split_plain
 from railclear.messages import Message
 from railclear.progress import Progress, silent
 
 _DWG_MARK = re.compile(rb"AC(10\d\d|[12]\.\d)")
-_UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 21: "ft"}
+_UNITS = {code: name for name, (code, _) in UNITS.items()}
 
 
 def read_dxf(path: Path, progress: Progress = silent, fast: bool = True) -> DxfFile:

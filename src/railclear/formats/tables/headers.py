@@ -54,7 +54,13 @@ class Header:
 
 def plain_name(text: str) -> str:
     """The same for 'Überhöhung', 'UEBERHOEHUNG' and 'uberhohung'."""
-    return "".join(_words(text))
+    return "".join(words_of(text))
+
+
+def column_letters(position: int) -> str:
+    """As a spreadsheet names its columns: A for 0, AA for 26."""
+    before, last = divmod(position, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
 def unit_named(text: str) -> str | None:
@@ -77,7 +83,7 @@ def match_headers(cells: Sequence[str], columns: Sequence[Column]) -> list[Heade
 @lru_cache(maxsize=4096)
 def _readings(cell: str) -> tuple[tuple[str, str | None], ...]:
     """The ways to split a header into name and unit, the likeliest first."""
-    words = _words(cell)
+    words = words_of(cell)
     whole = "".join(words)
     readings: list[tuple[str, str | None]] = [(whole, "km" if _UNITS.get(whole) == "km" else None)]
     for count in (2, 1):
@@ -91,7 +97,7 @@ def _readings(cell: str) -> tuple[tuple[str, str | None], ...]:
     return tuple(readings)
 
 
-def _words(text: str) -> list[str]:
+def words_of(text: str) -> list[str]:
     text = unicodedata.normalize("NFKD", text[:200].casefold())
     text = "".join(letter for letter in text if not unicodedata.combining(letter))
     for spelling, letter in (("ø", "o"), ("æ", "a"), ("ae", "a"), ("oe", "o"), ("ue", "u"), ("aa", "a")):

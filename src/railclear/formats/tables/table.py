@@ -39,6 +39,9 @@ class Table:
     """The headers that match no declared column."""
     notices: Notices
     """What was assumed or left out. Pass it on to the user."""
+    sheet: str = ""
+    title: str = ""
+    """What is written over a table that stands beside others."""
     _decimal_marks: dict[str, bool | None] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -160,7 +163,8 @@ class Table:
             is_decimal = self._is_decimal(mark)
             if is_decimal is None:
                 raise InputError.of("table-cell.comma" if mark == "," else "table-cell.point", text=text)
-            text = text if is_decimal else text.replace(mark, "")
+            # No line is so long that its kilometres have a thousands mark.
+            text = text if is_decimal or unit == "km" else text.replace(mark, "")
         number = parse_number(text)
         if number is not None and abs(number) < _LARGEST:
             return number if scale == 1 else round(number * scale, 9)
@@ -186,9 +190,28 @@ class Table:
                 verdict = True if as_decimal else False if self.delimiter == mark else None
             elif not as_decimal and (mark == "." or self.delimiter == ";"):
                 # With both 12,340 and 2.800 in the table, one of the marks is for thousands.
-                verdict = None if self._shows(rf"\d{{1,3}}[{other}]\d{{3}}", other) else True
+                verdict = (
+                    None
+                    if self._shows(rf"\d{{1,3}}[{other}]\d{{3}}", other)
+                    else self._beside_whole_numbers(mark)
+                )
             self._decimal_marks[mark] = verdict
         return self._decimal_marks[mark]
+
+    def _beside_whole_numbers(self, mark: str) -> bool | None:
+        """In a column with 950 and 1.250, and no 1250, the mark is for thousands: decimals would be 950.000 or 1.25."""
+        verdict: bool | None = True
+        for column in self.cells.values() if self.delimiter != "," else ():
+            cells = f"\0{column}\0"
+            marked = rf"\0 *[+−-]?\d{{1,3}}[{mark}]\d\d"
+            if mark not in column or not re.search(r"\0 *[+−-]?[1-9]\d\d *\0", cells):
+                continue
+            if re.search(r"\0 *[+−-]?\d{4,} *\0", cells) or not re.search(rf"{marked}\d *\0", cells):
+                continue
+            if mark == "." and re.search(rf"{marked}0 *\0", cells):
+                return False
+            verdict = None if self.delimiter else verdict
+        return verdict
 
     def _shows_decimal(self, mark: str) -> bool:
         whole = r"\d[\d'’ +]*"

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from railclear.errors import InputError
+from railclear.formats.tables.encodings import encodings_of
 from railclear.geometry.arrays import Ints
 
 DELIMITERS = (";", "\t", ",", "|", " ")
@@ -35,29 +36,14 @@ class Block:
 
 def decodings(path: Path, data: bytes) -> Iterator[str]:
     """The text in each encoding that it may have, the likeliest first, with plain line ends."""
-    for encoding in _encodings(data):
-        text = data.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a")
+    if codecs.BOM_UTF8 in data and b"\0" not in data:
+        # Joined files keep each one's mark, and the first may lack its last line end.
+        data = re.sub(rb"(?<=\d)\xef\xbb\xbf(?=\"?[A-Za-z])", b"\n", data).replace(codecs.BOM_UTF8, b"")
+    for encoding in encodings_of(data):
+        text = data.decode(encoding, errors="replace").replace("\ufeff", "").replace("\x1a", "")
         if "\0" in text:
             raise InputError.of("table-unreadable.binary", file=path)
         yield text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
-
-
-def _encodings(data: bytes) -> tuple[str, ...]:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return ("utf-32",)
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return ("utf-16",)
-    head = data[:400]
-    for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if head[start::2].count(0) > len(head) / 3:
-            return (encoding,)
-    try:
-        data.isascii() or data.decode("utf-8")
-    except UnicodeDecodeError:
-        is_slovenian = re.search(rb"[\x8a\x8e\x9a\x9e]", data)  # Š, Ž, š, ž
-        windows = ("cp1250", "cp1252") if is_slovenian else ("cp1252", "cp1250")
-        return (*windows, "cp850", "cp852", "mac_roman")
-    return ("utf-8",)
 
 
 def split_line(line: str, delimiter: str) -> list[str]:

@@ -59,6 +59,12 @@ class SurveyOptions(Placing):
     ignore_layers: Patterns = READING(
         "--ignore-layers", "Leave these layers out, such as a grid or a drawn gauge.", (), form="patterns"
     )
+    leave_out: Patterns = READING(
+        "--leave-out",
+        "Leave these files or folders out; sheet:NAME and column:NAME for parts of a table.",
+        (),
+        form="patterns",
+    )
     label_layers: Patterns = READING(
         "--label-layers", "Read chainages only from texts on these layers.", (), form="patterns"
     )

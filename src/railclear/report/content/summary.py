@@ -11,6 +11,7 @@ from railclear.report.content import wording
 from railclear.report.content.along_line import exception_runs, is_doubtful, longest_gap, usual_spacing_m
 from railclear.report.content.blocks import Block, Grid, figure_columns
 from railclear.report.content.evidence import evidence_block, shared_evidence
+from railclear.report.content.ledger import ledger_lines
 from railclear.report.content.section import position_text, result_label
 from railclear.report.content.wording import ACCEPTED, chainage_text, margin_text, shown_status
 
@@ -179,4 +180,4 @@ def _left_out(results: Results) -> Block:
     rows = [[layer, reason, f"{count:,}"] for (layer, reason), count in left_out_counts(results).items()]
     points = [say("report:points", **dict(results.points))] if results.points else []
     grids = [Grid.of(rows, layer="text", why="text", count="figure")] if rows else []
-    return Block(say("report:left-out"), points, grids=grids)
+    return Block(say("report:ledger"), [*ledger_lines(results), *points], grids=grids)

@@ -2,9 +2,11 @@
 
 import re
 from collections import Counter
+from pathlib import Path
 
 from railclear.formats.dxf.drawing import PAPER_SPACE, Drawing
 from railclear.geometry.arrays import Bools
+from railclear.model.ledger import Fate, LedgerEntry
 from railclear.model.notices import Doubt, Notices
 from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.layers import matches
@@ -39,6 +41,23 @@ def left_out_of(drawing: Drawing, is_structure: Bools) -> Counter[tuple[str, str
         if is_structure[layer] or reason == PAPER_SPACE:
             counts[drawing.layers[layer], reason] += count
     return counts
+
+
+def ledger_of(path: Path, drawing: Drawing, is_structure: Bools) -> list[LedgerEntry]:
+    """Each entity of the model space once for every copy of its block. A reference counts by what it shows."""
+    counts: Counter[Fate] = Counter()
+    for (layer, kind), count in drawing.entities.items():
+        counts["checked" if is_structure[layer] else "left out"] += count * (kind != "INSERT")
+    for (layer, reason), count in drawing.left_out.items():
+        counts["annotation"] += count * bool(is_structure[layer] or reason == PAPER_SPACE)
+        counts["checked"] -= count * bool(is_structure[layer] and reason != PAPER_SPACE)
+    for (layer, what), count in drawing.unread.items():
+        is_reference = getattr(what, "key", "") == "dxf:block-missing"
+        counts["unread"] += count * bool(is_structure[layer])
+        counts["checked"] -= count * bool(is_structure[layer] and not is_reference)
+    return [
+        LedgerEntry(file=str(path), item="entity", fate=fate, count=n) for fate, n in counts.items() if n > 0
+    ]
 
 
 def unread_of(drawing: Drawing, is_structure: Bools) -> list[Doubt]:

@@ -129,7 +129,10 @@ def inspect_survey(
             tracks = [TrackPlacing(name=str(number + 1)) for number in range(count)]
             read = propose(source, request(options))
         notices.extend(read.notices)
-    drawing, readings = source.flattened(read.unit_mm) if read else source.drawing, read.sections if read else ()
+    drawing, readings = (
+        source.flattened(read.unit_mm) if read else source.drawing,
+        read.sections if read else (),
+    )
 
     unplaced: dict[Doubt, list[str]] = defaultdict(list)
     for each in readings:
@@ -162,9 +165,13 @@ def _is_marked(read: Interpretation | None) -> bool:
     return read is not None and 2 * sum(bool(each.marked_mm) for each in read.sections) > len(read.sections)
 
 
-def _with_marker(source: Source, request: Request, notices: Notices) -> tuple[SurveyOptions, Interpretation] | None:
+def _with_marker(
+    source: Source, request: Request, notices: Notices
+) -> tuple[SurveyOptions, Interpretation] | None:
     """Where no rails are known by their shape, try the layers that are named like rails or an axis."""
-    names = [source.drawing.layers[layer] for layer in sorted({layer for layer, _ in source.drawing.entities})]
+    names = [
+        source.drawing.layers[layer] for layer in sorted({layer for layer, _ in source.drawing.entities})
+    ]
     for key, pattern in (("rails_layer", RAIL_NAME), ("axis_layer", AXIS_NAME)):
         alike = [name for name in names if pattern.search(name)]
         # Left and right rails, or the rails of each section, may have layers of their own.
@@ -173,7 +180,9 @@ def _with_marker(source: Source, request: Request, notices: Notices) -> tuple[Su
             trial = request.with_settings([Correction.model_construct({key}, **{key: layer})])  # type: ignore[arg-type]
             with suppress(InputError):
                 read = propose(source, trial)
-                notices.assume("marker-assumed.rails" if pattern is RAIL_NAME else "marker-assumed.axis", layer=layer)
+                notices.assume(
+                    "marker-assumed.rails" if pattern is RAIL_NAME else "marker-assumed.axis", layer=layer
+                )
                 return trial.options, read
     return None
 
@@ -196,13 +205,21 @@ def _layers(drawing: Drawing, options: SurveyOptions, roles: list[Decision]) -> 
     for role in roles:
         use = "structure" if role.value in CHECKED_ROLES else _USES.get(role.value, role.value)
         for layer in np.flatnonzero(np.bincount(drawing.strokes.layers[role.strokes])).tolist():
-            uses[layer][use if use in ("structure", "rails", "drawn gauge", *_USES.values()) else "left out"] += 1
+            uses[layer][
+                use if use in ("structure", "rails", "drawn gauge", *_USES.values()) else "left out"
+            ] += 1
     is_structure, has_strokes = structure_layers(drawing, options), set(np.unique(drawing.strokes.layers))
 
     def use_of(layer: int) -> str:
         if uses[layer]:
-            return "structure" if uses[layer]["structure"] and is_structure[layer] else uses[layer].most_common(1)[0][0]
-        return "left out" if not is_structure[layer] else "structure" if layer in has_strokes else "no geometry"
+            return (
+                "structure"
+                if uses[layer]["structure"] and is_structure[layer]
+                else uses[layer].most_common(1)[0][0]
+            )
+        return (
+            "left out" if not is_structure[layer] else "structure" if layer in has_strokes else "no geometry"
+        )
 
     return [
         LayerSeen(name=drawing.layers[n], entities=counts, use=use_of(n), hidden=n in drawing.hidden_layers)

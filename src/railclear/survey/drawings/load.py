@@ -12,7 +12,7 @@ from railclear.model.section import LeftOut, Section
 from railclear.model.settings.survey import Correction, SurveyOptions, TrackPlacing
 from railclear.progress import Progress, silent
 from railclear.survey.delivery import Delivery
-from railclear.survey.drawings.account import left_out_of
+from railclear.survey.drawings.account import ledger_of, left_out_of
 from railclear.survey.drawings.apply import apply, count_left_out
 from railclear.survey.drawings.corrections import doubt_idle
 from railclear.survey.drawings.errors import doubt_on_file
@@ -20,6 +20,7 @@ from railclear.survey.drawings.finding import Request, structure_layers
 from railclear.survey.drawings.placing import ways_of
 from railclear.survey.drawings.propose import propose
 from railclear.survey.drawings.sources import open_source
+from railclear.survey.drawings.tables import SectionTable
 from railclear.survey.layers import matches
 from railclear.track.line import Line
 
@@ -40,7 +41,7 @@ def load_sections(
     """A file that cannot be used becomes an error in `notices`, and the rest are still read."""
     common, delivery = Request(options, ways_of(options, tracks, cant_bases_mm), line), Delivery()
     left_out: Counter[tuple[str, str]] = Counter()
-    layers: set[str] = set()
+    layers = delivery.layers
     strays, used = 0, set[int]()
     for done, path in enumerate(paths):
         progress("Reading surveys", done, len(paths))
@@ -65,11 +66,17 @@ def load_sections(
         left_out += count_left_out(source.drawing, interpretation.left_out)
         delivery.sections += apply(source, interpretation)
         delivery.files_read.append(path)
+        if isinstance(source.content, SectionTable):
+            delivery.ledger += source.content.ledger
+        else:
+            delivery.ledger += ledger_of(
+                path, source.drawing, structure_layers(source.drawing, request.options)
+            )
     if len(delivery.files_read) == len(paths):
         doubt_idle(corrections, used, notices)
     if options.chainage_m is not None and len(delivery.sections) > 1:
         raise SettingError.of("chainage-ambiguous.stated", sections=len(delivery.sections))
-    for pattern in (*options.layers, *options.ignore_layers, *options.label_layers) if layers else ():
+    for pattern in options.ignore_layers if layers else ():
         if not any(matches(layer, [pattern]) for layer in layers):
             notices.warn("layer-missing.survey", pattern=pattern)
     delivery.sections = _with_unique_ids(delivery.sections)

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from railclear.formats.dxf.drawing import Drawing, Strokes
+from railclear.formats.dxf.drawing import UNITS, Drawing, Strokes
 from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.model.notices import Doubt
 from railclear.model.section import Rival
@@ -13,7 +13,7 @@ from railclear.model.settings.survey import SurveyOptions
 from railclear.survey.drawings.labels import Label
 from railclear.survey.rails import Track
 
-MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "ft": 304.8, "in": 25.4}
+MILLIMETRES = {name: millimetres for name, (_, millimetres) in UNITS.items()}
 LEAST_SECTION_MM = 2500.0
 """Anything narrower or lower can be part of a section, but is not taken for one."""
 _SECTORS, _LEAST_SECTORS = 12, 8

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from railclear.formats.content import is_table
 from railclear.formats.dxf.blocks import DxfFile
 from railclear.formats.dxf.drawing import Drawing
 from railclear.formats.dxf.reader import read_dxf
-from railclear.formats.tables import TABLE_SUFFIXES
 from railclear.model.notices import Notices
 from railclear.progress import Progress
 from railclear.survey.drawings.finding import Found, Request, Selection
@@ -48,8 +48,8 @@ class Source:
 
 def open_source(path: Path, request: Request, progress: Progress) -> Source:
     """Its errors name the file."""
-    if path.suffix.lower() in TABLE_SUFFIXES:
+    if is_table(path):
         table = read_section_table(path, request.options, [marker.pattern for marker in request.markers])
-        return Source(path, table.drawing, table.units, table, table.table.notices)
+        return Source(path, table.drawing, table.units, table, table.notices)
     file = read_dxf(path, progress)
     return Source(path, file.drawing(), file.header_units, file)

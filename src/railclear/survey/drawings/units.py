@@ -103,6 +103,7 @@ def choose_units(
     A table's header is written on purpose, and so is as firm as a statement.
     """
     trial = cache(lambda units: Trial.of(find, units))
+    stated = header if stated and header == f"US survey {stated}" else stated
     is_in_table = is_table and header is not None
     units, is_firm = header if is_in_table else stated or header, is_in_table or stated is not None
 
@@ -118,7 +119,7 @@ def choose_units(
 
     if units and (said := trial(units)).found:
         # Inches and feet are the defaults of CAD templates, and differ too little from cm and m to show.
-        rivals = [trial(other) for other in ("mm", "cm", "m") if not is_firm and units in ("in", "ft")]
+        rivals = [trial(other) for other in ("mm", "cm", "m") if not is_firm and units.endswith(("in", "ft"))]
         is_rivalled = any(other.fit == Fit.ORDINARY for other in rivals)
         # A header is often a template's too, and may shrink a section with rails to a scrap without.
         if said.fit == Fit.LOW and not is_firm and not said.has_rails:

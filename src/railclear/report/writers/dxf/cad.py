@@ -14,6 +14,7 @@ import shapely
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.math import Vec3
 
+from railclear.formats.dxf.drawing import UNITS
 from railclear.geometry.arrays import Floats
 from railclear.report.scene.drawing import Drawing, Weight, simple_parts
 
@@ -25,7 +26,6 @@ _INTRUSION_LAYERS: dict[Weight, tuple[str, int]] = {
     "accepted": ("ENCROACHMENT-ACCEPTED", ORANGE),
     "advisory": ("ENCROACHMENT-ADVISORY", YELLOW),
 }
-_UNIT_CODES = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6}
 _LONGEST_TEXT = 250
 _HATCH_MM = 25.0
 
@@ -60,7 +60,7 @@ def plain_text(text: str) -> str:
 
 class CadFile:
     def __init__(self, units: str) -> None:
-        self.document = ezdxf.new("R2010", units=_UNIT_CODES.get(units, 0))
+        self.document = ezdxf.new("R2010", units=UNITS[units][0] if units in UNITS else 0)
         self.space = self.document.modelspace()
         self.document.styles.add("RAILCLEAR", font="arial.ttf")
         self._layers: dict[str, str] = {}

@@ -13,6 +13,7 @@ from railclear.model.results import ColumnKind, Results, SectionResult
 from railclear.model.verdict import STATUSES
 from railclear.report.content import wording
 from railclear.report.content.blocks import Grid
+from railclear.report.content.ledger import ledger_lines
 from railclear.report.content.section import MARGINS, margin_texts
 from railclear.report.content.summary import left_out_counts
 from railclear.report.content.wording import margin_text, shown_status, status_text
@@ -107,6 +108,7 @@ def _encroachments(section: SectionResult) -> Iterator[str]:
 
 
 def _counts(results: Results) -> Iterator[str]:
+    yield from ledger_lines(results)
     if results.points:
         yield say("report:points-brief", **dict(results.points))
     if spacings := [(each.between_gauges_mm, s.id) for s in results.sections for each in s.spacings]:
