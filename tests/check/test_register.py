@@ -122,3 +122,20 @@ def test_the_index_finds_every_entry_that_holds_and_few_others():
         near = index.near(at)
         assert [each for each in near if each.holds_at(at)] == [each for each in entries if each.holds_at(at)]
         assert len(near) < 10
+
+
+def test_words_under_no_header_are_refused(tmp_path):
+    assert read(tmp_path, **{"": ""}) == (1, [])
+    with pytest.raises(InputError, match=r"not understood.*'E'"):
+        read(tmp_path, **{"": "withdrawn"})
+
+
+@pytest.mark.parametrize("column", ["status", "valid_until", "side"])
+@pytest.mark.parametrize("cell", ["#N/A", "=Other!A1"])
+def test_a_failed_formula_is_no_empty_cell(tmp_path, column, cell):
+    book = openpyxl.Workbook()
+    book.active.append(["chainage_m", "object", "approval", "depth_mm", column])
+    book.active.append([100, "Pipe", "A", 30, cell])
+    book.save(tmp_path / "r.xlsx")
+    with pytest.raises(InputError):
+        read_register(tmp_path / "r.xlsx", Notices())

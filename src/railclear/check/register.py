@@ -112,7 +112,7 @@ def read_register(path: Path, notices: Notices, structure: str = "") -> tuple[En
 def _refuse_unknown_columns(table: Table) -> None:
     """Any of them might narrow an approval. So might words in brackets, as in 'approval (applied for)'."""
     headers = [table.headers[column.key] for column in _TEXTS if column.key in table]
-    if unknown := [*table.unused, *(header.text for header in headers if header.unit)]:
+    if unknown := [*table.unused, *table.unnamed, *(header.text for header in headers if header.unit)]:
         known = [column.key for column in (*_NUMBERS, *_TEXTS)]
         raise InputError.of("table-header.register", source=table.source, names=unknown, known=known)
 
