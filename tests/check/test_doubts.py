@@ -198,6 +198,11 @@ def test_the_table_has_every_doubt_of_the_check():
     elsewhere = {"margin-unknown", "evidence-missing", "track-missing", "cloud-misses-alignment.swapped"}
     elsewhere |= {"cloud-misses-alignment.track"}  # in cloud/test_tracks.py
     elsewhere |= {"cloud-beyond-ends.unchecked", "tile-unused.astray"}  # in cloud/test_sight.py
+    elsewhere |= {
+        "profile-off-gauge",
+        "rails-unsure.fit",
+        "track-gauge-differs.margin",
+    }  # in survey/test_on_rails.py
     raised = {
         each.key for each in sites() if each.maker == "Doubt" and each.place.startswith(("check/", "model/"))
     }

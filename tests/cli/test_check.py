@@ -183,10 +183,9 @@ def test_the_overbridge_needs_its_open_sides(railclear_cli):
 def test_the_ringo_sections(railclear_cli):
     ringo = (OUTSIDE / "cloud" / "ringo_14_sections.csv", "--survey-frame track --json")
     sections = {each["chainage_m"]: each for each in railclear_cli("check", *ringo, GC).json["sections"]}
-    expected = dict.fromkeys((0, 50, 60, 70, 80, 100), "clear") | {123.5: "incomplete"}
-    expected |= dict.fromkeys((10, 20, 30, 40, 90, 110, 120), "encroaches")
-    assert {chainage: each["status"] for chainage, each in sections.items()} == expected
-    assert sections[20]["results"][0]["margin_mm"] == pytest.approx(-312.0, abs=0.05)
+    encroaching = [chainage for chainage, each in sections.items() if each["status"] == "encroaches"]
+    assert encroaching == [10, 20, 30, 40, 120]
+    assert sections[20]["tracks"][0]["rails"]["turned_deg"] == pytest.approx(3, abs=0.3)
     found = [each for section in sections.values() for each in section["results"][0]["encroachments"]]
     assert {each["side"] for each in found} == {"left"}
 

@@ -77,4 +77,6 @@ def test_ringo_has_fourteen_sections_of_loose_points():
     assert [section.chainage_m for section in sections] == [*range(0, 130, 10), 123.5]
     assert sum(len(section.survey.points) for section in sections) == 63_433
     assert not any(len(section.survey.segments) for section in sections)
-    assert not notices.errors + notices.warnings + notices.assumptions
+    assert [each.code for each in notices.errors + notices.warnings + notices.assumptions] == [
+        "rails-not-used"
+    ]

@@ -105,15 +105,23 @@ def a_bore(model, faulty):
     model.add_circle((0, 0 if faulty else 3500), 6000)
 
 
-def rails_aside(model, faulty):
-    line(model, arch())
-    rails(model, 900 if faulty else 0)
+def elevations(model, faulty):
+    line(model, [(-6000, 6200), (6000, 6200)])
+    line(model, [(-6000, 12_500 if faulty else 7000), (6000, 12_500 if faulty else 7000)])
+
+
+def squares_on_a_sheet(model, faulty):
+    line(model, arch(), 50_000)
+    if faulty:
+        for x in (49_250, 50_750):
+            rectangle(model, (x - 30, -30), (x + 30, 30), layer="MARKS")
+    else:
+        rails(model, 50_000)
 
 
 def a_row(model, faulty):
     for n in range(2 if faulty else 1):
         line(model, arch(), 9000 * n)
-        rails(model, 9000 * n, layer="MARKS")
 
 
 def rails_lost(model, faulty):
@@ -143,7 +151,7 @@ def a_third_rail(model, faulty):
     line(model, arch())
     rails(model)
     if faulty:
-        model.add_point((300, 0), {"layer": "RAILS"})
+        model.add_point((650, 0), {"layer": "RAILS"})
 
 
 def two_tracks(marked):
@@ -198,8 +206,13 @@ CASES = {
         beyond_the_heights, "place", "rails_layer", ON_RAILS, track_data=HEIGHTS_TO_60_M, rows=2
     ),
     "origin-above-floor": Case(a_bore, "place", "origin", {"origin": (0, -3500)}, is_measured=True),
-    "origin-off-rails": Case(rails_aside, "place", "rails_layer", ON_RAILS, is_measured=True),
-    "track-unplaced.side-by-side": Case(a_row, "place", "rails_layer", {"rails_layer": "MARKS"}, rows=2),
+    "origin-below-ground": Case(
+        elevations, "place", "origin", {"origin": (0, 6400)}, ALL_OPEN, is_measured=True
+    ),
+    "rails-unsure.alone": Case(
+        squares_on_a_sheet, "place", "track_position", {"track_position": "surveyed"}, is_measured=True
+    ),
+    "track-unplaced.side-by-side": Case(a_row, "place", "rails_layer", rows=2),
     "track-unplaced.section": Case(
         rails_lost, "place", "axis_layer", {"axis_layer": "MARKS", "rails_layer": None}, ON_RAILS, rows=3
     ),
@@ -309,12 +322,15 @@ def test_an_error_that_stops_a_file_says_what_it_denies(settings, code, denies, 
         (0, {"units": "mm", "origin": (0, 0)}, "stated", "stated"),
         (4, {"axis_layer": "AXIS"}, "declared", "axis"),
         (0, ON_RAILS, "rails", "rails"),
+        (4, {}, "rails", "rails"),
+        (4, {"origin": (0, 0)}, "rails", "rails"),
     ],
 )
 def test_a_section_says_what_shows_its_scale_and_place(header, settings, scale, place, tmp_path):
     document, model = new(units=header)
     model.add_circle((0, 2500), 3500)
-    rails(model)
+    if place == "rails":
+        rails(model)
     model.add_point((0, 0), {"layer": "AXIS"})
     results = railclear.check_survey(
         saved(document, tmp_path / "a.dxf"), "en-g1", radius_m=np.inf, **settings

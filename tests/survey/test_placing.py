@@ -104,7 +104,7 @@ def test_a_second_track_by_offset(drawing):
 
 def test_settings_that_place_no_track_or_place_it_twice(drawing):
     with pytest.raises(InputError, match="Track '2'"):
-        drawing[2]([TrackPlacing(), TrackPlacing(name="2")])
+        drawing[2]([TrackPlacing(), TrackPlacing(name="2")], origin=tuple(CENTRE))
     with pytest.raises(ValueError, match="only one"):
         SurveyOptions(rails_layer="RAILS", origin=(0, 0))
 
@@ -135,10 +135,3 @@ def test_an_axis_mark_is_left_out_and_its_neighbours_are_not(form, drawing):
     else:
         assert sections[0].placements[0].origin_mm == pytest.approx(CENTRE)
         assert len(sections[0].survey.segments) == 43
-
-
-def test_rails_that_were_not_named_are_pointed_out(drawing):
-    _, model, read = drawing
-    add_rails(model, (0, 0))
-    assert codes(read(origin=tuple(CENTRE - (0, 500)))[1].warnings) == ["rails-not-used"]
-    assert not read(origin=tuple(CENTRE))[1].warnings

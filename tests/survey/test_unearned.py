@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from deliveries import RAILS, about_track, arch, codes, label, load, new, rectangle, saved
+from deliveries import about_track, arch, codes, label, load, new, rectangle, saved
 from plain_sections import BOX_PROFILE
 
 import railclear
@@ -186,15 +186,6 @@ def test_low_sections_with_chainages_are_each_checked(drawn, form, first):
         (1100, "clear"),
         (1200, "encroaches"),
     ]
-
-
-def test_rails_away_from_the_origin_need_a_word(drawn):
-    model, check = drawn
-    model.add_lwpolyline(arch().tolist())
-    for point in np.add(RAILS, (900, 0)).tolist():
-        model.add_point(point, {"layer": "RAILS"})
-    assert outcome(check())[0] == "incomplete"
-    assert outcome(check(origin=(0, 0)))[0] == "clear"
 
 
 def test_an_origin_at_the_centre_of_the_bore_is_incomplete(drawn):

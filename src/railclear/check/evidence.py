@@ -47,23 +47,34 @@ def tell_of_rails(view: TrackView, here: Scope, notices: Notices) -> None:
             notices.warn("track-corrected.frame", here, turned_deg=round(rails.turned_deg, 1), **moved)
         else:
             notices.warn("track-corrected.place", here, **moved)
-    measured, used = rails.track_gauge_mm, view.data.track_gauge_mm
-    if measured and used and measured - used > 2 * rails.side_error_mm + _GAUGE_DIFFERENCE_MM:
-        notices.warn(
-            "track-gauge-differs", here, track=view.track, measured_mm=round(measured), stated_mm=used
-        )
+    if _wider_mm(view):
+        notices.warn("track-gauge-differs", here, track=view.track, **_track_gauges(view))
 
 
 def doubts_on_fit(view: TrackView, zones: Sequence[ZoneResult]) -> Iterator[Doubt]:
-    """A margin is no pass if rails that were fitted to scanned points may be off by more."""
-    if view.rails is None or view.rails.height_error_mm <= _EXACT_MM:
+    """A margin is no pass if the fit of scanned rails, or a track wider than stated, may take all of it."""
+    if view.rails is None:
         return
     for zone in zones:
-        if zone.required and zone.at_mm and zone.margin_mm is not None:
-            error_mm = view.rails.error_at_mm(*zone.at_mm)
-            if zone.margin_mm >= 0 and zone.margin_mm + view.uncertainty_mm < error_mm:
-                yield Doubt.of("place", "rails-unsure.fit", error_mm=round(error_mm), zone=zone.zone)
-                return
+        if not zone.required or zone.at_mm is None or zone.margin_mm is None or zone.margin_mm < 0:
+            continue
+        error_mm = view.rails.error_at_mm(*zone.at_mm) if view.rails.height_error_mm > _EXACT_MM else 0.0
+        if zone.margin_mm + view.uncertainty_mm < error_mm:
+            yield Doubt.of("place", "rails-unsure.fit", error_mm=round(error_mm), zone=zone.zone)
+        elif zone.margin_mm < _wider_mm(view) / 2:
+            yield Doubt.of("line", "track-gauge-differs.margin", **_track_gauges(view))
+
+
+def _wider_mm(view: TrackView) -> float:
+    """Than the track gauge in use, where the rails surely show that."""
+    if not (view.rails and view.rails.track_gauge_mm and view.data.track_gauge_mm):
+        return 0.0
+    wider_mm = view.rails.track_gauge_mm - view.data.track_gauge_mm
+    return wider_mm if wider_mm > 2 * view.rails.side_error_mm + _GAUGE_DIFFERENCE_MM else 0.0
+
+
+def _track_gauges(view: TrackView) -> dict[str, float | None]:
+    return {"measured_mm": view.rails and view.rails.track_gauge_mm, "stated_mm": view.data.track_gauge_mm}
 
 
 def rivals_on_cant(placed: Placed) -> Iterator[Rival]:

@@ -49,7 +49,7 @@ def prepare(
     resolved = resolve(inputs, arguments, notices)
     job = resolved.job
     with_working = job.output.folder is not None or not working_for_reports_only
-    setup = _setup(resolved, notices, job.survey.track_position != "stated")
+    setup = _setup(resolved, notices, True)
     files = survey_files(job, notices)
     drawings, clouds = files.drawings, files.clouds
     delivery = Delivery()
@@ -88,6 +88,7 @@ def _setup(resolved: Resolved, notices: Notices, may_find_rails: bool) -> Setup:
             bool(table.rails_layer or job.survey.rails_layer or may_find_rails)
             and job.survey.frame == "level"
         )
+        has_rails &= job.survey.track_position != "stated"
         options = TrackOptions(**table.model_dump(include=set(TrackOptions.model_fields), exclude_unset=True))
         key = (options, profiles[0].cant_base_mm, has_rails)
         if key not in lines:

@@ -61,15 +61,15 @@ def choose(cutout: Cutout, marks: list[TrackMark], spot: Spot | None, is_surveye
         if not sure and not is_surveyed:
             choice.doubts.append(Doubt.of("place", "rails-unsure.alone"))
         return choice
-    nearest = min(sure or marks, key=lambda mark: _distance_mm(mark, spot))
+    nearest = min(sure or marks, key=lambda mark: distance_mm(mark, spot))
     at_spot = sorted(
         (mark for mark in marks if _straddles(mark, spot)), key=lambda mark: -track_of(mark).support
     )
-    if at_spot and (track_of(at_spot[0]).is_sure or not sure or _is_apart(nearest, spot)):
+    if at_spot and (track_of(at_spot[0]).is_sure or not sure or is_apart(nearest, spot)):
         choice = _on_rails(cutout, at_spot[0], spot, is_surveyed)
     elif not sure and not is_surveyed:
-        choice = Choice(spot, [(m, _weak(m, spot)) for m in marks if not _is_apart(m, spot)])
-    elif is_stated and not _is_apart(nearest, spot):
+        choice = Choice(spot, [(m, _weak(m, spot)) for m in marks if not is_apart(m, spot)])
+    elif is_stated and not is_apart(nearest, spot):
         choice = _on_rails(cutout, nearest, spot, is_surveyed)
     elif is_stated and not (is_surveyed and len(marks) == 1):
         choice = Choice(spot)
@@ -77,7 +77,7 @@ def choose(cutout: Cutout, marks: list[TrackMark], spot: Spot | None, is_surveye
         choice = Choice(
             spot,
             [
-                (mark, Message("rails-unsure.other-track", distance_mm=_distance_mm(mark, spot)))
+                (mark, Message("rails-unsure.other-track", distance_mm=distance_mm(mark, spot)))
                 for mark in sure
             ],
         )
@@ -85,7 +85,7 @@ def choose(cutout: Cutout, marks: list[TrackMark], spot: Spot | None, is_surveye
         return _each(sure)
     else:
         choice = _on_rails(cutout, nearest, spot, is_surveyed)
-    choice.others = [mark for mark in sure if _distance_mm(mark, choice.best) > track_of(mark).spacing_mm]
+    choice.others = [mark for mark in sure if distance_mm(mark, choice.best) > track_of(mark).spacing_mm]
     return choice
 
 
@@ -109,7 +109,7 @@ def _on_rails(cutout: Cutout, mark: TrackMark, spot: Spot, is_surveyed: bool) ->
     if is_stated:
         if agrees(mark, spot.centre_mm):
             return Choice(spot, confirmed_by=mark)
-        return Choice(mark, [(spot, Message("origin-off-rails", distance_mm=_distance_mm(mark, spot)))])
+        return Choice(mark, [(spot, Message("origin-off-rails", distance_mm=distance_mm(mark, spot)))])
     # Two plain marks well above or below a floor at the origin may be anything.
     is_off_level = abs(mark.centre_mm[1] - spot.centre_mm[1]) > _OFF_LEVEL_MM
     is_mistakable = is_off_level and track.support < _UNMISTAKABLE and has_floor_at(cutout, spot.centre_mm)
@@ -117,12 +117,12 @@ def _on_rails(cutout: Cutout, mark: TrackMark, spot: Spot, is_surveyed: bool) ->
         return Choice(mark)
     if is_off_level:
         return Choice(spot, [(mark, _weak(mark, spot))])
-    return Choice(mark, [(spot, Message("rails-unsure.origin", distance_mm=_distance_mm(mark, spot)))])
+    return Choice(mark, [(spot, Message("rails-unsure.origin", distance_mm=distance_mm(mark, spot)))])
 
 
 def _may_be_unseen(cutout: Cutout, sure: list[TrackMark], spot: Spot) -> bool:
     """A scan may show the next track's rails and miss those at the origin. A draughtsman draws both."""
-    is_scanned = all(track_of(mark).drawn_as == "surface" and _is_apart(mark, spot) for mark in sure)
+    is_scanned = all(track_of(mark).drawn_as == "surface" and is_apart(mark, spot) for mark in sure)
     return is_scanned and has_floor_at(cutout, spot.centre_mm)
 
 
@@ -131,13 +131,13 @@ def _straddles(mark: TrackMark, spot: Spot) -> bool:
     return bool(x < track_of(mark).spacing_mm / 2 and y < _HIGHEST_MISFIT_MM)
 
 
-def _is_apart(mark: TrackMark, spot: Spot) -> bool:
+def is_apart(mark: TrackMark, spot: Spot) -> bool:
     return bool(abs(mark.centre_mm[0] - spot.centre_mm[0]) > _NEXT_TRACK_MM)
 
 
-def _distance_mm(mark: TrackMark, other: TrackMark | Spot) -> int:
+def distance_mm(mark: TrackMark, other: TrackMark | Spot) -> int:
     return round(np.hypot(*(mark.centre_mm - other.centre_mm)))
 
 
 def _weak(mark: TrackMark, spot: Spot) -> Message:
-    return Message("rails-unsure.rails", distance_mm=_distance_mm(mark, spot))
+    return Message("rails-unsure.rails", distance_mm=distance_mm(mark, spot))

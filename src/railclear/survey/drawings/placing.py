@@ -14,12 +14,13 @@ from railclear.messages import Message
 from railclear.model.notices import Doubt, Notices
 from railclear.model.section import Placement, Rails, Rival
 from railclear.model.settings.survey import Placing, SurveyOptions, TrackPlacing
-from railclear.survey.drawings.choosing import Choice, Spot, agrees, choose, track_of
+from railclear.survey.drawings.choosing import Choice, Spot, agrees, choose, distance_mm, is_apart, track_of
 from railclear.survey.drawings.labels import Trust
 from railclear.survey.drawings.rails import BY_SHAPE, rails_by_shape
 from railclear.survey.drawings.sheet import Cutout, Marker, TrackMark
 
 _MOST_TRACKS = 12
+_NEIGHBOURS = 3
 _LEAST_TRACK_SPACING_MM = 2000.0
 _GREATEST_STEP_BETWEEN_TRACKS_MM = 4000.0
 _GROUNDS = ("assumed", "stated", "alignment", "axis", "rails")
@@ -56,7 +57,7 @@ def ways_of(
         given: Placing = track if track.ways_given or ways else options
         marker = _marker(given) if given.ways_given or not ways else _marker(options) or ways[0].marker
         from_left = track.track_from_left or (None if ways else options.track_from_left)
-        is_by_shape = not marker and not given.ways_given and options.track_position != "stated"
+        is_by_shape = not marker and not given.ways_given
         if ways and not marker and not track.ways_given and (not is_by_shape or ways[0].origin):
             raise SettingError.of("track-unplaced.unstated", track=track.name)
         if not ways and track.offset_mm is not None:
@@ -105,9 +106,10 @@ class Placer:
         free = [way for way in ways if not (way.marker or way.origin or way.offset_mm)]
         if len(free) > 1 or (free and free[0].from_left):
             ways = [replace(way, marker=BY_SHAPE) if way in free else way for way in ways]
-        self._ways, self._count, self._frame, self._notices = ways, len(cutouts), frame, notices
+        self._ways, self._cutouts, self._frame, self._notices = ways, list(cutouts), frame, notices
+        self._numbers = {cutout: number for number, cutout in enumerate(cutouts)}
         self._found: dict[Cutout, list[TrackMark]] = {cutout: [] for cutout in cutouts}
-        if ways[0].position != "stated" and not all(_names_rails(way) for way in ways):
+        if not all(_names_rails(way) for way in ways):
             self._found = dict(zip(cutouts, rails_by_shape(cutouts), strict=True))
         self._most_marks = {
             marker: max(len(self._marks(cutout, marker)) for cutout in cutouts)
@@ -187,14 +189,46 @@ class Placer:
             return Choice(mark)
         free = [each for each in self._found[cutout] if not any(each is other for other in taken)]
         marks = [each for each in _suited(free, [way]) if track_of(each).is_sure or _suits(each, [way])]
-        if not marks and spot:
+        # The track frame is a statement too. The origin of a level drawing is not, so sure rails still beat it.
+        if way.position == "stated" and spot and (spot.ground != "assumed" or self._frame == "track"):
             return Choice(spot)
+        if not marks and spot:
+            return Choice(spot, self._as_its_neighbours(cutout, spot) if way.position is None else [])
         if not marks or (way.origin and not spot and way.position != "surveyed"):
-            return Doubt.of("place", "track-unplaced.side-by-side", sections=self._count)
+            return Doubt.of("place", "track-unplaced.side-by-side", sections=len(self._cutouts))
         choice = choose(cutout, marks, spot, way.position == "surveyed")
+        readings = [choice.best, *(other for other, _ in choice.rivals)]
+        if way.position == "stated" and spot and any(each is spot for each in readings):
+            return Choice(spot)
         sure = [each for each in marks if track_of(each).is_sure]
         is_taken_whole = spot is None or spot.ground == "assumed"
         return (is_taken_whole and _of_several_sections(cutout, BY_SHAPE, sure, 1)) or choice
+
+    def _as_its_neighbours(self, cutout: Cutout, spot: Spot) -> list[tuple[TrackMark | Spot, Message]]:
+        """An assumed origin is contradicted if the rails of the sections before or after are not on theirs."""
+        if spot.ground != "assumed" or cutout.base_mm is None:
+            return []
+        number = self._numbers[cutout]
+        rivals: list[tuple[TrackMark | Spot, Message]] = []
+        for side in (
+            self._cutouts[max(number - _NEIGHBOURS, 0) : number][::-1],
+            self._cutouts[number + 1 : number + 1 + _NEIGHBOURS],
+        ):
+            shifted = (
+                replace(mark, centre_mm=mark.centre_mm - other.base_mm + cutout.base_mm)
+                for other in side
+                if other.base_mm is not None
+                for mark in self._found[other]
+                if track_of(mark).is_sure
+            )
+            mark = next((each for each in shifted if not is_apart(each, spot)), None)
+            if mark and not agrees(mark, spot.centre_mm):
+                angle = mark.angle_rad if self._frame == "track" else None
+                text = Message("origin-off-rails.neighbour", distance_mm=distance_mm(mark, spot))
+                rivals.append(
+                    (Spot(mark.centre_mm, "the rails of a neighbouring section", "assumed", angle), text)
+                )
+        return rivals
 
     def _placement(
         self,
@@ -211,7 +245,9 @@ class Placer:
         mark = by if isinstance(at, Spot) else at
         assert mark is not None
         track, in_track_frame = track_of(mark), self._frame == "track" and not cutout.is_level
-        is_turned = in_track_frame and abs(track.angle_rad) > track.angle_error_rad
+        is_turned = (
+            in_track_frame and way.position != "stated" and abs(track.angle_rad) > track.angle_error_rad
+        )
         offset = (mark.centre_mm - meant.centre_mm).round(1).tolist() if meant else [np.inf]
         is_moved = meant and max(map(abs, offset)) < track.spacing_mm and not agrees(mark, meant.centre_mm)
         rails = Rails(

@@ -42,7 +42,7 @@ class Figure:
         return np.append(np.maximum(np.abs(np.diff(x)), np.abs(np.diff(y))), np.inf)
 
     @cached_property
-    def _lengths_mm(self) -> Floats:
+    def lengths_mm(self) -> Floats:
         """Of the segment that starts at each vertex, or 0."""
         lengths = self.steps_mm.copy()
         lengths[self.starts + self.sizes - 1] = 0
@@ -50,7 +50,7 @@ class Figure:
 
     def _along(self, segments: Ints, step_mm: float) -> tuple[Floats, Ints]:
         """Points within the segments, and the first vertex of the segment of each."""
-        lengths = self._lengths_mm[segments]
+        lengths = self.lengths_mm[segments]
         parts = np.ceil(lengths / max(step_mm, lengths.sum() / _MOST_SAMPLES)).astype(np.int64)
         first = np.repeat(segments, parts - 1)
         share = (counting_within(parts - 1) + 1) / np.repeat(parts, parts - 1)
@@ -60,7 +60,7 @@ class Figure:
     @cached_property
     def _detail(self) -> tuple[Columns, Ints]:
         between, first = self._along(
-            np.flatnonzero((self._lengths_mm > _STEP_MM) & (self._lengths_mm <= _SHORT_MM)), _STEP_MM
+            np.flatnonzero((self.lengths_mm > _STEP_MM) & (self.lengths_mm <= _SHORT_MM)), _STEP_MM
         )
         strokes = np.append(self.owners, self.owners[first])
         return Columns(np.concatenate([self.vertices, between]), self.groups[strokes]), strokes
@@ -76,7 +76,7 @@ class Figure:
 
     @cached_property
     def _long_lines(self) -> Columns:
-        is_long = (self._lengths_mm > _SHORT_MM) & (self._lengths_mm < _LONGEST_MM)
+        is_long = (self.lengths_mm > _SHORT_MM) & (self.lengths_mm < _LONGEST_MM)
         between, first = self._along(np.flatnonzero(is_long), WIDTH_MM)
         return Columns(between, self.groups[self.owners[first]])
 

@@ -119,7 +119,7 @@ def _measured(x: Floats, y: Floats, rail: Ints, count: int) -> _Heads:
     is_low, off = depth > _WEB_MM[0], x - (inner + outer)[rail] / 2
     lit_inside, lit_outside = (number(is_low & (side * off > 25) & (side * off < 100)) for side in (1, -1))
     is_whole = seen >= _WHOLE_MM
-    from_outside = ~is_whole & (lit_outside > 2 * lit_inside)
+    from_outside = (seen < HEAD_MM) & (lit_outside > 2 * lit_inside)
     face = np.where(from_outside, outer, inner)
     behind = (face[rail] - x) * np.where(from_outside, -1, 1)[rail]
     on_flank = on_head & (depth > 2 * _CROWN_MM) & (behind < 2 * _CROWN_MM)
@@ -127,18 +127,24 @@ def _measured(x: Floats, y: Floats, rail: Ints, count: int) -> _Heads:
     edge = face + from_outside * HEAD_MM
 
     at_web = (depth > _WEB_MM[0]) & (depth < _WEB_MM[1])
-    is_wall = number(at_web & (np.abs(behind) < 6)) >= np.maximum(
-        2, 0.4 * number(at_web & (np.abs(behind) < 45))
-    )
-    is_buried = number(at_web & (behind < -15) & (behind > -60)) >= 3
+    beside = number(at_web & (behind > -60) & (behind < 45))
+    is_wall = number(at_web & (behind > -60) & (behind < 3)) >= np.maximum(2, 0.5 * beside)
+    is_undercut = number(at_web & (behind > 12) & (behind < 45)) >= np.maximum(2, 0.7 * beside)
     likeness = (
-        np.interp(number(on_head), (2, 3, 6), (0, 0.5, 1))
-        * np.interp(seen, (4, 20, 82, _WIDEST_MM), (0.3, 1, 1, 0))
+        np.interp(number(on_head) + 2 * is_undercut, (2, 3, 6), (0, 0.5, 1))
+        * np.interp(seen + 20 * is_undercut * ~is_whole, (4, 20, 82, _WIDEST_MM), (0.3, 1, 1, 0))
         * np.where(is_wall, 0.4, 1)
-        * np.where(is_buried, 0.4, 1)
-        * np.where(number(depth > _WEB_MM[1]) > 0, 1, 0.6)
+        * np.where((number(depth > _WEB_MM[1]) > 0) | is_undercut, 1, 0.6)
     )
     height_error = 1 + 2 * (noise + 1) / np.sqrt(number(on_crown).clip(1)) + np.interp(seen, (10, 40), (5, 0))
     side_error = np.where(number(on_flank) > 1, 3.0, 6.0) + 4 * from_outside + 2 * ~is_whole
     is_member = (depth < _WEB_MM[1]) & (x >= outer[rail]) & (x <= inner[rail])
-    return _Heads(top, edge, np.where(is_whole, seen, HEAD_MM), height_error, side_error, likeness, is_member)
+    return _Heads(
+        top,
+        edge,
+        np.where(is_whole & ~from_outside, seen, HEAD_MM),
+        height_error,
+        side_error,
+        likeness,
+        is_member,
+    )

@@ -174,7 +174,7 @@ def _in_a_row(middles: Floats, sizes: Floats, groups: Ints, layers: Ints, left: 
     families = groups * (layers.max(initial=0) + 1) + layers
     centres, angles = (middles[left] + middles[right]) / 2, slope_of(middles[left], middles[right])
     index = Columns(middles, np.unique(families, return_inverse=True)[1], width_mm=1000.0)
-    pair, other = index.within(centres, index.groups[left], (-2800, 2800), (-600, 1200))
+    pair, other = index.within(centres, index.groups[left], (-2800, 2800), (-600, 1500))
     is_like = np.abs(sizes[other] - sizes[left[pair]]).max(axis=1) < _ROW_MM / 2
     is_like &= (other != left[pair]) & (other != right[pair])
     pair, other = pair[is_like], other[is_like]
@@ -183,8 +183,14 @@ def _in_a_row(middles: Floats, sizes: Floats, groups: Ints, layers: Ints, left: 
     outside = np.abs(x) - half
     in_line = (np.abs(y) < _ROW_MM) & (outside < 2 * half + _ROW_MM) & (np.abs(x) > _ROW_MM)
     is_rail = in_line & (np.abs(outside) < _THIRD_RAIL_MM)
-    is_over = (y >= _ROW_MM) & (outside < _ROW_MM) & (np.abs(x) > _ROW_MM)
-    return np.bincount(pair, is_rail + 3 * (in_line & ~is_rail) + 1.5 * is_over, len(left)) > 2
+    is_over = (y >= _ROW_MM) & (y < 1200) & (outside < _ROW_MM) & (np.abs(x) > _ROW_MM)
+    is_crowded = np.bincount(pair, is_rail + 3 * (in_line & ~is_rail) + 1.5 * is_over, len(left)) > 2
+    # Rails stand proud of the ground. If the next mark outside each is higher, they are part of an invert.
+    beyond = np.flatnonzero((outside > _ROW_MM) & (outside < 2 * half + _ROW_MM))
+    side, away = 2 * pair[beyond] + (x[beyond] > 0), np.hypot(outside, y)[beyond]
+    is_next = away == least(away, side, 2 * len(left))[side]
+    rises = greatest(y[beyond][is_next], side[is_next], 2 * len(left)) >= _ROW_MM
+    return is_crowded | (rises[::2] & rises[1::2])
 
 
 def _shape(lines: list[Floats]) -> _Shape:

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from railclear.geometry.frames import to_track
+from railclear.geometry.arrays import Bools
+from railclear.geometry.frames import to_level, to_track
 from railclear.survey.rails.columns import Columns
 from railclear.survey.rails.figure import Figure
 from railclear.survey.rails.track import Track
@@ -12,6 +13,7 @@ from railclear.survey.rails.track import Track
 _LEAST = 0.35
 _BETWEEN = (-400.0, 400.0)
 _SAME_RAIL_MM = 60.0
+_LONGEST_SLEEPER_MM = 3200.0
 _REACH_MM = (-1900.0, 1900.0), (-700.0, 700.0)
 
 
@@ -31,6 +33,7 @@ def in_context(tracks: list[Track], figure: Figure) -> list[Track]:
     paired = np.unique(np.concatenate([track.pieces for track in tracks]))
     on_layer = np.bincount(figure.layers, figure.sizes)
     is_theirs = 2 * np.bincount(figure.layers[paired], figure.sizes[paired], len(on_layer)) > on_layer
+    is_theirs[figure.layers[figure.owners[figure.lengths_mm > _LONGEST_SLEEPER_MM]]] = False
     has_layer = np.array([is_theirs[figure.layers[track.pieces]].all() for track in tracks]) & ~is_surface
     has_bed = figure.filled(*at, (-600, 600), (-900, -40)).any(axis=1)
     # Long lines are left out of these two, since a grid or a drawn gauge crosses any track.
@@ -41,6 +44,8 @@ def in_context(tracks: list[Track], figure: Figure) -> list[Track]:
         has_layer, 1.15, 1.0
     )
     factors *= np.where(is_flush & (is_bare | is_surface), 0.4, 1.0)
+    if len(scanned := np.flatnonzero(is_surface)):
+        factors[scanned] *= np.where(_are_overtopped([tracks[n] for n in scanned], figure), 0.3, 1.0)
     if len(unbedded := np.flatnonzero(~has_bed)):
         some = [each[unbedded] for each in at]
         has_walls = figure.filled(*some, (-8000, 8000), (1500, 9000)).any(axis=1)
@@ -55,6 +60,16 @@ def in_context(tracks: list[Track], figure: Figure) -> list[Track]:
     return [track for track in judged if track.support >= _LEAST]
 
 
+def _are_overtopped(tracks: list[Track], figure: Figure) -> Bools:
+    """Whether something higher stands just inside both rails, as the true ones do beside their fastenings."""
+    centres, groups = np.array([t.centre_mm for t in tracks]), np.array([t.group for t in tracks])
+    angles = np.array([t.angle_rad for t in tracks])
+    to_rail = to_level([(t.spacing_mm / 2, 0) for t in tracks], angles)
+    left = figure.detail.filled(centres - to_rail, groups, angles, (40, 240), (70, 200))
+    right = figure.detail.filled(centres + to_rail, groups, angles, (-240, -40), (70, 200))
+    return left.any(axis=1) & right.any(axis=1)
+
+
 def distinct(tracks: list[Track], is_named: bool) -> list[Track]:
     """Of pairs that overlap, the best stays. So does one of another gauge with a rail in common."""
     if len(tracks) < 2:
@@ -65,8 +80,7 @@ def distinct(tracks: list[Track], is_named: bool) -> list[Track]:
     for a, b in zip(one[one != other].tolist(), other[one != other].tolist(), strict=True):
         near.setdefault(a, []).append(b)
     kept = {n: track for n, track in enumerate(tracks) if n not in near}
-    # Guard rails are the inner ones, so of sure pairs the widest goes first.
-    for n in sorted(near, key=lambda n: _rank(tracks[n]), reverse=True):
+    for n in sorted(near, key=lambda n: _rank(tracks[n], [tracks[k] for k in near[n]]), reverse=True):
         track, stays = tracks[n], True
         for k in (k for k in near[n] if k in kept):
             relation = _relation(kept[k], track)
@@ -88,8 +102,21 @@ def distinct(tracks: list[Track], is_named: bool) -> list[Track]:
     return list(kept.values())
 
 
-def _rank(track: Track) -> tuple[bool, float, bool, float]:
-    return track.is_sure, track.nominal_mm * track.is_sure, track.drawn_as != "surface", track.support
+def _rank(track: Track, others: list[Track]) -> tuple[bool, bool, float, bool, float]:
+    """Fastenings lie beneath the rails and guard rails between them, so the top and then the widest go first."""
+    is_on_top = not any(
+        other.support >= track.support
+        and abs(other.centre_mm[0] - track.centre_mm[0]) < track.spacing_mm / 4
+        and other.centre_mm[1] > track.centre_mm[1] + _SAME_RAIL_MM
+        for other in others
+    )
+    return (
+        track.is_sure,
+        is_on_top,
+        track.nominal_mm * track.is_sure,
+        track.drawn_as != "surface",
+        track.support,
+    )
 
 
 def _relation(better: Track, other: Track) -> str:
