@@ -74,7 +74,8 @@ def _wider_mm(view: TrackView) -> float:
 
 
 def _track_gauges(view: TrackView) -> dict[str, float | None]:
-    return {"measured_mm": view.rails and view.rails.track_gauge_mm, "stated_mm": view.data.track_gauge_mm}
+    measured_mm = view.rails.track_gauge_mm if view.rails else None
+    return {"measured_mm": measured_mm, "stated_mm": view.data.track_gauge_mm}
 
 
 def rivals_on_cant(placed: Placed) -> Iterator[Rival]:

@@ -4,13 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from railclear.geometry.arrays import Bools
+from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.geometry.frames import to_level, to_track
 from railclear.survey.rails.columns import Columns
 from railclear.survey.rails.figure import Figure
 from railclear.survey.rails.track import Track
 
 _LEAST = 0.35
+_BACKED, _ODD, _UNLIKELY = 1.15, 0.8, 0.4
+"""Factors on the support. One oddity leaves a rail profile sure, and a pair of points not."""
 _BETWEEN = (-400.0, 400.0)
 _SAME_RAIL_MM = 60.0
 _LONGEST_SLEEPER_MM = 3200.0
@@ -22,59 +24,58 @@ def in_context(tracks: list[Track], figure: Figure) -> list[Track]:
     tracks = [track for track in tracks if track.support >= _LEAST]
     if not tracks:
         return []
-    at = (
-        np.array([track.centre_mm for track in tracks]),
-        np.array([track.group for track in tracks]),
-        np.array([track.angle_rad for track in tracks]),
-    )
     is_surface = np.array([track.drawn_as == "surface" for track in tracks])
-    is_plain = np.array([track.drawn_as in ("points", "symbols", "triangles") for track in tracks])
-    # A layer that holds little else is meant for them, whatever its name.
+    has_layer = _have_own_layer(tracks, figure) & ~is_surface
+    is_mistakable = ~has_layer & np.array([track.drawn_as != "profiles" for track in tracks])
+    at = _places(tracks)
+    # Long lines are left out of these two, since a grid or a drawn gauge crosses any track.
+    is_covered = figure.detail.filled(*at, _BETWEEN, (300, 2400)).mean(axis=1) > 0.6
+    is_flush = figure.detail.filled(*at, _BETWEEN, (-40, 300)).mean(axis=1) > 0.5
+    factors = np.where(has_layer, _BACKED, 1.0)
+    factors[is_covered] *= np.where(is_mistakable[is_covered], _UNLIKELY, _ODD)
+    factors[is_flush & is_mistakable] *= _UNLIKELY
+    factors[is_surface & _are_overtopped(tracks, figure)] *= _UNLIKELY
+    has_bed = figure.filled(*at, (-600, 600), (-900, -40)).any(axis=1)
+    if len(bare := np.flatnonzero(~has_bed)):
+        at = _places([tracks[n] for n in bare])
+        has_walls = figure.filled(*at, (-8000, 8000), (1500, 9000)).any(axis=1)
+        hangs = figure.filled(*at, (-3000, 3000), (-7000, -2500)).any(axis=1)
+        factors[bare[is_mistakable[bare]]] *= _ODD
+        factors[bare[is_mistakable[bare] & ~has_walls]] *= _ODD
+        # With walls above, what lies beneath may be the next section on the sheet.
+        factors[bare[hangs]] *= np.where(has_walls[hangs], _ODD, _ODD * _UNLIKELY)
+    supports = (factors * [track.support for track in tracks]).clip(max=1).tolist()
+    return [replace(track, support=own) for track, own in zip(tracks, supports, strict=True) if own >= _LEAST]
+
+
+def _places(tracks: list[Track]) -> tuple[Floats, Ints, Floats]:
+    centres, groups = np.array([t.centre_mm for t in tracks]), np.array([t.group for t in tracks])
+    return centres, groups, np.array([track.angle_rad for track in tracks])
+
+
+def _have_own_layer(tracks: list[Track], figure: Figure) -> Bools:
+    """A layer that holds little else is meant for the rails, whatever its name."""
     paired = np.unique(np.concatenate([track.pieces for track in tracks]))
     on_layer = np.bincount(figure.layers, figure.sizes)
     is_theirs = 2 * np.bincount(figure.layers[paired], figure.sizes[paired], len(on_layer)) > on_layer
     is_theirs[figure.layers[figure.owners[figure.lengths_mm > _LONGEST_SLEEPER_MM]]] = False
-    has_layer = np.array([is_theirs[figure.layers[track.pieces]].all() for track in tracks]) & ~is_surface
-    has_bed = figure.filled(*at, (-600, 600), (-900, -40)).any(axis=1)
-    # Long lines are left out of these two, since a grid or a drawn gauge crosses any track.
-    is_covered = figure.detail.filled(*at, _BETWEEN, (300, 2400)).mean(axis=1) > 0.6
-    is_flush = figure.detail.filled(*at, _BETWEEN, (-40, 300)).mean(axis=1) > 0.5
-    is_bare = is_plain & ~has_layer
-    factors = np.where(is_covered, np.where(is_bare | is_surface, 0.4, 0.75), 1.0) * np.where(
-        has_layer, 1.15, 1.0
-    )
-    factors *= np.where(is_flush & (is_bare | is_surface), 0.4, 1.0)
-    if len(scanned := np.flatnonzero(is_surface)):
-        factors[scanned] *= np.where(_are_overtopped([tracks[n] for n in scanned], figure), 0.3, 1.0)
-    if len(unbedded := np.flatnonzero(~has_bed)):
-        some = [each[unbedded] for each in at]
-        has_walls = figure.filled(*some, (-8000, 8000), (1500, 9000)).any(axis=1)
-        hangs = figure.filled(*some, (-3000, 3000), (-7000, -2500)).any(axis=1)
-        doubtful = np.where(is_bare[unbedded] | is_surface[unbedded], 0.6, 1.0)
-        factors[unbedded] *= np.where(
-            hangs, np.where(has_walls, 0.8, 0.3), np.where(has_walls, 1.0, doubtful)
-        ) * np.sqrt(doubtful)
-    judged = (
-        replace(t, support=min(t.support * f, 1.0)) for t, f in zip(tracks, factors.tolist(), strict=True)
-    )
-    return [track for track in judged if track.support >= _LEAST]
+    return np.array([is_theirs[figure.layers[track.pieces]].all() for track in tracks])
 
 
 def _are_overtopped(tracks: list[Track], figure: Figure) -> Bools:
     """Whether something higher stands just inside both rails, as the true ones do beside their fastenings."""
-    centres, groups = np.array([t.centre_mm for t in tracks]), np.array([t.group for t in tracks])
-    angles = np.array([t.angle_rad for t in tracks])
+    centres, groups, angles = _places(tracks)
     to_rail = to_level([(t.spacing_mm / 2, 0) for t in tracks], angles)
     left = figure.detail.filled(centres - to_rail, groups, angles, (40, 240), (70, 200))
     right = figure.detail.filled(centres + to_rail, groups, angles, (-240, -40), (70, 200))
-    return left.any(axis=1) & right.any(axis=1)
+    return np.logical_and(left.any(axis=1), right.any(axis=1))
 
 
 def distinct(tracks: list[Track], is_named: bool) -> list[Track]:
     """Of pairs that overlap, the best stays. So does one of another gauge with a rail in common."""
     if len(tracks) < 2:
         return tracks
-    centres, groups = np.array([t.centre_mm for t in tracks]), np.array([t.group for t in tracks])
+    centres, groups, _ = _places(tracks)
     one, other = Columns(centres, groups, width_mm=2000.0).within(centres, groups, *_REACH_MM)
     near: dict[int, list[int]] = {}
     for a, b in zip(one[one != other].tolist(), other[one != other].tolist(), strict=True):
