@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from railclear.check.classify import FLOOR_TOP_MM, Against, Classes, classify, floor_shape, judges
+from railclear.check.classify import BED_TOP_MM, FLOOR_TOP_MM, Against, Classes, classify, floor_shape, judges
 from railclear.check.encroachments import encroachments
 from railclear.check.pieces import Pieces, Sorted
 from railclear.check.sectors import directions_of, sectors, top_of
@@ -94,6 +94,12 @@ def measure(survey: Sorted, zone: Zone, cant_angle_rad: float, criteria: Criteri
 def groups(survey: Sorted, zone: Zone, cant_angle_rad: float, criteria: Criteria) -> list[Group]:
     """What counts against which shape of the zone."""
     bed = survey.bed if zone.below_rails else survey.bed.split((0, 1), criteria.underside_tolerance_mm)
+    if not (zone.standing_height_mm or survey.above_bed.kinds.any() or bed.kinds.any()) and (
+        criteria.wire_window_mm is None and criteria.underside_tolerance_mm < BED_TOP_MM
+    ):
+        # All is plain structure, of which what lies above the bed counts whatever the zone.
+        bed = bed if zone.below_rails else bed[bed.midpoints[:, 1] > criteria.underside_tolerance_mm]
+        return [Group(zone.shape, "structure", survey.above_bed, bed)]
     pieces = survey.above_bed + bed
     if zone.standing_height_mm:
         cos, sin = np.cos(cant_angle_rad), np.sin(cant_angle_rad)
@@ -134,7 +140,7 @@ def _measure_near(group: Group, uncertainty_mm: float, margins: Margins) -> Piec
     if not len(group.near):
         return group.near
     boundary, top = boundary_of(group.shape), top_of(group.shape)
-    pieces = group.near.split((1, 0), top.left_mm, 0.0, top.right_mm).split((0, 1), EYE_MM[1], top.height_mm)
+    pieces = group.near.on_grid((top.left_mm, 0.0, top.right_mm), (EYE_MM[1], top.height_mm))
     nearest = boundary.least_margins(pieces.segments, sectors(pieces.midpoints, top))
     for sector, (margin, place, segment) in nearest.items():
         margin -= uncertainty_mm

@@ -1,5 +1,6 @@
 """A survey in one track's frame, sorted into rails, track bed and the rest."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
@@ -20,6 +21,8 @@ from railclear.model.kinds import KINDS
 from railclear.model.results import TrackView
 from railclear.model.section import Survey
 from railclear.model.settings.criteria import Criteria
+
+_FEW = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,15 +60,30 @@ class Pieces:
     def split(self, normal: tuple[float, float], *levels: float) -> "Pieces":
         """Cut along straight lines, so that each piece's midpoint tells on which side all of it lies."""
         pieces = self
-        if len(levels) > 2 and len(self) and normal == (1, 0):
+        if len(levels) > 2 and 0 < len(self) < _FEW:
             # Most lines miss the pieces, which one look at all of them shows.
-            start, end = (self.segments[:, n, 0] - np.array(levels)[:, np.newaxis] for n in (0, 1))
+            heights = self.segments[..., 0] * normal[0] + self.segments[..., 1] * normal[1]
+            start, end = heights.T[:, np.newaxis] - np.array(levels)[:, np.newaxis]
             levels = tuple(compress(levels, (start * end < 0).any(axis=1)))
         for level in levels if len(self) else ():
             segments, owners = geometry.split(pieces.segments, normal, level)
             if len(segments) > len(pieces):
                 pieces = Pieces(segments, pieces.layers.take(owners), pieces.kinds.take(owners))
         return pieces
+
+    def on_grid(self, xs: Sequence[float], ys: Sequence[float]) -> "Pieces":
+        """As `split` along each x and then each y, but only the few pieces that cross a line are handled."""
+        is_cut = np.zeros(len(self), dtype=bool)
+        for axis, levels in enumerate((xs, ys)):
+            ends = np.searchsorted(np.sort(levels), self.segments[..., axis])
+            is_cut |= ends[:, 0] != ends[:, 1]
+        (index,) = is_cut.nonzero()
+        cut = self[index].split((1, 0), *xs).split((0, 1), *ys)
+        if len(cut) == len(index):
+            return self
+        whole = self + cut[len(index) :]
+        whole.segments[index] = cut.segments[: len(index)]
+        return whole
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,7 +25,9 @@ class Lines:
     def of(cls, data: bytes) -> "Lines":
         """What follows the last line feed is no line yet."""
         ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
-        return cls(data, np.append(0, ends + 1)[:-1], ends)
+        starts = np.zeros_like(ends)
+        np.add(ends[:-1], 1, out=starts[1:])
+        return cls(data, starts, ends)
 
     def __len__(self) -> int:
         return len(self.starts)

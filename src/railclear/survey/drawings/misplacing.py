@@ -1,5 +1,7 @@
 """Signs that the checked place is not the one that was meant."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from railclear.geometry.arrays import Floats
@@ -16,7 +18,12 @@ _LEAST_OPENING_MM = 3500.0
 
 
 def doubts_on_placing(
-    cutout: Cutout, ground: str, centres: Floats, survey: Survey, may_be_a_sheet: bool, notices: Notices
+    cutout: Cutout,
+    ground: str,
+    centres: Floats,
+    survey_of: Callable[[], Survey],
+    may_be_a_sheet: bool,
+    notices: Notices,
 ) -> list[Doubt]:
     """Why the section cannot be clear. Weaker signs are only warned of."""
     if not len(cutout.members):
@@ -31,6 +38,7 @@ def doubts_on_placing(
     if may_be_a_sheet and len(centres) == 1 and not cutout.doubts and repeats_itself(cutout, centres[0]):
         doubts.append(Doubt.of("input", "sections-unsplit.repeated"))
     if ground == "assumed" and not cutout.is_level:
+        survey = survey_of()
         heights = _heights_mm(survey.points, survey.segments, centres[0])
         beneath = heights[heights < HIGHEST_GROUND_MM]
         if len(beneath) and beneath.max() < -_DEEPEST_FLOOR_MM:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -173,7 +174,7 @@ def _read(
     if tracks.placements:
         evidence["place"] = tracks.ground
         may_be_a_sheet = len(found.cutouts) == 1 and options.split != "none" and not source.is_table
-        survey = survey_of(sheet.drawing, sheet.view, roles, span_mm)
+        survey = partial(survey_of, sheet.drawing, sheet.view, roles, span_mm)
         doubts += doubts_on_placing(cutout, tracks.ground, centres, survey, may_be_a_sheet, found.notices)
     gauge_rivals = gauges.rivals(lambda own: survey_of(sheet.drawing, sheet.view, own, span_mm))
     apart = [
