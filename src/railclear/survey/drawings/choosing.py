@@ -67,6 +67,8 @@ def choose(cutout: Cutout, marks: list[TrackMark], spot: Spot | None, is_surveye
     )
     if at_spot and (track_of(at_spot[0]).is_sure or not sure or is_apart(nearest, spot)):
         choice = _on_rails(cutout, at_spot[0], spot, is_surveyed)
+        # As in a turnout, several tracks may have the place between their rails.
+        choice.rivals += [_one_of(mark, sure) for mark in at_spot[1:] if mark in sure and not is_stated]
     elif not sure and not is_surveyed:
         choice = Choice(spot, [(m, _weak(m, spot)) for m in marks if not is_apart(m, spot)])
     elif is_stated and not is_apart(nearest, spot):
@@ -91,13 +93,11 @@ def choose(cutout: Cutout, marks: list[TrackMark], spot: Spot | None, is_surveye
 
 def _each(marks: list[TrackMark]) -> Choice:
     """Nothing says which track is meant, so none passes unless all do."""
-    return Choice(
-        marks[0],
-        [
-            (mark, Message("track-ambiguous.each", number=number, tracks=len(marks)))
-            for number, mark in enumerate(marks[1:], 2)
-        ],
-    )
+    return Choice(marks[0], [_one_of(mark, marks) for mark in marks[1:]])
+
+
+def _one_of(mark: TrackMark, marks: list[TrackMark]) -> tuple[TrackMark, Message]:
+    return mark, Message("track-ambiguous.each", number=marks.index(mark) + 1, tracks=len(marks))
 
 
 def _on_rails(cutout: Cutout, mark: TrackMark, spot: Spot, is_surveyed: bool) -> Choice:

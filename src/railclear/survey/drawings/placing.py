@@ -268,9 +268,8 @@ class Placer:
             if all(
                 abs(mark.centre_mm[0] - each.origin_mm[0]) > _LEAST_TRACK_SPACING_MM for each in placements
             ):
-                offset_m = round(float(mark.centre_mm[0] - placements[0].origin_mm[0]) / 500) / 2
-                side = "right" if offset_m > 0 else "left"
-                self._notices.warn("rails-not-used", offset_m=abs(offset_m), side=side)
+                side = "right" if mark.centre_mm[0] > placements[0].origin_mm[0] else "left"
+                self._notices.warn("rails-not-used", side=side)
 
     def _taken_out(self, cutout: Cutout, chosen: list[TrackMark], choices: list[Choice]) -> list[TrackMark]:
         """What may be something else stays structure, since a rival could run into it."""

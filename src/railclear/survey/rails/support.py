@@ -103,21 +103,17 @@ def distinct(tracks: list[Track], is_named: bool) -> list[Track]:
     return list(kept.values())
 
 
-def _rank(track: Track, others: list[Track]) -> tuple[bool, bool, float, bool, float]:
+def _rank(track: Track, others: list[Track]) -> tuple[bool, bool, bool, float, float]:
     """Fastenings lie beneath the rails and guard rails between them, so the top and then the widest go first."""
     is_on_top = not any(
         other.support >= track.support
+        and other.drawn_as == track.drawn_as
         and abs(other.centre_mm[0] - track.centre_mm[0]) < track.spacing_mm / 4
         and other.centre_mm[1] > track.centre_mm[1] + _SAME_RAIL_MM
         for other in others
     )
-    return (
-        track.is_sure,
-        is_on_top,
-        track.nominal_mm * track.is_sure,
-        track.drawn_as != "surface",
-        track.support,
-    )
+    is_drawn = track.drawn_as not in ("surface", "points")
+    return track.is_sure, is_drawn, is_on_top, track.nominal_mm * track.is_sure, track.support
 
 
 def _relation(better: Track, other: Track) -> str:
@@ -126,7 +122,9 @@ def _relation(better: Track, other: Track) -> str:
     if abs(x) > (better.spacing_mm + other.spacing_mm) / 2 + _SAME_RAIL_MM:
         return "apart"
     if better.nominal_mm == other.nominal_mm:
-        return "same" if abs(x) < _SAME_RAIL_MM else "crossing"
+        # A point on a drawn head may be on its edge, but of two points only one can be the rail.
+        same_mm = _SAME_RAIL_MM / 3 if better.drawn_as == other.drawn_as else _SAME_RAIL_MM
+        return "same" if abs(x) < same_mm else "crossing"
     in_plane = abs(y) < 15 and abs(better.angle_rad - other.angle_rad) < 0.02
     return "mixed" if in_plane and abs(abs(x) - abs(narrower)) < _SAME_RAIL_MM / 2 else "crossing"
 
