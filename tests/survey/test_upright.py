@@ -112,3 +112,12 @@ def test_without_chainages_the_low_rail_gives_the_direction(order, tmp_path):
     sections, _ = load(upright(tmp_path, cuts, labelled=False), line=line, rails_layer="RAILS")
     lefts = sorted(about_track(section).bounds[0] for section in sections)
     assert lefts == pytest.approx([-2640, -2570, -2500], abs=0.01)
+
+
+@pytest.mark.parametrize("layer", ["Voie", "0"])
+def test_rails_that_nobody_named_give_the_planes(layer, tmp_path):
+    cuts = tunnel()
+    sections, notices = load(upright(tmp_path, cuts, layer))
+    assert [section.chainage_m for section in sections] == pytest.approx([cut.chainage_m for cut in cuts])
+    assert max(map(off_by, sections, cuts)) < 0.01
+    assert not notices.errors

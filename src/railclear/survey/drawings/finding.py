@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from railclear.errors import InputError
-from railclear.formats.dxf.drawing import LARGEST_COORDINATE, Drawing, Strokes
+from railclear.formats.dxf.drawing import LARGEST_COORDINATE, Drawing, Strokes, Text
 from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.messages import Message
 from railclear.model.notices import Notices
@@ -149,14 +149,14 @@ class Selection:
         found, sheet = Found(units, [], options.origin), self.sheet(View.of(units, options))
         may_stand = options.split != "none" and is_upright(sheet)
         if may_stand and not (sheet.strokes.are_mostly_points and by_depth(sheet, texts)):
-            if not any(way.origin for way in self.request.ways):
-                above = self.sheet(View(np.eye(3) * MILLIMETRES[units] * options.scale))
-                arguments = texts, self.request.line, options.looking_back, found.notices
-                found.cutouts = upright_cutouts(above, self.strokes, *arguments)
-            if found.cutouts:
-                found.split = Decision("sections", "planes", Message("decided:by-plane"))
+            if self._in_planes(found, texts, by_shape=False):
                 return found
-            sheet = self._from_the_side(units)
+            try:
+                sheet = self._from_the_side(units)
+            except PlaceError:
+                if self.on_marker or not self._in_planes(found, texts, by_shape=True):
+                    raise
+                return found
         marked = sum(not (way.origin or way.offset_mm) for way in self.request.ways)
         found.cutouts, way = flat_cutouts(sheet, texts, options, marked)
         rivals = (Decision("sections", "none", Message("decided:one-section")),) * (len(found.cutouts) > 1)
@@ -181,6 +181,17 @@ class Selection:
             if not any(mark.marker == marker for cutout in found.cutouts for mark in cutout.marks):
                 raise PlaceError(no_mark(marker))
         return found
+
+    def _in_planes(self, found: Found, texts: list[Text], by_shape: bool) -> bool:
+        """Gives `found` the sections that stand in vertical planes, if there are any."""
+        options = self.request.options
+        if not any(way.origin for way in self.request.ways):
+            above = self.sheet(View(np.eye(3) * MILLIMETRES[found.units] * options.scale))
+            arguments = texts, self.request.line, options.looking_back, found.notices, by_shape
+            found.cutouts = upright_cutouts(above, self.strokes, *arguments)
+        if found.cutouts:
+            found.split = Decision("sections", "planes", Message("decided:by-plane"))
+        return bool(found.cutouts)
 
     def _from_the_side(self, units: str) -> Sheet:
         """Sections drawn in local coordinates, in planes of constant y or x."""

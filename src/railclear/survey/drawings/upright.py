@@ -7,12 +7,13 @@ import numpy as np
 import shapely
 
 from railclear.formats.dxf.drawing import NO_BLOCK, Strokes, Text
-from railclear.geometry.arrays import Floats, Ints
+from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.model.notices import Doubt, Notices
 from railclear.survey.drawings.boxes import bounds_of, members_by, parted, touching
 from railclear.survey.drawings.errors import PlaceError
 from railclear.survey.drawings.labels import Label, Trust, parse_label
-from railclear.survey.drawings.marks import find_marks
+from railclear.survey.drawings.marks import find_marks, sure
+from railclear.survey.drawings.rails import find_rails
 from railclear.survey.drawings.sheet import LEAST_SECTION_MM, Cutout, Sheet, View
 from railclear.survey.drawings.texts import label_of
 from railclear.survey.rails.marks import LARGEST_MM
@@ -57,11 +58,21 @@ def is_upright(sheet: Sheet) -> bool:
 
 
 def upright_cutouts(
-    sheet: Sheet, source: Strokes, texts: list[Text], line: Line, looking_back: bool, notices: Notices
+    sheet: Sheet,
+    source: Strokes,
+    texts: list[Text],
+    line: Line,
+    looking_back: bool,
+    notices: Notices,
+    by_shape: bool = False,
 ) -> list[Cutout]:
-    """`sheet` shows `source` from above, unmirrored. Empty if nothing gives the planes."""
-    has_rails = any(marker.kind == "rails" for marker in sheet.on_marker)
-    planes = _through_rails(sheet) if has_rails else _across_axis(sheet, line)
+    """`sheet` shows `source` from above, unmirrored. Empty if nothing gives the planes.
+
+    With `by_shape`, they pass through rails on any layer, provided that most of them turn out to hold a track.
+    """
+    has_rails = by_shape or any(marker.kind == "rails" for marker in sheet.on_marker)
+    may_be_rails = _not_of_the_outline(sheet.strokes) if by_shape else sheet.marking()
+    planes = _through_rails(sheet, np.flatnonzero(may_be_rails)) if has_rails else _across_axis(sheet, line)
     if not planes:
         return []
     _share_out(sheet, planes)
@@ -75,11 +86,12 @@ def upright_cutouts(
         east, north = plane.ahead
         axes = np.array([[north, -east, 0], [0, 0, 1], [east, north, 0]]) * to_mm
         own = sheet.part(plane.members, View(axes, plane.centre / to_mm), source)
-        marks = find_marks(own, np.arange(len(own.strokes)))
+        marks = (find_rails if by_shape else find_marks)(own, np.arange(len(own.strokes)))
         members = own.structure_among(np.arange(len(own.strokes)), marks)
         if not len(members) and not marks:
             members = np.arange(len(own.strokes))  # to be shown in the row that says its rails are missing
         cutout = Cutout(own, members, marks, labels=plane.labels, base="alignment", is_level=True)
+        cutout.base_mm = None if by_shape else cutout.base_mm
         if plane.distance_m is not None:
             cutout.distance_m = plane.distance_m
             cutout.chainage_m = round(float(line.chainage_at(plane.distance_m)), 6)
@@ -92,15 +104,21 @@ def upright_cutouts(
             for layer, count in plane.astray.items()
         ]
         cutouts.append(cutout)
-    return cutouts
+    return [] if by_shape and 2 * sum(bool(sure(each.marks)) for each in cutouts) <= len(cutouts) else cutouts
 
 
-def _through_rails(sheet: Sheet) -> list[_Plane]:
+def _not_of_the_outline(strokes: Strokes) -> Bools:
+    """The points of a scan would pair at random, so the layer that holds most of them is left aside."""
+    is_left_aside = strokes.layers == np.bincount(strokes.layers).argmax()
+    return ~(is_left_aside & strokes.are_mostly_points)
+
+
+def _through_rails(sheet: Sheet, members: Ints) -> list[_Plane]:
     """Rails of neighbouring sections can be a track gauge apart too, but have no walls in their plane."""
     from scipy.spatial import KDTree
 
     strokes = sheet.strokes
-    rails = _rail_sized(strokes.low, strokes.high, np.flatnonzero(sheet.marking()))
+    rails = _rail_sized(strokes.low, strokes.high, members)
     low, high = bounds_of(strokes.low, strokes.high, rails)
     tops = np.column_stack([(low + high)[:, :2] / 2, high[:, 2]])
     shapes = shapely.points(tops[:, :2])
