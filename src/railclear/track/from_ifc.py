@@ -95,34 +95,47 @@ def _sway_m(
     return None
 
 
-def _ramp_ends_at(joints_m: Floats, cant: list[Cant], shift_m: float = 0.0) -> tuple[int, int]:
-    """How many ends of cant ramps lie at these joints, and how many there are."""
-    ramps = [each for each in cant if np.ptp(np.subtract(each.left_m, each.right_m)) > 1e-3]
-    ends = np.array([(each.start_m, each.start_m + each.length_m) for each in ramps]).reshape(-1, 1)
-    return int((np.abs(ends + shift_m - joints_m).min(axis=1) < _ROUNDING_M).sum()), len(ends)
+def _is_ramp(segment: Cant) -> bool:
+    return bool(np.ptp(np.subtract(segment.left_m, segment.right_m)) > 1e-3)
+
+
+def _ends_at(joints_m: Floats, ramp: Cant, shift_m: float = 0.0) -> int:
+    ends_m = np.array([[ramp.start_m], [ramp.start_m + ramp.length_m]]) + shift_m
+    return int((np.abs(ends_m - joints_m).min(axis=1) < _ROUNDING_M).sum())
 
 
 def _cant_along_plan(alignment: IfcAlignment, start_m: float, notices: Notices) -> list[Cant]:
-    """Real exports add the first station to the cant's distances, or take it off. The joints show which."""
+    """Real exports add the first station to the cant's distances or take it off, some only up to an equation."""
     cant = [each for each in alignment.cant if each.length_m >= SAME_PLACE_M]
     joints_m = np.cumsum([0, *(each.length_m for each in alignment.horizontal)])
-    fits = {shift: _ramp_ends_at(joints_m, cant, shift)[0] for shift in (0.0, start_m, -start_m)}
-    shift_m = max(fits, key=lambda shift: fits[shift])
-    if fits[shift_m] < fits[0.0] + 2:
+    ramps = {n: each for n, each in enumerate(cant) if _is_ramp(each)}
+    fits = {
+        shift: [_ends_at(joints_m, each, shift) for each in ramps.values()]
+        for shift in (0.0, start_m, -start_m)
+    }
+    gains = {shift: np.subtract(own, fits[0.0]) for shift, own in fits.items()}
+    shift_m = max(gains, key=lambda shift: gains[shift].clip(0).sum())
+    if (gained := int(gains[shift_m].clip(0).sum())) < 2 or max(fits[shift_m]) < 2:
         return cant
-    notices.warn(
-        "cant-stations.shifted",
-        source=alignment.source,
-        shift_m=shift_m,
-        at_joints=fits[shift_m],
-        unshifted=fits[0.0],
-    )
-    return [each._replace(start_m=each.start_m + shift_m) for each in cant]
+    notices.warn("cant-stations.shifted", source=alignment.source, shift_m=shift_m, gained=gained)
+    shifts = {n: shift_m * (gain >= 0) for n, gain in zip(ramps, gains[shift_m], strict=True)}
+    moved: list[Cant] = []
+    for n, each in enumerate(cant):
+        # A constant cant reaches from the segment before it to the next ramp.
+        own_m = shifts[min((k for k in shifts if k >= n), default=max(shifts))]
+        from_m, to_m = each.start_m + own_m, each.start_m + each.length_m + own_m
+        if n not in ramps and not moved:
+            from_m = min(from_m, each.start_m)
+        elif n not in ramps and abs(cant[n - 1].start_m + cant[n - 1].length_m - each.start_m) < _ROUNDING_M:
+            from_m = moved[-1].start_m + moved[-1].length_m
+        moved.append(each._replace(start_m=from_m, length_m=max(to_m - from_m, 0.0)))
+    return [each for each in moved if each.length_m >= SAME_PLACE_M]
 
 
 def _add_cant(draft: Draft, cant: list[Cant], plan: Plan, options: TrackOptions) -> None:
     """Where no segment lies, the cant is not given."""
-    edges, rails, shapes = [cant[0].start_m - 1], [], []
+    edges, shapes = [cant[0].start_m - 1], []
+    rails: list[list[tuple[float, float]]] = []
     unknown = [(np.nan, np.nan)] * 2
     for each in cant:
         gap_m = each.start_m - edges[-1]
@@ -146,10 +159,13 @@ def _add_cant(draft: Draft, cant: list[Cant], plan: Plan, options: TrackOptions)
     elif options.cant_sign == "right-up":
         tilt = -tilt
     draft.tilt_mm = Run.of_spans(edges_m, tilt[0], tilt[1], shapes)
-    draft.lift(Run.of_spans(edges_m, (left + right)[0] / 2, (left + right)[1] / 2, shapes))
+    if is_lifted := options.heights is None and (np.abs(left + right) > 1).any():
+        draft.lift(Run.of_spans(edges_m, (left + right)[0] / 2, (left + right)[1] / 2, shapes))
+    if is_lifted or options.heights:
+        draft.settle_heights(options.heights, Message("track:heights.rails"))
     draft.adverse_is_stated = options.cant_sign is not None
-    at_joints, ends = _ramp_ends_at(plan.joints_m - draft.start_m, cant)
-    if ends > 2 and not at_joints and np.ptp(plan.curvatures, axis=1).any():
+    at_joints = [_ends_at(plan.joints_m - draft.start_m, each) for each in cant if _is_ramp(each)]
+    if len(at_joints) > 1 and not any(at_joints) and np.ptp(plan.curvatures, axis=1).any():
         draft.doubt(Message("track:ramps-misplaced"), draft.start_m, draft.end_m)
 
 

@@ -81,9 +81,9 @@ def _hold_against_stations(draft: Draft, alignment: Alignment) -> None:
     lengths_m = np.diff(edges_m)
     is_jump = np.diff(offs_m, prepend=0) > _ROUNDING_M + _GREATEST_DRIFT * np.r_[0, lengths_m[:-1]]
     jumps = [(edges_m[max(n - 1, 0)], offs_m[n]) for n in np.flatnonzero(is_jump)]
-    for each in alignment.equations:
-        if each.internal_m is not None and not _is_kilometre_post(each):
-            jumps.append((draft.start_m, off_m(each.internal_m, each.back_m)))
+    for equation in alignment.equations:
+        if equation.internal_m is not None and not _is_kilometre_post(equation):
+            jumps.append((draft.start_m, off_m(equation.internal_m, equation.back_m)))
     if jumps := [jump for jump in jumps if jump[1] > _ROUNDING_M]:
         draft.doubt(Message("track:other-station", misfit_m=min(jumps)[1]), min(jumps)[0], draft.end_m)
     elif (worst_m := offs_m.max()) > _ROUNDING_M:

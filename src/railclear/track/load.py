@@ -24,7 +24,7 @@ _KEYS_FOR = {
     "cant_sign": (_TABLE, _LANDXML, _IFC),
     "track_chainage_unit": (_TABLE,),
     "start_chainage_m": (_TABLE, _IFC, _DXF),
-    "heights": (_TABLE, _LANDXML),
+    "heights": (_TABLE, _LANDXML, _IFC),
 }
 
 

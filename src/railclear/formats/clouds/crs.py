@@ -16,7 +16,8 @@ _EPSG_HEIGHTS_M = {5702: _US_FOOT_M, 5703: 1.0, 6360: _US_FOOT_M, 8228: 0.3048}
 """NGVD29 and NAVD88, whose codes alone say feet or metres."""
 _PLAN_UNIT, _PLAN_UNIT_SIZE, _HEIGHT_SYSTEM, _HEIGHT_UNIT = 3076, 3077, 4096, 4099
 _TOKEN = re.compile(
-    r'UNIT\s*[\[(]\s*"(?P<name>[^"]*)"\s*,\s*(?P<size>\d*\.?\d+(?:e[+-]?\d{1,2})?)|"[^"]*"|(?P<word>\w+)\s*[\[(]|[\])]',
+    r'(?:LENGTH)?UNIT\s*[\[(]\s*"(?P<name>[^"]*)"\s*,\s*(?P<size>\d*\.?\d+(?:e[+-]?\d{1,2})?)'
+    r'|"[^"]*"|\b(?P<word>\w+)\s*[\[(]|[\])]',
     re.IGNORECASE,
 )
 _PLAN_NODES = ("PROJCS", "LOCAL_CS", "PROJCRS", "PROJECTEDCRS", "ENGCRS", "ENGINEERINGCRS")

@@ -21,6 +21,8 @@ _NEEDED = laspy.DecompressionSelection.base().decompress_z().decompress_classifi
 _PROJECTION = "LASF_Projection"
 _RECORD, _LONG_RECORD = struct.Struct("<2x16sHH32x"), struct.Struct("<2x16sHQ32x")
 _LONGEST_CRS = 1 << 20
+_LARGEST_CHUNK = 20_000_000
+"""Of points. Writers use 50,000."""
 
 
 class _TidiedFile(io.BufferedReader):
@@ -46,7 +48,8 @@ class _TidiedFile(io.BufferedReader):
             # Where they differ, LAS 1.4 tells a reader to take the legacy count.
             if legacy := struct.unpack_from("<I", head, 107)[0]:
                 struct.pack_into("<Q", head, 247, legacy)
-            list(self._records(_LONG_RECORD, *struct.unpack_from("<QI", head, 235), size))
+            extended_start, extended = struct.unpack_from("<QI", head, 235)
+            list(self._records(_LONG_RECORD, extended_start, extended, size))
         self._head = head
         self.seek(0)
 
@@ -121,15 +124,39 @@ def _points_held(path: Path, header: laspy.LasHeader) -> tuple[int, int]:
 
 
 def _compressed_points_held(path: Path, header: laspy.LasHeader) -> tuple[int, int]:
+    """lazrs reserves whatever a damaged size asks for, and ends the process if that fails. So these come first."""
     import lazrs
 
-    layout = lazrs.LazVlr(header.vlrs.get("LasZipVlr")[0].record_data)
+    layout, size = lazrs.LazVlr(header.vlrs.get("LasZipVlr")[0].record_data), path.stat().st_size
+    damaged = InputError.of("cloud-damaged.las-chunks", file=path)
     with path.open("rb") as file:
         file.seek(header.offset_to_point_data)
+        (table_start,) = struct.unpack("<q", file.read(8))
+        if table_start <= header.offset_to_point_data:  # a writer that could not seek put it at the end
+            file.seek(-8, io.SEEK_END)
+            (table_start,) = struct.unpack("<q", file.read(8))
+        if not 0 < table_start <= size - 8 or layout.item_size() != header.point_format.size:
+            raise damaged
+        file.seek(table_start + 4)
+        if struct.unpack("<I", file.read(4))[0] > size // header.point_format.size:
+            raise damaged
+        file.seek(header.offset_to_point_data)
         try:
-            counts = [count for count, _ in lazrs.read_chunk_table(file, layout)]
+            table = lazrs.read_chunk_table(file, layout)
         except lazrs.LazrsError:
-            raise InputError.of("cloud-damaged.las-chunks", file=path) from None
+            raise damaged from None
+        # From format 6 on, a chunk starts with its first point, its count and the sizes of nine layers.
+        start = header.offset_to_point_data + 8
+        for count, length in table if header.point_format.id >= 6 and header.point_count else ():
+            file.seek(min(start + header.point_format.size + 4, size))
+            if count and length and sum(struct.unpack("<9I", file.read(36))) > length:
+                raise damaged
+            start += length
+    counts = [count for count, _ in table]
+    if sum(length for _, length in table) > size or max(counts, default=0) > max(
+        header.point_count, _LARGEST_CHUNK
+    ):
+        raise damaged
     if layout.uses_variable_size_chunks():
         return sum(counts), sum(counts)
     # Chunks of one size, of which the last may be partly filled.
@@ -145,7 +172,9 @@ def _opened(path: Path) -> Iterator[tuple[laspy.LasReader, dict[int, bytes]]]:
                 yield reader, file.projection
     except InputError:
         raise
-    except _DAMAGE as error:
+    except BaseException as error:
+        if not isinstance(error, _DAMAGE) and type(error).__name__ != "PanicException":  # of lazrs, in Rust
+            raise
         raise InputError.of("cloud-damaged.las-other", file=path, cause=error) from None
 
 

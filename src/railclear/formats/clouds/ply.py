@@ -38,9 +38,7 @@ class _Element:
     def layout(self, order: str) -> np.dtype[Any]:
         if any(kind is None for _, kind in self.properties):
             raise ValueError(f"element {self.name}: property list")
-        return np.dtype(
-            [(name, kind.newbyteorder(order)) for name, kind in self.properties if kind is not None]
-        )
+        return np.dtype([(name, order + kind.str[1:]) for name, kind in self.properties if kind is not None])
 
 
 def open_ply(path: Path) -> Cloud:
