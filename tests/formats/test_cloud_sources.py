@@ -57,9 +57,10 @@ def ply(form="ascii", kind="double", count=60, more=""):
         (
             "x [mm],y [mm],z [cm]\n" + "".join(f"{x * 1e3},{y * 1e3},{z * 100}\n" for x, y, z in POINTS)
         ).encode(),
+        ("X,Y,Z\n" + "".join(f'"{x:,.3f}","{y:,.3f}",{z}\n' for x, y, z in POINTS)).encode(),
         ("1\n" + ROWS.replace("\n", "\n59\n", 1)).encode(),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_cloud_is_told_and_read_under_any_name(tmp_path, data):
     (path := tmp_path / "a.txt").write_bytes(data)

@@ -1,6 +1,5 @@
 """Seeded damage to a small valid file gives a result or an `InputError`, and never another exception."""
 
-import os
 import random
 import re
 from contextlib import suppress
@@ -17,7 +16,7 @@ from railclear.model.settings.track import TrackOptions
 from railclear.track.load import load_line
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
-ROUNDS = int(os.environ.get("RAILCLEAR_MUTATIONS", 60))
+ROUNDS = 60
 POINTS = np.random.default_rng(1).uniform(0, 50, (30, 3)).round(3)
 ROWS = "".join(f"{x} {y} {z}\n" for x, y, z in POINTS).encode()
 PLY = b"ply\nformat %s 1.0\nelement vertex 30\nproperty double x\nproperty double y\nproperty double z\nend_header\n"

@@ -1,9 +1,11 @@
 """Text such as XYZ and PTS: a point a line, as east, north and height, with any further columns."""
 
 import codecs
+import csv
 import io
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -112,7 +114,11 @@ def _delimiters(line: str) -> list[str | None]:
 
 
 def _cells(line: str, delimiter: str | None) -> list[str]:
-    return [tidy(cell).strip('"') for cell in line.split(delimiter)]
+    cells = line.split(delimiter)
+    if delimiter and '"' in line:  # a quoted number may hold the delimiter
+        with suppress(csv.Error):
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return [tidy(cell).strip('"') for cell in cells]
 
 
 def _names(line: str, delimiter: str | None) -> list[str]:
