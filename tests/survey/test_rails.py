@@ -86,6 +86,18 @@ def test_the_points_of_an_outline_or_a_grid_are_no_rails(step_mm):
     assert not find([tunnel(), *ticks])
 
 
+def test_rough_ground_and_stray_points_are_hardly_ever_sure_rails():
+    chance, sections = np.random.default_rng(1), []
+    walls = np.concatenate(as_points(tunnel()[:4], 700))
+    for _ in range(100):
+        count = chance.integers(2, 40)
+        ground = np.column_stack([chance.uniform(-2800, 2800, count), chance.normal(-250, 60, count)])
+        strays = chance.uniform((-2800, -200), (2800, 5000), (20, 2))
+        sections += [np.vstack([walls, ground]), np.vstack([*as_points(tunnel(), 30), strays])]
+    groups = np.repeat(np.arange(len(sections)), list(map(len, sections)))
+    assert len(sure(find_tracks(np.vstack(sections), groups=groups))) <= 2
+
+
 def test_two_points_among_those_of_the_outline_are_rails_but_two_wires_are_not():
     wires = [[(-750, 5300)], [(750, 5300)]]
     assert sure(find([*as_points(tunnel(), 400), *drawn("point"), *wires])) == [(1435, 0)]

@@ -17,7 +17,7 @@ _NEXT_TRACK_MM = 2800.0
 """A place this far to the side of some rails may be another track's."""
 _OFF_LEVEL_MM = 300.0
 _HIGHEST_MISFIT_MM = 2000.0
-_UNMISTAKABLE = 0.85
+_EVEN, _UNMISTAKABLE = 0.5, 0.85
 _LEAST_ERROR_MM = 2.0
 
 
@@ -115,7 +115,7 @@ def _on_rails(cutout: Cutout, mark: TrackMark, spot: Spot, is_surveyed: bool) ->
     is_mistakable = is_off_level and track.support < _UNMISTAKABLE and has_floor_at(cutout, spot.centre_mm)
     if track.is_sure and not is_mistakable:
         return Choice(mark)
-    if is_off_level:
+    if is_off_level or track.support < _EVEN:
         return Choice(spot, [(mark, _weak(mark, spot))])
     return Choice(mark, [(spot, Message("rails-unsure.origin", distance_mm=distance_mm(mark, spot)))])
 

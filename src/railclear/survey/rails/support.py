@@ -10,9 +10,11 @@ from railclear.survey.rails.columns import Columns
 from railclear.survey.rails.figure import Figure
 from railclear.survey.rails.track import Track
 
-_LEAST = 0.35
+_LEAST, _LEAST_OF_POINTS = 0.35, 0.5
 _BACKED, _ODD, _UNLIKELY = 1.15, 0.8, 0.4
 """Factors on the support. One oddity leaves a rail profile sure, and a pair of points not."""
+_STEEP_RAD = 0.125
+"""Just over 180 mm of cant."""
 _BETWEEN = (-400.0, 400.0)
 _SAME_RAIL_MM = 60.0
 _LONGEST_SLEEPER_MM = 3200.0
@@ -35,6 +37,8 @@ def in_context(tracks: list[Track], figure: Figure) -> list[Track]:
     factors[is_covered] *= np.where(is_mistakable[is_covered], _UNLIKELY, _ODD)
     factors[is_flush & is_mistakable] *= _UNLIKELY
     factors[is_surface & _are_overtopped(tracks, figure)] *= _UNLIKELY
+    if len(plain := np.flatnonzero(is_mistakable & [track.drawn_as == "points" for track in tracks])):
+        factors[plain] *= _as_plain_points([tracks[n] for n in plain], figure)
     has_bed = figure.filled(*at, (-600, 600), (-900, -40)).any(axis=1)
     if len(bare := np.flatnonzero(~has_bed)):
         at = _places([tracks[n] for n in bare])
@@ -45,7 +49,11 @@ def in_context(tracks: list[Track], figure: Figure) -> list[Track]:
         # With walls above, what lies beneath may be the next section on the sheet.
         factors[bare[hangs]] *= np.where(has_walls[hangs], _ODD, _ODD * _UNLIKELY)
     supports = (factors * [track.support for track in tracks]).clip(max=1).tolist()
-    return [replace(track, support=own) for track, own in zip(tracks, supports, strict=True) if own >= _LEAST]
+    return [
+        replace(track, support=own)
+        for track, own in zip(tracks, supports, strict=True)
+        if own >= (_LEAST_OF_POINTS if track.drawn_as == "points" else _LEAST)
+    ]
 
 
 def _places(tracks: list[Track]) -> tuple[Floats, Ints, Floats]:
@@ -60,6 +68,24 @@ def _have_own_layer(tracks: list[Track], figure: Figure) -> Bools:
     is_theirs = 2 * np.bincount(figure.layers[paired], figure.sizes[paired], len(on_layer)) > on_layer
     is_theirs[figure.layers[figure.owners[figure.lengths_mm > _LONGEST_SLEEPER_MM]]] = False
     return np.array([is_theirs[figure.layers[track.pieces]].all() for track in tracks])
+
+
+def _as_plain_points(tracks: list[Track], figure: Figure) -> Floats:
+    """Two points among others have no shape. They must stand alone, a rail's height over a bed like their own."""
+    centres, groups, angles = at = _places(tracks)
+    pair, point = figure.detail.within(centres, groups, (-1200, 1200), (-250, 2400))
+    x, y = to_track(figure.detail.points[point] - centres[pair], angles[pair]).T
+    half = np.array([track.spacing_mm / 2 for track in tracks])[pair]
+    is_other = (np.abs(x) > _SAME_RAIL_MM) & (np.hypot(np.abs(x) - half, y) > _SAME_RAIL_MM) & (y > -90)
+    is_third_rail = (np.abs(y) < 10) & (np.abs(np.abs(x) - half) < 480)
+    is_ground = is_other & ~is_third_rail & (y < 150) & (np.abs(x) < half + 350)
+    is_stray = is_other & (y >= 150) & (np.abs(x) < half + 250)
+    has_low_bed = figure.filled(*at, (-1000, 1000), (-420, -90)).any(axis=1)
+    is_afloat = ~has_low_bed & figure.filled(*at, _BETWEEN, (-4500, -420)).any(axis=1)
+    oddities = (
+        (np.bincount(pair, is_stray, len(tracks)) > 0) * 1 + 2 * is_afloat + (np.abs(angles) > _STEEP_RAD)
+    )
+    return _ODD**oddities * np.where(np.bincount(pair, is_ground, len(tracks)) > 0, _UNLIKELY, 1.0)
 
 
 def _are_overtopped(tracks: list[Track], figure: Figure) -> Bools:
