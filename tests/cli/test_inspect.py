@@ -3,7 +3,7 @@ import tomllib
 
 import numpy as np
 import pytest
-from deliveries import CANT_MM, FORMS, RAILS, arch, new, saved, tunnel
+from deliveries import CANT_MM, FORMS, RAILS, arch, draw, label, new, rectangle, saved, tunnel
 
 from railclear.cli.main import run
 
@@ -88,3 +88,51 @@ def test_track_data_settles_the_chainage_and_goes_into_the_job(inspect, tmp_path
     capsys.readouterr()
     inspect(path, "--radius", "inf")
     assert run(["check", str(tmp_path / "out" / "a.toml")]) == 0
+
+
+def test_each_decision_has_its_evidence_its_entities_and_its_rivals(inspect, tmp_path):
+    document, model = new(units=0)
+    for n in range(2):
+        draw(model, tunnel()[n], lambda xy, n=n: np.add(xy, (12_000 * n, 0)), rails="K")
+        rectangle(model, (12_000 * n - 5000, -2000), (12_000 * n + 5000, 8000), "F")
+        label(model, f"km 1.{n}00", (12_000 * n, -1500))
+    label(model, "km 1.050", (0, -1000))
+    seen = inspect(saved(document, tmp_path / "a.dxf"))
+    units, split, frames = seen["decisions"]
+    assert (units["value"], split["value"], frames["value"]) == ("mm", "position", "frame")
+    assert "rails" in units["evidence"]
+    assert (frames["entities"], frames["box"]) == ({"F": 2}, [-5000, -2000, 17_000, 8000])
+    first, second = (
+        {(n["about"], n["value"] if n["about"] == "role" else ""): n for n in each["decisions"]}
+        for each in seen["sections"]
+    )
+    chainage = first["chainage", ""]
+    assert {chainage["value"], *(rival["value"] for rival in chainage["rivals"])} == {1000, 1050}
+    assert "km 1.100" in second["chainage", ""]["evidence"]
+    assert (second["track", ""]["value"], second["track", ""]["entities"]) == ([12_000, 0, 0], {"K": 2})
+    assert second["role", "structure"]["entities"] == {"LINING": 2}
+
+
+@pytest.mark.parametrize(("spacing", "profile"), [(1060, "ch-ebv-a"), (1500, "en-gc")])
+@pytest.mark.parametrize("is_named", [False, True])
+def test_the_job_proposes_a_profile_and_the_layers_of_wire_platform_and_grid(
+    inspect, tmp_path, spacing, profile, is_named
+):
+    document, model = new()
+    wire, platform = ("Fahrdraht", "Perron") if is_named else ("A", "B")
+    model.add_lwpolyline([*arch(-3200, 6000, 4500).tolist(), (-3200, -500)])
+    model.add_circle((200, 5500), 7, {"layer": wire})
+    model.add_circle((2900, 5500), 7, {"layer": "Contact lamp"})
+    model.add_lwpolyline([(1800, 0), (1800, 550), (5000, 550)], dxfattribs={"layer": platform})
+    for n in range(13):
+        model.add_line((1000 * n - 4000, -1000), (1000 * n - 4000, 11_000), {"layer": "C"})
+        model.add_line((-4000, 1000 * n - 1000), (8000, 1000 * n - 1000), {"layer": "C"})
+    for side in (-1, 1):
+        model.add_point((side * spacing / 2, 0), {"layer": "D"})
+    inspect(saved(document, tmp_path / "a.dxf"), "--radius", "inf", "--speed", "60")
+    text = (tmp_path / "out" / "a.toml").read_text(encoding="utf-8")
+    job, kinds = tomllib.loads(text), {"wire": [wire], "platform": [platform]}
+    assert (job["tracks"][0]["profiles"], job["survey"]["ignore_layers"]) == ([profile], ["C"])
+    assert job["check"]["kinds"] == (kinds if is_named else {})
+    assert all(f'{kind} = ["{layer}"]' in text for kind, (layer,) in kinds.items())
+    assert run(["check", str(tmp_path / "out" / "a.toml")]) in (0, 1)

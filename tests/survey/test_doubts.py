@@ -271,7 +271,8 @@ def test_the_table_is_complete():
         for site in sites()
         if site.maker == "Doubt" and site.place.startswith("survey/")
     }
-    assert found == {(key, case.denies) for key, case in CASES.items()}
+    on_the_job = {("correction-idle", "input")}  # in test_corrections.py
+    assert found == {(key, case.denies) for key, case in CASES.items()} | on_the_job
 
 
 @pytest.mark.parametrize("key", CASES)

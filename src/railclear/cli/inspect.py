@@ -109,7 +109,7 @@ def _decided(document: "Inspection") -> list[tuple[str, str, str, str]]:
     rows = []
     for each, names in [
         *((each, []) for each in document.decisions),
-        *((own[0][1], [n for n, _ in own]) for own in alike.values()),
+        *((own[0][1], list(dict(own))) for own in alike.values()),
     ]:
         where = names[0] if len(names) == 1 else f"{len(names)} sections" if names else "the file"
         layers = f" (on {', '.join(each.entities)})" if each.entities and each.about == "role" else ""

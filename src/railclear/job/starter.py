@@ -19,7 +19,9 @@ from railclear.survey.drawings.interpretation import CHECKED_ROLES
 
 _PROFILES = {1000.0: "ch-ebv-a", 1435.0: "en-gc", 1668.0: "es-ghe16"}
 _NAMES = {
-    "wire": re.compile(r"wire|catena|caténa|contact|fahrdraht|fahrleit|[žz]ica|vodnik|kontakt|hilo", re.I),
+    "wire": re.compile(
+        r"wire|catena|caténa|contact|fahrdraht|fahrleit|[žz]ica|vodnik|vozni|kontakt|hilo", re.I
+    ),
     "platform": re.compile(r"platform|perron|peron|bahnsteig|quai|and[eé]n|plattform", re.I),
 }
 _WIRE_MM = np.array([[-700.0, 4200.0], [700.0, 8000.0]])

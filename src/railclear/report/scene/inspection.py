@@ -82,7 +82,7 @@ def _paint_overview(page: Page, box: Box, inspected: Inspected, looks: Ints) -> 
         list(zip(frames, readings, strict=True))[:: len(frames) // _MOST_NAMES + 1]
     ):
         x, y = axes.on_page(frame[2:4].mean(axis=0))
-        lift = 7 * (n % 2) if width < 36 else 0
+        lift = 7 * (n % 2) if width < 36 and np.ptp(frames[..., 0]) > np.ptp(frames[..., 1]) else 0
         page.text(x, y + 2 + lift, each.name, 6, RED if each.doubts else INK, align="center", room=120)
 
 
@@ -116,7 +116,9 @@ def _paint_section(page: Page, box: Box, inspected: Inspected, reading: Reading)
     looks = np.repeat(
         [_LOOKS.get(n.value, _LEFT_OUT) for n in reading.roles], [len(n.strokes) for n in reading.roles]
     )
-    crosses, rivals = _crosses(placements) / 1000, _crosses(_rival_tracks(reading)) / 1000
+    centre = placements[0].origin_mm if placements else (0.0, 0.0)
+    strokes = strokes.with_vertices(strokes.vertices - (*centre, 0))
+    crosses, rivals = ((_crosses(own) - centre) / 1000 for own in (placements, _rival_tracks(reading)))
     title = reading.name if placements else say("report:inspect-unplaced", name=reading.name)
     notes = [str(each.evidence) for each in reading.decisions][:2]
     seen = np.concatenate([crosses, rivals]).reshape(-1, 2)
@@ -143,9 +145,7 @@ def _paint_strokes(
     axes = Axes.fitting(area, *seen.T, true_scale=True)
     page.text(area.centre[0], area.top + 3 * _SIZE, heading[0], 1.2 * _SIZE, align="center", room=area.width)
     for n, note in enumerate(heading[1:]):
-        page.text(
-            area.centre[0], area.top + 13 - 9 * n, note, 6.5, MUTED, align="center", room=box.width - 10
-        )
+        page.text(area.centre[0], area.top + 13 - 9 * n, note, 6, MUTED, align="center", room=box.width - 10)
     paint_axes(page, axes, unit, "", _SIZE)
     for look in np.unique(looks)[::-1]:
         lines, points = (

@@ -15,7 +15,7 @@ from railclear.survey.drawings.boxes import as_shapes, bounds_of, members_by, ne
 from railclear.survey.drawings.furniture import find_furniture, without
 from railclear.survey.drawings.groups import Group, find_groups
 from railclear.survey.drawings.labels import Label, Trust, parse_label
-from railclear.survey.drawings.marks import find_marks, rails_on_any_layer, sure
+from railclear.survey.drawings.marks import find_marks, leading, rails_on_any_layer
 from railclear.survey.drawings.repeats import HIGHEST_GROUND_MM, lie_side_by_side
 from railclear.survey.drawings.sheet import Cutout, Furniture, Sheet
 from railclear.survey.drawings.texts import label_of, labels_near
@@ -67,7 +67,7 @@ def cutout_of(sheet: Sheet, members: Ints, words: Floats, home: Floats, by_shape
     marks = rails_on_any_layer(sheet, members) if by_shape else find_marks(sheet, members)
     members = sheet.structure_among(members, marks)
     pieces = find_furniture(
-        sheet, members, np.array([mark.centre_mm for mark in sure(marks)] or [home]), words
+        sheet, members, np.array([mark.centre_mm for mark in leading(marks)] or [home]), words
     )
     if by_shape and any(piece.kind == "grid" for piece in pieces):  # its lines may run through the rails
         members = without(np.concatenate([members, *(mark.members for mark in marks)]), pieces)
@@ -119,9 +119,9 @@ def _name(found: list[Cutout], group: Group, stated_origin: bool) -> None:
 def _by_position(
     whole: Cutout, labels: _Labels, options: SurveyOptions, tracks: int, home: Floats
 ) -> list[Cutout]:
-    """Cut between the sure tracks, then cut out what looks like a section and has none."""
-    marks = sure(whole.marks)
-    parts, found = [Cutout(whole.sheet, whole.members, marks)], []
+    """Cut between the tracks, then cut out what looks like a section and has none."""
+    marks = leading(whole.marks)
+    parts, found, is_leading = [Cutout(whole.sheet, whole.members, marks)], [], set(marks)
     if len(marks) > tracks:
         parts = _between_tracks(parts[0], whole.members, options)
     for row in parts:
@@ -133,7 +133,7 @@ def _by_position(
             ):
                 each.ground = part.ground
                 found.append(each)
-    if others := [mark for mark in whole.marks if mark.track and not mark.track.is_sure]:
+    if others := [mark for mark in whole.marks if mark not in is_leading]:
         boxes, centres = (
             np.array([each.box() for each in found]),
             np.array([mark.centre_mm for mark in others]),

@@ -123,11 +123,12 @@ def inspect_survey(
                 lead = Message("survey:shown-in", file=path.name, units=likely[0])
         warn(error.text.within(lead))
     if read:
-        options = options.model_copy(update={"units": read.units.value})
         count = int(np.median([len(each.marked_mm) for each in read.sections] or [1]))
         if count > 1 and not (tracks or options.track_from_left or options.origin):
             tracks = [TrackPlacing(name=str(number + 1)) for number in range(count)]
-            read = propose(source, request(options))
+            with suppress(InputError):  # the units may be ones that only this command has tried
+                read = propose(source, request(options))
+        options = options.model_copy(update={"units": read.units.value})
         notices.extend(read.notices)
     drawing, readings = (
         source.flattened(read.unit_mm) if read else source.drawing,

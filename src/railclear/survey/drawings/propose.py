@@ -17,7 +17,7 @@ from railclear.survey.drawings.apply import survey_of
 from railclear.survey.drawings.chainages import settle_chainages
 from railclear.survey.drawings.corrections import Corrected, corrected, cut_out_boxes
 from railclear.survey.drawings.drawn_gauges import recognise
-from railclear.survey.drawings.finding import Found, Request, structure_layers
+from railclear.survey.drawings.finding import Found, Request, in_box, structure_layers
 from railclear.survey.drawings.interpretation import Decision, Interpretation, Reading
 from railclear.survey.drawings.marks import sure
 from railclear.survey.drawings.misplacing import doubts_on_placing
@@ -112,7 +112,7 @@ def _corrected(
         else:
             found.cutouts[number - 1], its_own = corrected(cutout, own, request)
             requests[found.cutouts[number - 1]] = its_own
-    return requests, applied
+    return requests, [n for n in applied if not n.box or in_box(source.drawing, n.box).any()]
 
 
 def _doubts_on_file(

@@ -4,6 +4,7 @@ import numpy as np
 
 from railclear.geometry.arrays import Floats
 from railclear.survey.drawings.boxes import bounds_of, members_by, parted, touching
+from railclear.survey.drawings.marks import sure
 from railclear.survey.drawings.sheet import LEAST_SECTION_MM, Cutout
 
 HIGHEST_GROUND_MM = 1500.0
@@ -45,7 +46,7 @@ def repeats_itself(cutout: Cutout, centre: Floats) -> bool:
     low, high = strokes.low[cutout.members, :2] - centre, strokes.high[cutout.members, :2] - centre
     if len(low) < 2:
         return False
-    if not cutout.marks and _has_a_part_elsewhere(low, high):
+    if not sure(cutout.marks) and _has_a_part_elsewhere(low, high):
         return True
     width = high[:, 0].max() - low[:, 0].min()
     is_ground = (high[:, 1] < HIGHEST_GROUND_MM) & (high[:, 0] - low[:, 0] > 0.6 * width)
