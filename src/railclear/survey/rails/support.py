@@ -31,7 +31,7 @@ def in_context(tracks: list[Track], figure: Figure) -> list[Track]:
     is_mistakable = ~has_layer & np.array([track.drawn_as != "profiles" for track in tracks])
     at = _places(tracks)
     # Long lines are left out of these two, since a grid or a drawn gauge crosses any track.
-    is_covered = figure.detail.filled(*at, _BETWEEN, (300, 2400)).mean(axis=1) > 0.6
+    is_covered = np.flatnonzero(figure.detail.filled(*at, _BETWEEN, (300, 2400)).mean(axis=1) > 0.6)
     is_flush = figure.detail.filled(*at, _BETWEEN, (-40, 300)).mean(axis=1) > 0.5
     factors = np.where(has_layer, _BACKED, 1.0)
     factors[is_covered] *= np.where(is_mistakable[is_covered], _UNLIKELY, _ODD)
@@ -42,8 +42,8 @@ def in_context(tracks: list[Track], figure: Figure) -> list[Track]:
     has_bed = figure.filled(*at, (-600, 600), (-900, -40)).any(axis=1)
     if len(bare := np.flatnonzero(~has_bed)):
         at = _places([tracks[n] for n in bare])
-        has_walls = figure.filled(*at, (-8000, 8000), (1500, 9000)).any(axis=1)
-        hangs = figure.filled(*at, (-3000, 3000), (-7000, -2500)).any(axis=1)
+        has_walls = figure.filled(*at, (-8000, 8000), (1500, 9000)).sum(axis=1) > 0
+        hangs = figure.filled(*at, (-3000, 3000), (-7000, -2500)).sum(axis=1) > 0
         factors[bare[is_mistakable[bare]]] *= _ODD
         factors[bare[is_mistakable[bare] & ~has_walls]] *= _ODD
         # With walls above, what lies beneath may be the next section on the sheet.
@@ -80,8 +80,10 @@ def _as_plain_points(tracks: list[Track], figure: Figure) -> Floats:
     is_third_rail = (np.abs(y) < 10) & (np.abs(np.abs(x) - half) < 480)
     is_ground = is_other & ~is_third_rail & (y < 150) & (np.abs(x) < half + 350)
     is_stray = is_other & (y >= 150) & (np.abs(x) < half + 250)
-    has_low_bed = figure.filled(*at, (-1000, 1000), (-420, -90)).any(axis=1)
-    is_afloat = ~has_low_bed & figure.filled(*at, _BETWEEN, (-4500, -420)).any(axis=1)
+    beneath = figure.filled(*at, (-1000, 1000), (-420, -90)).sum(axis=1)
+    farther = figure.filled(*at, (-1000, 1000), (-4500, -420)).sum(axis=1)
+    # Beside a whole floor farther down, one point is no bed.
+    is_afloat = farther > 20 * beneath
     oddities = (
         (np.bincount(pair, is_stray, len(tracks)) > 0) * 1 + 2 * is_afloat + (np.abs(angles) > _STEEP_RAD)
     )
