@@ -33,6 +33,34 @@ BATCH, POINTS_A_TURN, TILES = 1_000_000, 1000, 8
 PATTERN = [(40, 0, 0), (40, 450, 100), (130, 450, 100), (40, 0, 0), (70, 0, 0)]
 PATTERN += [(40, -600, 80), (100, -600, 80), (40, 0, 0)]
 PATTERN_M = sum(element[0] for element in PATTERN)
+LEAST_TURNS_A_METRE = 2
+# A UIC 60 rail as a scanner above the track sees it, from outside inwards: mm from the head's middle, and height.
+RAIL = np.array([(36, -14), (30, -3), (15, 0), (-15, 0), (-30, -3), (-36, -14), (-36, -38)])
+BALLAST_MM = -170
+
+
+def section(share):
+    """x, y and class at each share of a turn. As for a real scanner, points lie closest near the track."""
+    x, y, classes = make_scan.tunnel(share / 0.64 * 0.8)
+    floor = np.array(
+        [
+            (1900, BALLAST_MM),
+            (790, BALLAST_MM),
+            *(RAIL + np.array([753.5, 0])),
+            (680, BALLAST_MM),
+            (0, BALLAST_MM),
+        ]
+    )
+    shares = [0, 0.05, *np.linspace(0.051, 0.129, len(RAIL)), 0.13, 0.18]
+    from_wall = 0.18 - np.abs(share - 0.82)
+    across, up = (np.interp(from_wall, shares, column) for column in floor.T)
+    is_floor = share >= 0.64
+    on_floor = np.where(up > BALLAST_MM, make_scan.RAIL, make_scan.BALLAST)
+    return (
+        np.where(is_floor, across * np.sign(0.82 - share), x),
+        np.where(is_floor, up, y),
+        np.where(is_floor, on_floor, classes),
+    )
 
 
 class Scan:
@@ -45,13 +73,17 @@ class Scan:
 
     def batches(self, first: int, end: int):
         """A profile scanner's helix with 2 mm of noise. Clutter fills the space from the lining into the gauge."""
+        a_turn = min(POINTS_A_TURN, self.points / self.length_m / LEAST_TURNS_A_METRE)
         for start in range(first, end, BATCH):
             random, numbers = np.random.default_rng(start), np.arange(start, min(start + BATCH, end))
-            x, y, classes = make_scan.tunnel((numbers + random.random(len(numbers))) / POINTS_A_TURN)
+            x, y, classes = section((numbers + random.random(len(numbers))) / a_turn % 1)
             is_clutter = (random.random(len(numbers)) < self.clutter) & (classes == make_scan.LINING)
             nearer = np.where(is_clutter, random.uniform(0.85, 1, len(numbers)), 1)
             x, y = np.array([x * nearer, 2400 + (y - 2400) * nearer]) + random.normal(0, 2, (2, len(numbers)))
-            yield self.line.to_grid(12_000 + (numbers + 0.5) * self.length_m / self.points, x, y), classes
+            chainage = 12_000 + (numbers + 0.5) * self.length_m / self.points
+            # A bracket every 2 km encroaches, so that the reports have exceptions to draw.
+            is_bracket = (np.abs(chainage % 2000 - 150.5) < 0.4) & (x > 0) & (np.abs(y - 3000) < 200)
+            yield self.line.to_grid(chainage, np.where(is_bracket, 1600, x), y), classes
 
     def write(self, suffix: str) -> Path:
         if not (path := self.folder / f"scan{suffix}").exists():

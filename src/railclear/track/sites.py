@@ -1,7 +1,7 @@
 """The places on a line for which a rule is asked, and what lies around them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -42,21 +42,35 @@ class Sites:
 
         It covers both sides of a step, and both the designed and the measured cant. NaN is passed on.
         """
+        if reach_m not in self._surroundings:
+            self._surroundings[reach_m] = self._around(reach_m)
+        state, first, end = self._surroundings[reach_m]
+        values, count = np.asarray(quantity(state), dtype=np.float64), 3 * len(self)
+        return np.maximum(values[:count].reshape(3, -1).max(axis=0), _range_max(values[count:], first, end))
+
+    @cached_property
+    def _surroundings(self) -> dict[float, tuple[TrackState, Ints, Ints]]:
+        return {}
+
+    def _around(self, reach_m: float) -> tuple[TrackState, Ints, Ints]:
+        """The state at the sites, at both ends of their reach, and at the knots; and which knots each site has."""
         line = self.line
         low, high = self.distance_m - reach_m, self.distance_m + reach_m
         first, end = np.searchsorted(line.knots_m, low), np.searchsorted(line.knots_m, high, side="right")
         lacks_gauge = self.measured_gauge_mm is not None and np.isnan(line.state.track_gauge_mm).any()
         if lacks_gauge or np.isnan(line.state.tilt_mm).any():
             # Where the line lacks a value, each site's own stands in for it, so knots are taken site by site.
-            site = np.repeat(np.arange(len(self)), end - first)
+            site = np.repeat(np.arange(len(self)), counts := end - first)
             knot = np.arange(len(site)) - np.searchsorted(site, site) + first[site]
-            near = TrackState(*(getattr(line.state, each.name)[knot] for each in fields(TrackState)))
-            at_knots = np.full(len(self), -np.inf)
-            np.maximum.at(at_knots, site, quantity(self._filled(near, site)))
+            near = self._filled(TrackState(*(each[knot] for each in vars(line.state).values())), site)
+            first, end = np.cumsum(counts) - counts, np.cumsum(counts)
         else:
-            at_knots = _range_max(np.asarray(quantity(line.state), dtype=np.float64), first, end)
-        at_ends = (quantity(self._filled(line.at(each), slice(None))) for each in (low, high))
-        return np.max([quantity(self.here), *at_ends, at_knots], axis=0)
+            start = first.min(initial=len(line.knots_m))
+            near = TrackState(*(each[start : end.max(initial=0)] for each in vars(line.state).values()))
+            first, end = first - start, end - start
+        states = (self.here, *(self._filled(line.at(each), slice(None)) for each in (low, high)), near)
+        columns = zip(*(vars(each).values() for each in states), strict=True)
+        return TrackState(*map(np.concatenate, columns)), first, end
 
     def _filled(self, state: TrackState, sites: Ints | slice) -> TrackState:
         """With what was measured at the sites where it has no value."""

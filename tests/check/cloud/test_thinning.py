@@ -28,18 +28,21 @@ def rough_tunnel(random, start_m, count):
     return Points(random.uniform(start_m, start_m + 1, count), x, y, classes)
 
 
+@pytest.mark.parametrize(("rounds", "count"), [(8, 15_000), (40, 1500)])
 @pytest.mark.parametrize("profile", CASES)
-def test_culling_keeps_exactly_what_measuring_every_point_keeps(tmp_path, monkeypatch, profile, rounds=8):
+def test_culling_keeps_exactly_what_measuring_every_point_keeps(
+    tmp_path, monkeypatch, profile, rounds, count
+):
     parameters, settings = CASES[profile]
     settings = {"track_data": Scan(tmp_path, REVERSE).track, **settings}
     prepared = prepare_from_keywords(tmp_path / "none.las", profile, parameters, settings)
     stretch = Course(prepared.setup, prepared.job.cloud).stretch_at(0)
     random = np.random.default_rng(6)
     points = Points.joined(
-        [rough_tunnel(random, 1000 + at, 15_000) for at in random.permutation(100)[:rounds]]
+        [rough_tunnel(random, 1000 + at, count) for at in random.permutation(100)[:rounds]]
     )
 
     culled = thinning.thin(stretch, points).batches[0]
     monkeypatch.setattr(thinning, "doubtful_points", lambda stretch, points, *_: np.arange(len(points)))
     assert np.array_equal(culled.distance_m, thinning.thin(stretch, points).batches[0].distance_m)
-    assert len(culled) < len(points) / 3
+    assert len(culled) < len(points) / 3 or count < 15_000

@@ -107,7 +107,7 @@ class Course:
         )
         gap_mm = min(each.criteria.get("gap_mm", np.inf) for each in setup.ranges) if setup.ranges else np.inf
         gap_mm = np.clip(min(gap_mm, setup.base.criteria.gap_mm), _LEAST_GAP_MM, _SECTORS_GAP_MM)
-        self._sectors = int(_SECTORS * _SECTORS_GAP_MM / gap_mm)
+        self._sectors = int(_SECTORS * _SECTORS_GAP_MM / gap_mm) // 8 * 8  # so that culling can join them
         self._stretches: dict[int, list[Stretch]] = {}
         self._lock = threading.Lock()
 

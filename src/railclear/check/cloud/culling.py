@@ -6,24 +6,21 @@ from railclear.check.cloud import kernels
 from railclear.check.cloud.course import Stretch
 from railclear.check.cloud.measuring import ENTERING, Measured, measure_points, supporting_lines
 from railclear.check.cloud.points import Points
-from railclear.geometry.arrays import Bools, Floats, Ints
+from railclear.geometry.arrays import Floats, Ints
 
 _AMPLE_SLACK_MM = 60.0
 
 
-def doubtful_points(
-    stretch: Stretch, points: Points, slices: Ints, cells: Ints, nearest: Ints, is_exposed: Bools
-) -> Ints:
-    """All points of the exposed cells, and any other that might be a worst point or enter a zone.
+def doubtful_points(stretch: Stretch, points: Points, slices: Ints, cells: Ints, nearest: Ints) -> Ints:
+    """Any that might be a worst point or enter a zone. `nearest` holds one point of each cell that has any.
 
     A signed distance changes by no more than the point and the outline move. So round each cell's nearest
     point there is a circle in which no point of its slice and kind can beat the worst of the nearest points.
     Where that circle is small, a wider one holds for the points behind a line that faces the zone.
     """
-    filled = np.flatnonzero((nearest >= 0) & ~is_exposed)
-    if not len(filled) or len(points) < 2 * len(filled):  # too few to gain from it
+    if len(points) < 2 * len(nearest):  # too few to gain from it
         return np.arange(len(points))
-    centres, own_slices = points[nearest[filled]], slices[nearest[filled]]
+    filled, centres, own_slices = cells[nearest], points[nearest], slices[nearest]
     radius, wide_radius = np.full((2, len(filled)), np.inf)
     lines = np.zeros((3, len(filled)))
     for measured in measure_points(stretch, centres):
@@ -37,7 +34,7 @@ def doubtful_points(
         wide_radius = np.minimum(np.where(lined, radius, np.minimum(wide_radius, slack)), room)
         radius = np.minimum(radius, np.minimum(slack, room))
 
-    table = np.zeros((7, len(nearest)))
+    table = np.zeros((7, filled.max() + 1))
     table[:, filled] = centres.x_mm, centres.y_mm, radius.clip(0) ** 2, wide_radius.clip(0) ** 2, *lines
     return kernels.uncleared(points, cells, table)
 

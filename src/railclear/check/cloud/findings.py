@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railclear.check.classify import RAIL_TOP_MM, classify
 from railclear.check.cloud.course import ROWS, Course, Stretch
 from railclear.check.cloud.measuring import ENTERING, Measured, measure_points
 from railclear.check.cloud.points import Points
 from railclear.check.cloud.sight import Seen, Sight, is_all_open
 from railclear.check.cloud.source import LAYERS
 from railclear.check.cloud.sweep import Outline
-from railclear.check.cloud.thinning import Kept, deciding, thin
+from railclear.check.cloud.thinning import Kept, deciding
 from railclear.check.encroachments import POINT_REACH_MM, encroachments
 from railclear.check.evidence import is_near
 from railclear.check.margins import Governing, Margins
@@ -80,10 +81,11 @@ class Findings:
     end_m: float
     stretch: Stretch
     points: Points
+    """Until its section takes them over."""
     sight: Sight
     seen: Seen
     is_seen: bool
-    """Whether the grid alone shows it to have no gap."""
+    """Whether it surely has no gap."""
     zones: dict[tuple[str, str], ZoneFindings] = field(default_factory=dict)
     """By the names of the profile and the zone."""
     rail_pieces: dict[str, int] = field(default_factory=dict)
@@ -106,12 +108,13 @@ class Findings:
 
 def findings_of(course: Course, first: int, kept: Kept) -> list[Findings]:
     """For the slices that have points, in the stretch that starts with slice `first`."""
-    stretch = course.stretch_at(first)
-    (points,) = thin(stretch, Points.joined(kept.batches)).batches if kept.batches[1:] else kept.batches
-    points = points[np.lexsort((points.y_mm, points.x_mm, points.distance_m))]
+    kept = kept.as_one(stretch := course.stretch_at(first))
+    (points,) = kept.batches
+    order = points.order
+    points = points[order]
     slices, edges = stretch.rows_of(points.distance_m) // ROWS, stretch.edges_m.tolist()
     bounds, sight = np.searchsorted(slices, np.arange(len(edges))), Sight(stretch)
-    are_seen = sight.are_seen(kept.seen).tolist()
+    are_seen = sight.are_seen(kept.seen, points, slices).tolist()
     found = {
         index: Findings(
             first + index,
@@ -125,6 +128,16 @@ def findings_of(course: Course, first: int, kept: Kept) -> list[Findings]:
         )
         for index in np.flatnonzero(np.diff(bounds)).tolist()
     }
+    # Of the others, only rails and what a zone may admit are counted.
+    kinds, low = stretch.kinds_of(points), np.flatnonzero(points.y_mm <= RAIL_TOP_MM)
+    for sweep in stretch.sweeps:
+        x, y = points.x_mm[low], points.y_mm[low]
+        is_rail = classify(x, y, np.zeros_like(low), sweep.rail_centres_mm, stretch.regime.criteria).is_rail
+        rails = np.bincount(slices[low[is_rail]], minlength=len(edges)).tolist()
+        for index in found:
+            found[index].rail_pieces[sweep.profile.name] = rails[index]
+    chosen = np.flatnonzero(kept.decides[order] | (False if kinds is None else kinds > 0))
+    points, slices = points[chosen], slices[chosen]
     for measured in measure_points(stretch, points):
         zone = measured.swept.zone
         own = {index: ZoneFindings(zone) for index in found}
@@ -136,9 +149,7 @@ def findings_of(course: Course, first: int, kept: Kept) -> list[Findings]:
         for index, margin in zip(slices[bed].tolist(), measured.to_zone_mm[bed].tolist(), strict=True):
             own[index].bed_mm = margin - stretch.regime.criteria.uncertainty_mm
         excused = np.bincount(slices[measured.is_excused], minlength=len(edges))
-        rails = np.bincount(slices[measured.is_rail], minlength=len(edges))
         for index, each in own.items():
-            found[index].rail_pieces[measured.sweep.profile.name] = int(rails[index])
             each.excused = int(excused[index])
             found[index].zones[measured.sweep.profile.name, zone.name] = each
     return list(found.values())

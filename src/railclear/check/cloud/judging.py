@@ -1,7 +1,9 @@
 """From what the readings kept to the results of every slice of every track."""
 
-from collections.abc import Callable, Sequence
+import gc
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -43,6 +45,19 @@ class CloudCheck:
     """The chainages at which each slice with points starts and ends."""
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Results hold no cycles, and going through them again and again takes a quarter of a long line's time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def judge_tracks(scan: Scan, tracks: Sequence[Located], notices: Notices) -> CloudCheck:
     """The account of the points is that of the first track's reading."""
     tiles = tracks[0].sifted.tiles

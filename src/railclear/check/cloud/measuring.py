@@ -34,7 +34,6 @@ class Measured:
     margin_mm: Floats
     """Infinite where the point does not count."""
     is_bed: Bools
-    is_rail: Bools
     to_zone_mm: Floats
     """To the shape for structures."""
     to_own_mm: Floats
@@ -128,7 +127,6 @@ def _measure(stretch: Stretch, places: _Places, kinds: Ints, swept: SweptZone) -
         on_floor=found.is_floor,
         margin_mm=margin,
         is_bed=found.is_bed & (found.kinds == 0),
-        is_rail=found.is_rail,
         to_zone_mm=to_zone,
         to_own_mm=to_own,
         room_mm=room,

@@ -28,6 +28,16 @@ class Points:
     def places_mm(self) -> Floats:
         return np.column_stack([self.x_mm, self.y_mm])
 
+    @property
+    def order(self) -> Ints:
+        """By distance, then x and y. Sorting by one key is far quicker, and mostly enough."""
+        order = np.argsort(self.distance_m, kind="stable")
+        is_tied = np.diff(self.distance_m[order], prepend=np.nan) == 0
+        tied = np.flatnonzero(is_tied | np.roll(is_tied, -1))
+        own = order[tied]
+        order[tied] = own[np.lexsort((self.y_mm[own], self.x_mm[own], self.distance_m[own]))]
+        return order
+
     @classmethod
     def joined(cls, batches: Sequence["Points"]) -> "Points":
         if len(batches) == 1:
@@ -48,6 +58,9 @@ class Points:
             return found
         order = np.lexsort((*(values[found] for values in reversed(vars(self).values())), own))
         return found[order[np.diff(own[order], prepend=-1) > 0]]
+
+
+NO_POINTS = Points(np.empty(0), np.empty(0), np.empty(0), np.empty(0, dtype=np.uint8))
 
 
 def runs(keys: Ints) -> Iterator[tuple[int, Ints]]:

@@ -150,15 +150,11 @@ def remark_on_results(
             slices=len(doubtful),
         )
     _doubt_rounding(coarsest, slices, results)
-    sample = [
-        each.findings
-        for each in slices[:: len(slices) // 100 + 1]
-        if each.findings and each.findings.stretch.sweeps
-    ]
+    sample = [each for each in results[:: len(results) // 100 + 1] if each.tracks]
     with_rails = 0
     for each in sample:
-        x = each.points.x_mm[np.abs(each.points.y_mm) < _RAIL_HEAD_MM]
-        centres = each.stretch.sweeps[0].rail_centres_mm
+        x, y = each.tracks[0].from_sheet(np.concatenate([layer.points_mm for layer in each.survey])).T
+        x, centres = x[np.abs(y) < _RAIL_HEAD_MM], each.tracks[0].rail_centres_mm
         with_rails += all((np.abs(x - centre) < RAIL_REACH_MM).any() for centre in centres)
     if with_rails < len(sample) / 2:
         notices.warn("rails-not-seen")

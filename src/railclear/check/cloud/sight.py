@@ -34,11 +34,17 @@ def is_all_open(criteria: Criteria) -> bool:
     return set(criteria.open) == set(DIRECTIONS)
 
 
+def _solid(stretch: Stretch, kinds: Ints | None) -> Ints | slice:
+    """A wire covers nothing."""
+    if kinds is None or "wire" not in stretch.kinds:
+        return slice(None)
+    return np.flatnonzero(kinds != stretch.kinds.index("wire"))
+
+
 def seen_by(stretch: Stretch, points: Points, rows: Ints, sectors: Ints, kinds: Ints | None) -> Seen:
     """(slices, sectors + 2). Grids of the same stretch add up by `|`."""
-    if kinds is not None and "wire" in stretch.kinds:
-        solid = np.flatnonzero(kinds != stretch.kinds.index("wire"))
-        points, rows, sectors = points[solid], rows[solid], sectors[solid]
+    solid = _solid(stretch, kinds)
+    points, rows, sectors = points[solid], rows[solid], sectors[solid]
     grid = np.zeros((len(stretch.edges_m) - 1, ROWS, width := stretch.sectors + 2), dtype=np.uint8)
     cells, x, y = grid.reshape(-1), points.x_mm, points.y_mm
     if is_all_open(stretch.regime.criteria):
@@ -55,7 +61,7 @@ class Sight:
     """Judges the grids of one stretch."""
 
     def __init__(self, stretch: Stretch) -> None:
-        self._criteria = stretch.regime.criteria
+        self._stretch, self._criteria = stretch, stretch.regime.criteria
         self._is_open = is_all_open(self._criteria)
         angles = np.interp(np.linspace(0, 8, stretch.sectors + 1), _BEARINGS, _TURN)
         outlines = [
@@ -65,11 +71,28 @@ class Sight:
         self._outlines = [(each, np.interp(angles, each.angles, each.lengths_mm)) for each in outlines]
         """Each with the places on it of the sectors' edges."""
 
-    def are_seen(self, seen: Seen) -> Bools:
-        """For each slice: whether it surely has no gap. The others are left to the exact test of their points."""
+    def are_seen(self, seen: Seen, points: Points, slices: Ints) -> Bools:
+        """For each slice: whether it surely has no gap. The others are left to the test that sections get."""
         is_seen = (seen[:, -2] > 0) & (seen[:, -1] > 0) | (not self._is_open)
+        if not self._outlines:
+            return is_seen
+        solid = _solid(self._stretch, self._stretch.kinds_of(points))
+        bearings = bearing(points.x_mm[solid], points.y_mm[solid])
         for outline, edges_mm in self._outlines:
-            is_seen &= ~self._may_have_gap(seen[:, :-2] > 0, outline, edges_mm)
+            # All slices are laid end to end, each with a point at both ends of its outline.
+            pitch_mm, turns = 2 * edges_mm[-1], np.arange(len(seen))
+            sector, share = np.divmod(bearings * ((len(edges_mm) - 1) / 8), 1)
+            own = sector.astype(np.int64)
+            places = (
+                edges_mm[own] + np.diff(edges_mm, append=edges_mm[-1])[own] * share + slices[solid] * pitch_mm
+            )
+            places = np.sort(np.r_[places, turns * pitch_mm, (turns + 0.5) * pitch_mm])
+            long = np.flatnonzero(np.diff(places) * _LEEWAY > self._criteria.gap_mm)
+            owners = (places[long] / pitch_mm + 1e-9).astype(np.int64)
+            starts, ends = places[np.array([long, long + 1])] - owners * pitch_mm
+            for low, high in outline.closed(self._criteria.open).values():
+                counts = (starts < min(high + _LEEWAY_MM, edges_mm[-1] - 1)) & (ends > low - _LEEWAY_MM)
+                is_seen[owners[counts]] = False
         return is_seen
 
     def doubts(self, seen: Seen, asked: Bools) -> Iterator[tuple[int, Doubt]]:
@@ -89,25 +112,20 @@ class Sight:
             if self._is_open:
                 yield from ((index + later, self._bed()) for index in owners[~window[:, -2:].all(axis=1)])
             for outline, edges_mm in self._outlines:
-                for row in np.flatnonzero(self._may_have_gap(window[:, :-2], outline, edges_mm)):
+                for row in self._may_have_gap(window[:, :-2], outline, edges_mm):
                     if doubt := self._hole(window[row], both[row] > 0, outline, edges_mm):
                         yield owners[row] + later, doubt
 
     def _bed(self) -> Doubt:
         return Doubt.of("sight", "bed-unseen")
 
-    def _may_have_gap(self, filled: Bools, outline: Unrolled, edges_mm: Floats) -> Bools:
-        """A gap is shorter than its empty sectors and one more on each side."""
+    def _may_have_gap(self, filled: Bools, outline: Unrolled, edges_mm: Floats) -> Ints:
         counts = np.zeros(len(edges_mm) - 1, dtype=bool)
         for start, end in outline.closed(self._criteria.open).values():
-            counts |= (edges_mm[1:] > start - _LEEWAY_MM) & (edges_mm[:-1] < end + _LEEWAY_MM)
-        is_empty = ~filled & (counts & (np.diff(edges_mm) > 0))
-        rows, columns = np.divmod(
-            np.flatnonzero(np.diff(is_empty, axis=1, prepend=False, append=False)), len(edges_mm)
-        )
-        padded = np.pad(edges_mm, 1, mode="edge")
-        lengths = padded[columns[1::2] + 2] - padded[columns[::2]]
-        return np.bincount(rows[::2][lengths * _LEEWAY > self._criteria.gap_mm], minlength=len(filled)) > 0
+            counts |= (edges_mm[1:] > start) & (edges_mm[:-1] < end)
+        changes = np.diff(~filled & counts, axis=1, prepend=False, append=False)
+        rows, columns = np.divmod(np.flatnonzero(changes), len(edges_mm))
+        return np.unique(rows[::2][edges_mm[columns[1::2]] - edges_mm[columns[::2]] > self._criteria.gap_mm])
 
     def _hole(self, window: Bools, either: Bools, outline: Unrolled, edges_mm: Floats) -> Doubt | None:
         """`either` is what the two slices show together. What both lack at a wall's foot, each has been judged on."""

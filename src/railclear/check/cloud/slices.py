@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
+from typing import cast
 
 import numpy as np
 
@@ -10,12 +11,13 @@ from railclear.check.acceptances import Entry
 from railclear.check.cloud.corridor import axis_of
 from railclear.check.cloud.course import Course
 from railclear.check.cloud.findings import Findings
+from railclear.check.cloud.points import NO_POINTS
 from railclear.check.cloud.reading import Sifted
 from railclear.check.cloud.slicing import SAME_PLACE_M
 from railclear.check.cloud.source import LAYERS
 from railclear.check.placing import Placed, Refused, place_sections, report_refusals
 from railclear.check.section import check_section, unchecked
-from railclear.geometry.arrays import Floats
+from railclear.geometry.arrays import Floats, Ints
 from railclear.geometry.frames import cant_angle, to_level
 from railclear.model.notices import Doubt, Evidence, Notices, Scope
 from railclear.model.results import SectionResult
@@ -122,7 +124,8 @@ def sections_of(track: Located, slices: list[Slice], source: str, is_one_of_seve
             survey, doubts = Survey(), doubts or [Doubt.of("sight", "slice-empty")]
         else:
             points = each.findings.points
-            survey = Survey(to_level(points.places_mm, angle), points.classes.astype(np.int64), layers=LAYERS)
+            survey = Survey(to_level(points.places_mm, angle), cast(Ints, points.classes), layers=LAYERS)
+            each.findings.points = NO_POINTS  # a long line has no room for them twice
         sections.append(
             Section(
                 # No file's stem holds a slash, so no drawn section has this id.

@@ -4,7 +4,7 @@ Thinning the thinned points of several batches gives the same as thinning all of
 lets chunks and tiles be read in any order, and in bounded memory.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,10 +15,11 @@ from railclear.check.cloud.kernels import bearing
 from railclear.check.cloud.measuring import Measured, measure_points
 from railclear.check.cloud.points import Points
 from railclear.check.cloud.sight import Seen, seen_by
-from railclear.geometry.arrays import Ints
+from railclear.geometry.arrays import Bools, Ints
 from railclear.model.kinds import KINDS
 
 INTRUSION_CELL_MM = 25.0
+_POINTS_A_CENTRE, _WIDEST_SHIFT = 12, 3
 _BATCH = 200_000
 _MOST_WAITING = 1_000_000
 
@@ -30,6 +31,13 @@ class Kept:
     batches: list[Points]
     """Each is thinned. They may overlap."""
     seen: Seen
+    decides: Bools
+    """Which points of the first batch `deciding` named."""
+
+    def as_one(self, stretch: Stretch) -> "Kept":
+        return (
+            replace(thin(stretch, Points.joined(self.batches)), seen=self.seen) if self.batches[1:] else self
+        )
 
 
 def thin(stretch: Stretch, points: Points) -> Kept:
@@ -44,25 +52,31 @@ def thin(stretch: Stretch, points: Points) -> Kept:
     seen, slices = seen_by(stretch, points, rows, cells, kinds), rows // ROWS
     rings = slices if kinds is None else slices * len(stretch.kinds) + kinds
     cells += rings * sectors
-    nearest, found = np.full((rings.max() + 1) * sectors, -1), points.least_by(cells, squared)
-    nearest[cells[found]] = found
-    is_empty = (nearest < 0).reshape(-1, sectors)
+    nearest = points.least_by(cells, squared)
+    is_empty = np.ones((rings.max() + 1, sectors), dtype=bool)
+    is_empty.ravel()[cells[nearest]] = False
     is_exposed = (np.roll(is_empty, 1, axis=1) | np.roll(is_empty, -1, axis=1)).ravel()
-
-    doubtful = doubtful_points(stretch, points, slices, cells, nearest, is_exposed)
-
-    bounding = doubtful[is_exposed[cells[doubtful]]]
+    bounding = np.flatnonzero(is_exposed[cells])
     bearings = bearing(points.x_mm[bounding], points.y_mm[bounding])
-    kept = [
-        nearest[nearest >= 0],
-        *(points.least_by(cells[bounding], sign * bearings, bounding) for sign in (1, -1)),
-    ]
+    is_kept, decides = np.zeros((2, len(points)), dtype=bool)
+    is_kept[nearest] = True
+    for sign in (1, -1):
+        is_kept[points.least_by(cells[bounding], sign * bearings, bounding)] = True
+
+    # In a thin scan, one centre has to serve several sectors for culling to pay.
+    if shift := int(
+        np.log2(max(_POINTS_A_CENTRE * np.count_nonzero(~is_empty.all(axis=1)) * sectors / len(points), 1))
+    ):
+        shift = min(shift, _WIDEST_SHIFT)
+        cells >>= shift
+        nearest = points.least_by(cells[nearest], squared[nearest], nearest)
+    doubtful = doubtful_points(stretch, points, slices, cells, nearest)
     candidates = points[doubtful]
     for measured in measure_points(stretch, candidates):
-        kept += [doubtful[each] for each in deciding(stretch, candidates, slices[doubtful], measured)]
-    is_kept = np.zeros(len(points), dtype=bool)
-    is_kept[np.concatenate(kept)] = True
-    return Kept([points[np.flatnonzero(is_kept)]], seen)
+        for each in deciding(stretch, candidates, slices[doubtful], measured):
+            decides[doubtful[each]] = True
+    kept = np.flatnonzero(is_kept | decides)
+    return Kept([points[kept]], seen, decides[kept])
 
 
 def deciding(stretch: Stretch, points: Points, slices: Ints, measured: Measured) -> tuple[Ints, Ints, Ints]:
@@ -115,7 +129,7 @@ class Sieve:
             kept.batches += more.batches
             kept.seen |= more.seen
             if sum(map(len, kept.batches[1:])) > max(len(kept.batches[0]), _BATCH // 4):
-                kept.batches = thin(self._course.stretch_at(first), Points.joined(kept.batches)).batches
+                self._thinned[first] = kept.as_one(self._course.stretch_at(first))
 
     def drain(self) -> dict[int, Kept]:
         """By the first slice of their stretch."""
