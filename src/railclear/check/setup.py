@@ -55,6 +55,8 @@ class Setup:
     register: tuple[Entry, ...] = ()
     with_working: bool = True
     """Whether results list the allowances at their governing place, which only the reports show."""
+    is_abridged: bool = False
+    """Whether, in a long scan, only the slices that the reports draw need them."""
     _regimes: dict[tuple[int, ...], Regime] = field(default_factory=dict, init=False)
     _narrowed: list["Setup"] = field(default_factory=list, init=False)
 

@@ -5,6 +5,7 @@ import shapely
 
 from railclear.check.pieces import layer_kinds
 from railclear.check.placing import Assignment, Placed
+from railclear.geometry.arrays import Floats, Ints
 from railclear.model.gauge import Gauge
 from railclear.model.kinds import KINDS
 from railclear.model.results import SurveyLayer, TrackView
@@ -35,17 +36,24 @@ def track_view(placed: Placed, assignment: Assignment, layers: list[SurveyLayer]
 
 def survey_layers(survey: Survey, criteria: Criteria) -> list[SurveyLayer]:
     used, kinds = survey.used_layers, layer_kinds(survey, criteria)
-    # A survey on one layer is not copied, since a run holds all its sections at once.
-    is_one = len(used) == 1
     return [
         SurveyLayer.model_construct(
             name=survey.layers[layer],
             kind=KINDS[kinds[layer]],
-            points_mm=survey.points if is_one else survey.points[survey.point_layers == layer],
-            segments_mm=survey.segments if is_one else survey.segments[survey.segment_layers == layer],
+            points_mm=_on_layer(survey.points, survey.point_layers, layer),
+            segments_mm=_on_layer(survey.segments, survey.segment_layers, layer),
         )
-        for layer in used
+        for layer in used.tolist()
     ]
+
+
+def _on_layer(values: Floats, layers: Ints, layer: int) -> Floats:
+    """Those in one run are not copied, since a run holds all its sections at once."""
+    if not len(values):
+        return values
+    if not len(own := (layers == layer).nonzero()[0]):
+        return values[:0]
+    return values[own[0] : own[-1] + 1] if own[-1] - own[0] < len(own) else values[own]
 
 
 def _sheet_angle_rad(placed: Placed, assignment: Assignment) -> float:

@@ -48,6 +48,7 @@ def prepare(
     notices = Notices()
     resolved = resolve(inputs, arguments, notices)
     job = resolved.job
+    is_abridged = working_for_reports_only and job.output.sheets != "all"
     with_working = job.output.folder is not None or not working_for_reports_only
     setup = _setup(resolved, notices, True)
     files = survey_files(job, notices)
@@ -66,7 +67,7 @@ def prepare(
     )
     if not has_cant and any(np.isnan(track.line.state.tilt_mm).any() for track in setup.base.tracks):
         setup = _setup(resolved, notices, False)
-    setup = replace(setup, with_working=with_working)
+    setup = replace(setup, with_working=with_working, is_abridged=is_abridged)
     delivery.ledger[:0] = [*_ledger_of(drawings, delivery, job, notices), *files.ledger]
     _refuse_missing_layers(job, delivery, bool(clouds), notices)
     _warn_of_idle_patterns(job, delivery, notices)

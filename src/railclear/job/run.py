@@ -76,8 +76,12 @@ def write_outcome(
     output, results, extra = prepared.job.output, outcome.results, outcome.extra_files
     if output.folder is None or not results.sections:
         return []
+    from railclear.model.drawn import is_abridged
     from railclear.report.write import write_reports
 
+    if is_abridged(results, output.sheets):
+        # A drawing of some slices would pass for the whole scan when it is checked again.
+        extra = {name: write for name, write in extra.items() if not name.endswith(".dxf")}
     if answer is not None:
         from railclear.report.study_files import files_of, with_chapter
 

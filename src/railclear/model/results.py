@@ -1,5 +1,6 @@
 """The results of a check. Saved as JSON, they alone redraw every report. Every key is permanent."""
 
+from collections.abc import Collection, Iterable
 from typing import Any, Literal
 
 import numpy as np
@@ -356,13 +357,18 @@ class Results(Document):
         return verdict.exit_status(self.status, self.errors)
 
     def worst_first(self) -> list[SectionResult]:
-        return sorted(
-            self.sections, key=lambda each: (STATUSES.index(each.status), _severity(each.governing)[1])
-        )
+        return worst_first(self.sections)
 
-    def to_json(self, *, geometry: bool = False) -> str:
-        """What `--json` prints; with `geometry`, what results.json holds."""
+    def to_json(self, *, geometry: bool | Collection[str] = False) -> str:
+        """What `--json` prints; with `geometry`, what results.json holds: for all sections, or these ids."""
+        if not isinstance(geometry, bool):
+            bare = {at: _BULKY_IN_SECTION for at, each in enumerate(self.sections) if each.id not in geometry}
+            return self._dumped(exclude={"sections": bare})
         return self._dumped() if geometry else self._dumped(indent=1, exclude=_BULKY)
+
+
+def worst_first(sections: Iterable[SectionResult]) -> list[SectionResult]:
+    return sorted(sections, key=lambda each: (STATUSES.index(each.status), _severity(each.governing)[1]))
 
 
 def _severity(result: ZoneResult | None) -> tuple[int, float]:

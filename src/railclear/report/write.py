@@ -10,6 +10,7 @@ from typing import Literal, get_args
 from railclear.errors import InputError
 from railclear.files import is_among, portable_name, read_bytes
 from railclear.model.document import Document
+from railclear.model.drawn import drawn_sections
 from railclear.model.legible import legible
 from railclear.model.results import Results, SectionResult
 from railclear.model.settings.output import FORMATS, PICTURES, Sheets
@@ -36,8 +37,10 @@ class Written(Document):
 def _files(
     format: str, results: Results, pictures: int | None, sheets: Sheets, progress: Progress
 ) -> Iterator[tuple[str, Writer]]:
+    drawn = drawn_sections(results, sheets)
+    ids = {each.id for each in drawn}
     if format == "json":
-        yield RESULTS_FILE, lambda path: path.write_bytes(results.to_json(geometry=True).encode())
+        yield RESULTS_FILE, lambda path: path.write_bytes(results.to_json(geometry=ids).encode())
     elif format == "csv":
         from railclear.report.content.rows import lines_of, sheets_of
         from railclear.report.writers.csv import write_csv
@@ -49,35 +52,35 @@ def _files(
 
         yield "results.xlsx", partial(write_xlsx, results)
     elif format == "png" and pictures != 0:
-        yield from _pictures(results, pictures)
+        yield from _pictures(results, pictures, ids)
     elif format == "pdf":
         from railclear.report.writers.pdf.report import write_pdf
 
-        yield (
-            "report.pdf",
-            partial(write_pdf, results, only_not_clear=sheets == "not-clear", progress=progress),
-        )
+        shown = [each for each in drawn if each.status != "clear" or sheets != "not-clear"]
+        yield "report.pdf", partial(write_pdf, results, sections=shown, progress=progress)
     elif format == "html":
         from railclear.report.writers.html import write_html
 
-        yield "report.html", partial(write_html, results, progress=progress)
+        yield "report.html", partial(write_html, results, drawn=ids, progress=progress)
     elif format == "dxf":
         from railclear.report.writers.dxf.overlay import overlay_groups, write_overlay
         from railclear.report.writers.dxf.sections import write_sections_dxf
 
+        results = results.model_copy(update={"sections": drawn})
         yield "sections.dxf", partial(write_sections_dxf, results, progress=progress)
         for name, sections in overlay_groups(results).items():
             yield f"overlays/{name}", partial(write_overlay, sections)
 
 
-def _pictures(results: Results, count: int | None) -> Iterator[tuple[str, Writer]]:
+def _pictures(results: Results, count: int | None, drawn: set[str]) -> Iterator[tuple[str, Writer]]:
     from railclear.report.scene.pictures import section_picture
     from railclear.report.writers.png import write_png
 
     def write(section: SectionResult, path: Path) -> None:
         write_png(section_picture(section, report_title(results), shared), path)
 
-    chosen, shared = {id(each) for each in results.worst_first()[:count]}, shared_evidence(results.sections)
+    worst = [each for each in results.worst_first() if each.id in drawn][:count]
+    chosen, shared = {id(each) for each in worst}, shared_evidence(results.sections)
     digits = len(str(len(results.sections)))
     for number, section in enumerate(results.sections, 1):
         if id(section) in chosen:
@@ -90,7 +93,7 @@ def write_reports(
     formats: Iterable[str] | None = None,
     *,
     pictures: int | None = PICTURES,
-    sheets: Sheets = "all",
+    sheets: Sheets = "auto",
     inputs: Iterable[str | Path] = (),
     extra: Mapping[str, Writer] = MappingProxyType({}),
     progress: Progress = silent,

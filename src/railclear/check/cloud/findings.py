@@ -111,8 +111,10 @@ def findings_of(course: Course, first: int, kept: Kept) -> list[Findings]:
     kept = kept.as_one(stretch := course.stretch_at(first))
     (points,) = kept.batches
     order = points.order
+    slices, edges = stretch.rows_of(points.distance_m[order]) // ROWS, stretch.edges_m.tolist()
+    # With each class in one run, a result's layers need no copy of the points.
+    order = order[np.argsort((slices << 8 | points.classes[order]).astype(np.uint16), kind="stable")]
     points = points[order]
-    slices, edges = stretch.rows_of(points.distance_m) // ROWS, stretch.edges_m.tolist()
     bounds, sight = np.searchsorted(slices, np.arange(len(edges))), Sight(stretch)
     are_seen = sight.are_seen(kept.seen, points, slices).tolist()
     found = {

@@ -19,6 +19,7 @@ from railclear.check.placing import Placed, Refused, place_sections, report_refu
 from railclear.check.section import check_section, unchecked
 from railclear.geometry.arrays import Floats, Ints
 from railclear.geometry.frames import cant_angle, to_level
+from railclear.model.drawn import MOST_SLICES, chosen_slices
 from railclear.model.notices import Doubt, Evidence, Notices, Scope
 from railclear.model.results import SectionResult
 from railclear.model.section import Placement, Rival, Section, Survey
@@ -197,15 +198,25 @@ def check_slices(
         for sweep in stretch.sweeps:
             notices.extend(sweep.notices)
     results: dict[Section, SectionResult] = {}
+    is_abridged = setup.is_abridged and len(sections) > MOST_SLICES
+
+    def check(placed: Placed, with_working: bool) -> None:
+        known = findings[placed.section]
+        register = _entries(course, placed, known, notices)
+        results[placed.section] = check_section(placed, register, notices, known, with_working)
+
     checkable = [section for section, each in findings.items() if each.stretch.refusal is None]
     for placed in place_sections(checkable, setup, notices):
         progress("Checking slices", len(results), len(checkable))
         if isinstance(placed, Refused):
             refused.append(placed)
         else:
-            known = findings[placed.section]
-            register = _entries(course, placed, known, notices)
-            results[placed.section] = check_section(placed, register, notices, known, setup.with_working)
+            check(placed, setup.with_working and not is_abridged)
+    if setup.with_working and is_abridged:
+        drawn = {each.id for each in chosen_slices(results.values())}
+        for placed in place_sections([each for each in results if each.id in drawn], setup, notices):
+            if isinstance(placed, Placed):
+                check(placed, True)
     report_refusals(refused, notices)
     causes = {each.section: [each.doubt] for each in refused}
     return [

@@ -13,7 +13,7 @@ from railclear.model.settings.declaration import Topic
 REPORTS = Topic("Reports")
 FORMATS = ("json", "csv", "xlsx", "png", "pdf", "html", "dxf")
 PICTURES = 50
-Sheets = Literal["all", "not-clear"]
+Sheets = Literal["auto", "all", "not-clear"]
 Day = Annotated[str, BeforeValidator(lambda day: str(day) if isinstance(day, date) else day)]
 
 
@@ -34,7 +34,11 @@ class OutputTable(Settings):
     pictures: NonNegativeInt | Literal["all"] = REPORTS(
         "--pictures", "How many of the worst sections get a PNG, or all.", PICTURES, form="count"
     )
-    sheets: Sheets = REPORTS("--sheets", "Which sections get a sheet in the PDF.", "all")
+    sheets: Sheets = REPORTS(
+        "--sheets",
+        "Which sections get a sheet in the PDF. Only all draws every slice of a long scan.",
+        "auto",
+    )
 
     @property
     def choices(self) -> dict[str, Any]:

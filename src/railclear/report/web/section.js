@@ -173,7 +173,7 @@ function startSectionView() {
   }
 
   whenSelected.push(async () => {
-    const index = current, section = sections[index], unpacked = await unpack(section.detail);
+    const index = current, section = sections[index], unpacked = await unpack(section.detail ?? data.undrawn);
     if (index !== current) return;
     detail = unpacked;
     byId("section-title").textContent = section.title;

@@ -3,6 +3,7 @@
 import base64
 import json
 import zlib
+from collections.abc import Collection
 from importlib.resources import files
 from math import isfinite
 from pathlib import Path
@@ -44,7 +45,10 @@ _MAP_EDGES_MM = (-100, 0, 50, 100, 200, 400)
 _MOST_POINTS_UNTHINNED = 5000
 
 
-def write_html(results: Results, path: Path, progress: Progress = silent) -> None:
+def write_html(
+    results: Results, path: Path, drawn: Collection[str] | None = None, progress: Progress = silent
+) -> None:
+    """Every section has its row. Those whose ids are `drawn`, or else all, also have their drawing and tables."""
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -65,7 +69,7 @@ def write_html(results: Results, path: Path, progress: Progress = silent) -> Non
         disclaimer=say("report:disclaimer"),
         style=_asset("report.css"),
         script="\n".join(map(_asset, _SCRIPTS)),
-        data=_data(results, progress) | {"looks": looks},
+        data=_data(results, drawn, progress) | {"looks": looks},
     )
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.writelines(chunks)
@@ -83,7 +87,7 @@ def _asset(name: str) -> str:
     return (files("railclear.report") / "web" / name).read_text(encoding="utf-8")
 
 
-def _data(results: Results, progress: Progress) -> dict[str, Any]:
+def _data(results: Results, drawn: Collection[str] | None, progress: Progress) -> dict[str, Any]:
     labels, along = views(results), positions(results.sections)
     ranks = {id(section): rank for rank, section in enumerate(results.worst_first())}
     shared, task = shared_evidence(results.sections), say("report:writing-page")
@@ -91,7 +95,9 @@ def _data(results: Results, progress: Progress) -> dict[str, Any]:
     for section, x in zip(results.sections, along.values, strict=True):
         progress(task, len(sections), len(results.sections))
         place = {"x": x if isfinite(x) else None, "rank": ranks[id(section)]}
-        sections.append(_row(section, list(labels)) | place | {"detail": _packed(_detail(section, shared))})
+        is_drawn = drawn is None or section.id in drawn
+        detail = {"detail": _packed(_detail(section, shared))} if is_drawn else {}
+        sections.append(_row(section, list(labels)) | place | detail)
     return {
         "sections": sections,
         "views": list(labels.values()),
@@ -100,6 +106,7 @@ def _data(results: Results, progress: Progress) -> dict[str, Any]:
         "tight": results.thresholds.tight_mm,
         "mapEdges": _MAP_EDGES_MM,
         "halfTurn": HALF_TURN_DEGREES,
+        "undrawn": _packed(_undrawn()),
         "noGeometry": say("report:no-geometry"),
     }
 
@@ -181,6 +188,13 @@ def _detail(section: SectionResult, shared: Shared) -> dict[str, Any]:
             for each in section_blocks(section, shared)
         ],
     }
+
+
+def _undrawn() -> dict[str, Any]:
+    """What stands in for the detail of a long scan's other slices."""
+    nothing: dict[str, Any] = {key: [] for key in ("traces", "zones", "tracks", "intrusions", "dimensions")}
+    block = {"title": say("report:undrawn"), "paragraphs": [say("report:undrawn-note")], "grids": []}
+    return nothing | {"angle": 0, "extent": [-3000, -500, 3000, 5500], "blocks": [block]}
 
 
 def _paths(shape: shapely.Geometry) -> list[list[int]]:

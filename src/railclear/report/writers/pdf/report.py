@@ -1,6 +1,6 @@
 """The pages of the report, on A4: the summary, and then a sheet for each section."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import BinaryIO
 
@@ -40,10 +40,11 @@ _BARE += [(f"{side}PADDING", *_CELLS, 0) for side in ("LEFT", "TOP", "RIGHT", "B
 
 
 def write_pdf(
-    results: Results, path: Path, only_not_clear: bool = False, progress: Progress = silent
+    results: Results, path: Path, sections: Sequence[SectionResult] | None = None, progress: Progress = silent
 ) -> None:
-    sections = [each for each in results.sections if each.status != "clear" or not only_not_clear]
-    story = list(_summary(results, len(results.sections) - len(sections)))
+    """`sections` get a sheet. Without them, all do."""
+    sections = results.sections if sections is None else sections
+    story = list(_summary(results, sections))
     shared = shared_evidence(results.sections)
     for done, section in enumerate(sections):
         progress(say("report:drawing-sheets"), done, len(sections))
@@ -129,15 +130,19 @@ class _Report(platypus.BaseDocTemplate):
             self.canv.endForm()
 
 
-def _summary(results: Results, without_sheet: int) -> Iterator[Flowable]:
+def _summary(results: Results, with_sheet: Sequence[SectionResult]) -> Iterator[Flowable]:
     yield from (paragraph(say("report:title"), 20, BLUE, bold=True), _Bookmark(say("report:summary")))
     if results.project.name or results.project.structure:
         yield paragraph(report_title(results), 12)
     yield Drawn(cover(results, _BODY.width))
     for block in summary_blocks(results):
         yield from flowables(block, _BODY.width, _SIZE)
-    if without_sheet:
-        yield paragraph(say("report:no-sheet", count=without_sheet), _SIZE, MUTED)
+    shown = {each.id for each in with_sheet}
+    if left := [each for each in results.sections if each.id not in shown]:
+        is_clear = all(each.status == "clear" for each in left)
+        yield paragraph(
+            say("report:no-sheet" if is_clear else "report:no-sheet.long", count=len(left)), _SIZE, MUTED
+        )
     if charts := margin_charts(results, _BODY.width, _SIZE - 1.5):
         text = say("report:charts-note", note=positions(results.sections).note)
         yield from (CondPageBreak(charts.height + 20 * MM), *_chapter(Block(say("report:charts"))))

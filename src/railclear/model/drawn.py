@@ -1,8 +1,8 @@
 """Which sections the reports draw. Every section has its row, but a long scan has too many slices to draw."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from railclear.model.results import Results, SectionResult
+from railclear.model.results import Results, SectionResult, worst_first
 from railclear.model.settings.output import Sheets
 
 MOST_SLICES = 1000
@@ -22,13 +22,13 @@ def drawn_sections(results: Results, sheets: Sheets) -> list[SectionResult]:
     """Along the line. Of a long scan: the worst exceptions, and each track's worst slice in each stretch."""
     if not is_abridged(results, sheets):
         return results.sections
-    chosen = {each.id for each in _chosen([each for each in results.worst_first() if is_slice(each)])}
+    chosen = {each.id for each in chosen_slices(filter(is_slice, results.sections))}
     return [each for each in results.sections if each.id in chosen or not is_slice(each)]
 
 
-def _chosen(worst_first: list[SectionResult]) -> Iterator[SectionResult]:
+def chosen_slices(slices: Iterable[SectionResult]) -> Iterator[SectionResult]:
     """A slice that could not be measured has nothing to draw."""
-    measured = [each for each in worst_first if each.tracks]
+    measured = worst_first(each for each in slices if each.tracks)
     yield from (each for each in measured[:MOST_SLICES] if each.status != "clear")
     yield from {
         (each.tracks[0].track, (each.distance_m or 0) // STRETCH_M): each for each in measured[::-1]
