@@ -18,7 +18,7 @@ def test_every_slice_has_its_row_and_the_worst_have_their_drawing(
     monkeypatch.setattr("railclear.check.cloud.slices.MOST_SLICES", 2)
     monkeypatch.setattr(drawn, "STRETCH_M", 5.0)
     scan, out = Scan(tmp_path), tmp_path / "out"
-    objects = [[at + 0.5, x, 2000, 1] for at, x in ((110, 1500), (111, 1400), (113, 1550), (117, 2200))]
+    objects = [[at + 0.5, x, 2000, 1] for at, x in ((110, 1500), (111, 1400), (113, 1550), (117, 2000))]
     path = scan.write(lining(110, 120), np.array(objects))
     arguments = f"--profile en-gc --formats json,csv,html,pdf {flags} --track-data"
     assert railclear_cli("check", path, arguments, scan.track, "--out", out).status == 1
