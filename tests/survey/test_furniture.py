@@ -104,6 +104,23 @@ def test_frames_that_share_their_lines_cover_no_side(drawn):
     assert outcomes(check(open=["right"])) == [("clear", 1000)] * 2
 
 
+@pytest.mark.parametrize(("soffit", "margin"), [(3900, -100), (6100, 2100)])
+def test_a_deck_that_runs_out_to_the_frame_keeps_its_margin(drawn, soffit, margin):
+    model, check = drawn
+    section(model, chain=[(-5000, 0), (-5000, 3000)])
+    ruled(model, [-6000, 6000], [-2500, soffit, 9000])
+    assert outcomes(check(open=OPEN))[0][1] == margin
+
+
+@pytest.mark.parametrize("edges", [(1400, 7250), (1750, 7600), (1750, 7250)])
+def test_an_island_platform_is_not_cut_off_from_either_track(drawn, edges):
+    model, check = drawn
+    section(model, chain=[(edges[0], 0), (edges[0], 550), (edges[1], 550), (edges[1], 0)])
+    section(model, 9000, chain=[(-100, -300), (100, -300)])
+    margins = [outcomes(check(open=OPEN, track_from_left=n))[0][1] for n in (1, 2)]
+    assert margins == [edges[0] - 1500, 7500 - edges[1]]
+
+
 def frozen(model, insert):
     model.doc.layers.add("OLD").freeze()
     insert.dxf.layer = "OLD"

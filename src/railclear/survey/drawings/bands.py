@@ -52,6 +52,10 @@ def _cuts(low: Floats, high: Floats, centres: Floats, axis: int, eager: bool) ->
     for n in np.flatnonzero(np.diff(first_band)):
         start, end = starts[first_band[n] : first_band[n + 1]], ends[first_band[n] : first_band[n + 1]]
         is_close = axis == 0 and at[n + 1] - at[n] < _WIDEST_TRACK_SPACING_MM and not eager
+        room = np.minimum(end, at[n + 1] - _SELDOM_CUT_MM[axis][0])
+        room -= np.maximum(start, at[n] + _SELDOM_CUT_MM[axis][1])
+        # What stands close by both tracks, as an island platform does, belongs to both.
+        is_close |= axis == 0 and not eager and not (room > 0).any()
         if len(start) == 1 and not is_close:
             cuts.append((start[0] + end[0]) / 2)
             continue
@@ -64,8 +68,6 @@ def _cuts(low: Floats, high: Floats, centres: Floats, axis: int, eager: bool) ->
             flanked &= end <= low[near[walls], axis].max(initial=-np.inf)
         if is_close and not flanked.any():
             continue
-        room = np.minimum(end, at[n + 1] - _SELDOM_CUT_MM[axis][0])
-        room -= np.maximum(start, at[n] + _SELDOM_CUT_MM[axis][1])
         best = np.lexsort((room, flanked, room > 0))[-1]
         cuts.append((start[best] + end[best]) / 2)
     return np.array(cuts)

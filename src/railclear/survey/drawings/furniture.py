@@ -81,6 +81,10 @@ def may_be_structure(piece: Furniture, cutout: Cutout, tracks: Floats) -> bool:
             return not meets(low, high, _IN_THE_TRAIN_MM).any()
         return True
     low, high = tracks + _NEAR_THE_TRAIN_MM[0], tracks + _NEAR_THE_TRAIN_MM[1]
+    # A line that parts a larger frame may be a deck which runs out to it, over a pantograph.
+    spans = (strokes.high[piece.members, :2] - strokes.low[piece.members, :2]).sum(axis=1)
+    if (spans * (1 + (strokes.sizes[piece.members] > 4))).sum() < 1.9 * (piece.high - piece.low).sum():
+        high[:, 1] = tracks[:, 1] + _LARGER_THAN_A_BOX_TUNNEL_MM
     encloses = ((piece.low < low) & (high < piece.high)).all(axis=1)
     return bool((near & ~encloses).any() or not encloses.any())
 

@@ -218,7 +218,7 @@ def _by_block(sheet: Sheet, texts: list[Text], forced: bool) -> list[Group]:
     found = [n for n in found if forced or uses[n.name] == 1 or n.size_mm.min() >= LEAST_SECTION_MM]
     # Frames and labels may be blocks too, but sections hold most of the drawing, or are named as sections.
     holds_most = 2 * sum(sheet.strokes.sizes[n.members].sum() for n in found) >= len(sheet.strokes.vertices)
-    is_named = all(Group(block.members, block.name).has_chainage for block in found)
+    is_named = bool(sheet.on_marker) and all(Group(block.members, block.name).has_chainage for block in found)
     return _with_the_rest(sheet, found) if forced or holds_most or is_named else []
 
 

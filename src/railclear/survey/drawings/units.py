@@ -80,7 +80,8 @@ class Trial:
             return Fit.ORDINARY
         if self._size_m[1] > _ORDINARY_HEIGHT_M[1]:
             return Fit.TALL
-        return Fit.IMPOSSIBLE if np.median(reach_m) < _LEAST_SIZE_M else Fit.LOW
+        is_railed = all(any(mark.track for mark in sure(each.marks)) for each in self._sample)
+        return Fit.LOW if is_railed or np.median(reach_m) >= _LEAST_SIZE_M else Fit.IMPOSSIBLE
 
     @cached_property
     def has_rails(self) -> bool:
