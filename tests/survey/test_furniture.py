@@ -69,6 +69,13 @@ def test_a_scaffold_beside_or_across_the_track_is_no_grid(drawn, xs):
     assert outcomes(check())[0][0] == "encroaches"
 
 
+def test_nor_are_the_bays_of_a_building_whose_floor_is_too_low(drawn):
+    model, check = drawn
+    section(model, chain=[(-100, -300), (100, -300)])
+    ruled(model, [-3000, 3000, 9000, 15_000], [-500, 2900, 6300])
+    assert outcomes(check(open=OPEN))[0][0] == "encroaches"
+
+
 @pytest.mark.parametrize("corner", [(-2000, -5000), (4000, 500), (16_000, 9000)])
 def test_a_table_is_no_section_and_joins_none(drawn, corner):
     model, check = drawn

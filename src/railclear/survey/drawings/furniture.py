@@ -73,7 +73,9 @@ def may_be_structure(piece: Furniture, cutout: Cutout, tracks: Floats) -> bool:
     if piece.kind == "table":
         return bool(near.any())
     if piece.kind == "grid":
-        low, high = strokes.low[piece.members, None, :2], strokes.high[piece.members, None, :2]
+        # A beam may be too low, but no column stands between the rails.
+        upright = piece.members[(strokes.high[piece.members, 0] - strokes.low[piece.members, 0]) < _SQUARE_MM]
+        low, high = strokes.low[upright, None, :2], strokes.high[upright, None, :2]
         if (
             piece.high - piece.low
             >= 0.8 * np.ptp(cutout.box(), axis=0).clip(max=_LARGER_THAN_A_BOX_TUNNEL_MM)
