@@ -86,6 +86,7 @@ def test_an_ordinary_delivery_raises_no_alarm(tmp_path, railclear_cli):
         "dwg/km 0.100.dwg": b"AC1032\0\0\0\0",
         "other track.csv": "km;radius;cant\n0;450;100\n1;450;100\n",
         "line.xml": "<LandXML><Alignment><Start>1.0 2.0</Start></Alignment></LandXML>",
+        "export.log": "2026-03-12 10:00:05 25 files written\n2026-03-12 10:00:07 exit 0\n",
         "SHA256SUMS.sha256": "1234567890" * 20,
         "~$notes.xlsx": b"\5owner\0",
         ".git/objects/ab": b"\x78\x01\0",
@@ -128,6 +129,8 @@ def in_a_file(folder, draw):
             lambda: book(path, data=[draw.choice([HEADER, ["a", "b", "c"]]), *rows]),
             lambda: zipped(put(path, ""), {"b.csv": text([HEADER, *rows])}),
             lambda: put(path, b"\0\1" + np.array(rows, float).tobytes()),
+            lambda: put(path, draw.choice(["P1 0.120 4.000 lamp new", "0,12 4,0", "Lamp\nnot drawn\nat\n120 4000"])),
+            lambda: put(path, "*110001+0000000000000001 81..00+0000000000000120 82..00+0000000000004000"),
             lambda: put(path, f'{{"points": [{LAMP}]}}'),
             lambda: put(path, '<points><p x="0.12" y="4.0"/></points>'),
         ]

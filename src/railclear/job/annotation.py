@@ -38,7 +38,10 @@ _OWN_JSON = re.compile(rb'\s*\{\s*"format":\s*1,\s*"kind":')
 _SURVEY_IN_MARKUP = re.compile(r"<(\w+:)?(CrossSect|CgPoint|Pnts|PntList3D)\b")
 _PAIR = re.compile(r"(?<![\w.])-?\d+(\.\d+)?[\s,;|]+-?\d+(\.\d+)?(?![\w.])")
 _NAMED_COORDINATE = re.compile(r"""[<\s"'][xyz]["']?\s*[=:>]\s*["']?-?\d""", re.IGNORECASE)
-_FIGURE = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?")
+_BODY_IN_IFC = re.compile(r"IFC\w*(SOLID|BREP|FACESET|POINTLIST3D|SURFACE|NETWORK)")
+_FIGURE = r"-?(0|[1-9]\d*)([.,]\d+)?"
+_FIGURES = re.compile(rf"(?<![\w.,+-]){_FIGURE}([ \t]+{_FIGURE})+(?![\w.,])")
+_DATE_OR_TIME = re.compile(r"\b(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}|\d\d?:\d\d(:\d\d)?)\b")
 _LONGEST_NOTES_BYTES = 1 << 20
 
 
@@ -147,7 +150,7 @@ def _is_drawn_by_railclear(file: Path) -> bool:
 def _holds_only_notes(file: Path, content: Content) -> bool:
     if content == "binary":
         return False
-    data = _start_of(file, 50 * _LONGEST_NOTES_BYTES if content == "markup" else _LONGEST_NOTES_BYTES)
+    data = _start_of(file, 50 * _LONGEST_NOTES_BYTES if content == "markup" or file.suffix.lower() == ".ifc" else _LONGEST_NOTES_BYTES)
     if len(data) < file.stat().st_size or (not data.strip() and file.suffix.lower() in (".csv", ".xlsx")):
         return False
     try:
@@ -165,21 +168,20 @@ def _holds_only_notes(file: Path, content: Content) -> bool:
             else _PAIR.search(text) or _NAMED_COORDINATE.search(text)
         )
         return not found
-    lines = [line for line in text.split("\n") if line.strip()]
-    if text.startswith("ISO-10303"):  # a model in IFC or STEP
+    if text.startswith("ISO-10303"):
+        return "IFCALIGNMENT" in text and not _BODY_IN_IFC.search(text)
+    lines = [line for line in _DATE_OR_TIME.sub("date", text).split("\n") if line.strip()]
+    delimiter = next((each for each in DELIMITERS[:-1] if 2 * sum(each in n for n in lines) > len(lines)), None)
+    if delimiter and could_hold_points(split_line(line, delimiter) for line in lines):
         return False
-    for delimiter in DELIMITERS[:-1]:
-        if 2 * sum(delimiter in line for line in lines) > len(lines):
-            return not could_hold_points(split_line(line, delimiter) for line in lines)
-    return _is_prose(lines)
+    return delimiter == "\t" or _is_prose(lines, is_table=bool(delimiter))
 
 
-def _is_prose(lines: list[str]) -> bool:
-    """It has numbers side by side too, in dates and telephone numbers, but those have words or a 0 in front."""
-    rows = [re.split(r"[\s,;|]+", line.strip()) for line in lines]
-    figures = [[bool(_FIGURE.fullmatch(word)) for word in row] for row in rows]
-    named = sum(sum(row) >= max(len(row) - 1, 2) for row in figures)
-    is_table = named > 3 or 3 * named > len(lines) or any(all(row) for row in figures if row[1:])
+def _is_prose(lines: list[str], is_table: bool) -> bool:
+    """Prose has numbers side by side too, but in few of its lines, and never with nothing else."""
+    pairs = [line for line in lines if _FIGURES.search(line)]
+    if len(pairs) > 3 or 3 * len(pairs) > len(lines) or any(_FIGURES.fullmatch(each.strip()) for each in pairs):
+        return False
     # An instrument's own format has its numbers run together.
-    text = "".join(word for row in rows for word in row)
-    return not is_table and (len(text) < 100 or 3 * sum(map(str.isdigit, text)) < len(text))
+    text = "".join("".join(lines).split())
+    return is_table or len(text) < 40 or 2 * sum(map(str.isdigit, text)) < len(text)
