@@ -84,7 +84,7 @@ def test_an_ordinary_delivery_raises_no_alarm(tmp_path, railclear_cli):
         "photos/list.csv": "No;File;km\n1;IMG_1.JPG;0.100\n",
         "README.txt": "Survey of 12.03.2026, km 0.100 to 0.200\nCrew: 2\nTel 041 123 45 67\nHeights over rail\n",
         "dwg/km 0.100.dwg": b"AC1032\0\0\0\0",
-        "other track.csv": "km;radius;cant\n0;450;100\n1;450;100\n",
+        "other track.csv": "km;radius;cant;V [km/h]\n0;450;100;80\n1;450;100;80\n",
         "line.xml": "<LandXML><Alignment><Start>1.0 2.0</Start></Alignment></LandXML>",
         "export.log": "2026-03-12 10:00:05 25 files written\n2026-03-12 10:00:07 exit 0\n",
         "SHA256SUMS.sha256": "1234567890" * 20,
@@ -129,7 +129,9 @@ def in_a_file(folder, draw):
             lambda: book(path, data=[draw.choice([HEADER, ["a", "b", "c"]]), *rows]),
             lambda: zipped(put(path, ""), {"b.csv": text([HEADER, *rows])}),
             lambda: put(path, b"\0\1" + np.array(rows, float).tobytes()),
-            lambda: put(path, draw.choice(["P1 0.120 4.000 lamp new", "0,12 4,0", "Lamp\nnot drawn\nat\n120 4000"])),
+            lambda: put(
+                path, draw.choice(["P1 0.120 4.000 lamp new", "0,12 4,0", "Lamp\nnot drawn\nat\n120 4000"])
+            ),
             lambda: put(path, "*110001+0000000000000001 81..00+0000000000000120 82..00+0000000000004000"),
             lambda: put(path, f'{{"points": [{LAMP}]}}'),
             lambda: put(path, '<points><p x="0.12" y="4.0"/></points>'),

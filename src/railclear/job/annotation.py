@@ -150,7 +150,12 @@ def _is_drawn_by_railclear(file: Path) -> bool:
 def _holds_only_notes(file: Path, content: Content) -> bool:
     if content == "binary":
         return False
-    data = _start_of(file, 50 * _LONGEST_NOTES_BYTES if content == "markup" or file.suffix.lower() == ".ifc" else _LONGEST_NOTES_BYTES)
+    data = _start_of(
+        file,
+        50 * _LONGEST_NOTES_BYTES
+        if content == "markup" or file.suffix.lower() == ".ifc"
+        else _LONGEST_NOTES_BYTES,
+    )
     if len(data) < file.stat().st_size or (not data.strip() and file.suffix.lower() in (".csv", ".xlsx")):
         return False
     try:
@@ -171,7 +176,9 @@ def _holds_only_notes(file: Path, content: Content) -> bool:
     if text.startswith("ISO-10303"):
         return "IFCALIGNMENT" in text and not _BODY_IN_IFC.search(text)
     lines = [line for line in _DATE_OR_TIME.sub("date", text).split("\n") if line.strip()]
-    delimiter = next((each for each in DELIMITERS[:-1] if 2 * sum(each in n for n in lines) > len(lines)), None)
+    delimiter = next(
+        (each for each in DELIMITERS[:-1] if 2 * sum(each in n for n in lines) > len(lines)), None
+    )
     if delimiter and could_hold_points(split_line(line, delimiter) for line in lines):
         return False
     return delimiter == "\t" or _is_prose(lines, is_table=bool(delimiter))
@@ -180,7 +187,11 @@ def _holds_only_notes(file: Path, content: Content) -> bool:
 def _is_prose(lines: list[str], is_table: bool) -> bool:
     """Prose has numbers side by side too, but in few of its lines, and never with nothing else."""
     pairs = [line for line in lines if _FIGURES.search(line)]
-    if len(pairs) > 3 or 3 * len(pairs) > len(lines) or any(_FIGURES.fullmatch(each.strip()) for each in pairs):
+    if (
+        len(pairs) > 3
+        or 3 * len(pairs) > len(lines)
+        or any(_FIGURES.fullmatch(each.strip()) for each in pairs)
+    ):
         return False
     # An instrument's own format has its numbers run together.
     text = "".join("".join(lines).split())

@@ -65,7 +65,7 @@ def doubtful_columns(columns: dict[int, tuple[str, Floats]], parts: Ints, size: 
     """
     headers = {header.casefold() for header, _ in columns.values()}
     colours = set("rgb") if headers >= set("rgb") else set()
-    varying, constant, unknown = [], [], {}
+    varying, constant, unknown = list[int](), list[int](), {}
     for position, (header, values) in columns.items():
         numbers, words = np.abs(values[np.isfinite(values)]), _words(header)
         is_named = names_coordinate(header) or not header
@@ -102,7 +102,7 @@ def could_hold_points(rows: Iterable[Sequence[str]]) -> bool:
 
 
 def _words(header: str) -> set[str]:
-    return set(words_of(re.sub(r"(?<=[a-z])(?=[A-Z])|\d+", " ", header)))
+    return set(words_of(re.sub(r"(?<=[a-z])(?=[A-Z])|\d+|km */ *[ht]\b", " ", header)))
 
 
 def _counts_rows(values: Floats) -> bool:

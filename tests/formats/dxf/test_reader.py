@@ -198,6 +198,12 @@ def test_bad_files_are_refused_by_name(content, code, tmp_path):
         entities(LINE, "0 LWPOLYLINE 100 AcDbEntity 8 A 100 AcDbPolyline 90 3 10 0 20 0 10 1 20 1"),
         entities(LINE, "0 LINE 8 A 10 0 20 0"),
         entities(LINE, "0 VERTEX 8 A 10 0 20 0"),
+        entities(LINE, "0 POINT 8 A 10 1 20 1 10 9 20 9"),
+        entities(LINE, "0 POLYLINE 8 A 66 1 70 4 0 VERTEX 8 A 10 0 20 0 70 16 0 SEQEND"),
+        entities("0 INSERT 2 B 10 0 20 0 41 0 0 ENDSEC 0 SECTION 2 BLOCKS 0 BLOCK 2 B", LINE, "0 ENDBLK"),
+        entities(LINE, "0 ENDSEC 0 SECTION 2 ENTITY", LINE),
+        entities(LINE, "0 ENDSEC 0 SECTION 2 BLOCKS", LINE),
+        entities(LINE, "0 ENDSEC 0 SECTION 2 BLOCKS", f"0 BLOCK 2 B {LINE} 0 ENDBLK " * 2),
     ],
 )
 def test_damage_that_ezdxf_passes_over_is_noticed(content, tmp_path):
@@ -291,6 +297,8 @@ def test_a_thickness_is_reported_unless_it_is_seen_end_on(read):
     ("content", "expected"),
     [
         (entities("0 LWPOLYLINE 8 A 90 2 70 1 10 3000 20 0 42 1 10 -3000 20 0"), HALF_DISC),
+        (entities("0 CIRCLE 8 A 10 0 20 0 40 3000").replace("\n", "  \n"), circle(0, 0, 3000, 0, 360)),
+        (entities("0 SOLID 8 A 10 5 20 5 11 9 21 5 12 9 22 9"), shapely.LinearRing([(5, 5), (9, 5), (9, 9)])),
         (entities("0 ELLIPSE 10 0 20 0 8 A 11 3000 21 0 40 1 41 0 42 6.2832"), circle(0, 0, 3000, 0, 360)),
         (
             entities("0 TEXT 8 A 1 note 10 0 20 0 0 CIRCLE 8 A 10 0 20 0 40 3000").replace("note", "note\n"),

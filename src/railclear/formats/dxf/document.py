@@ -29,6 +29,8 @@ _SUBCLASSES = {
     "ELLIPSE": "AcDbEllipse",
     "MTEXT": "AcDbMText",
 }
+_NAME_CODES = (0, 2, 9, 100)
+_GEOMETRY = {"POINT", "LINE", "POLYLINE", "ARC", "CIRCLE", "INSERT", "HATCH", "SOLID", "3DFACE", *_SUBCLASSES}
 _OF_ANY_RECORD, _OF_ANY_ENTITY = (5, 102, 330, 360), (6, 8, 48, 60, 62, 67, 370, 410, 420, 440)
 
 _BINARY_TAG_BYTES = 9
@@ -170,9 +172,11 @@ class _Watch:
         record = variable = ""
         section: str | None = None
         seen: set[str] = set()
-        missing_vertices = told = 0
+        missing_vertices, told, in_block = 0, 0, False
         for number, tag in enumerate(tags):
             code = tag.code
+            if code in _NAME_CODES and tag.value != tag.value.strip():  # ezdxf knows no name that is padded
+                tag = DXFTag(code, tag.value.strip())
             if code == 0:
                 if number > told + _TAGS_A_STEP:
                     self.count_tags(told := number)
@@ -181,10 +185,18 @@ class _Watch:
                 record, missing_vertices = tag.value.strip(), 0
                 if record in ("SECTION", "ENDSEC"):
                     section = None
-                elif section is None and record != "EOF":
+                elif record in ("BLOCK", "ENDBLK"):
+                    in_block = record == "BLOCK"
+                elif (section is None and record != "EOF") or (
+                    record in _GEOMETRY and section != "ENTITIES" and not in_block
+                ):
                     self.damage[Message("dxf:outside-sections")] = None
             elif record == "LWPOLYLINE":
                 missing_vertices += int(float(tag.value)) if code == 90 else -(code == 10)
+            elif code == 10 and record in ("POINT", "LINE", "CIRCLE", "ARC", "VERTEX", "INSERT"):
+                missing_vertices -= 1
+                if missing_vertices < -1:
+                    self.damage[Message("dxf:disorder")] = None
             elif record == "BLOCK" and code == 2:
                 if (name := f"block {tag.value.strip().casefold()}") in seen:
                     self.damage[Message("dxf:block-twice", name=tag.value.strip())] = None

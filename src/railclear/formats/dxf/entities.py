@@ -32,6 +32,7 @@ _REQUIRED = {
     "ARC": ("center", "radius"),
     "CIRCLE": ("center", "radius"),
     "ELLIPSE": ("center", "major_axis"),
+    **dict.fromkeys(("SOLID", "TRACE", "3DFACE"), ("vtx0", "vtx1", "vtx2")),
 }
 _SPLINE_FRAME_VERTEX = 16
 
@@ -90,6 +91,8 @@ def read_block(entities: Iterable[Any], layers: Layers) -> Block:
                 block.texts.append(text_of(entity, layer))
         elif entity.dxf.is_supported("invisible") and entity.dxf.invisible:
             block.left_out[layer, "invisible"] += 1
+        elif kind == "INSERT" and not (entity.dxf.xscale and entity.dxf.yscale):
+            block.unread[layer, Message("dxf:faulty", kind=kind)] += 1
         elif kind == "INSERT":
             block.inserts.append((layer, entity))
         else:
@@ -151,6 +154,7 @@ def _add_geometry(block: Block, layer: int, entity: Any) -> bool:
     elif kind in ("SPLINE", "HELIX"):
         _add_spline(shapes, layer, _spline_of(entity))
     elif kind in ("SOLID", "TRACE", "3DFACE"):
+        dxf.vtx3 = dxf.get("vtx3", dxf.vtx2)  # ezdxf would put a triangle's fourth corner at the origin
         shapes.add_chain(layer, list(entity.wcs_vertices()), closed=True)
     elif kind in ("HATCH", "MPOLYGON"):
         _add_boundaries(shapes, layer, entity)
@@ -168,7 +172,7 @@ def _add_polyline(block: Block, layer: int, entity: Any) -> bool:
         widths = np.r_[entity.dxf.const_width, start, end]
     elif entity.is_2d_polyline or entity.is_3d_polyline:
         corners = [v.dxf for v in entity.vertices if not v.dxf.flags & _SPLINE_FRAME_VERTEX]
-        if not all(corner.hasattr("location") for corner in corners):
+        if (entity.vertices and not corners) or not all(corner.hasattr("location") for corner in corners):
             raise ValueError("a coordinate is missing")
         if entity.is_3d_polyline:
             block.shapes.add_chain(layer, [corner.location for corner in corners], entity.is_closed)

@@ -52,7 +52,10 @@ def ledger_of(path: Path, drawing: Drawing, is_structure: Bools) -> list[LedgerE
         counts["annotation"] += count * bool(is_structure[layer] or reason == PAPER_SPACE)
         counts["checked"] -= count * bool(is_structure[layer] and reason != PAPER_SPACE)
     for (layer, what), count in drawing.unread.items():
-        is_reference = getattr(what, "key", "") == "dxf:block-missing"
+        is_reference = (
+            getattr(what, "key", "") == "dxf:block-missing"
+            or getattr(what, "params", {}).get("kind") == "INSERT"
+        )
         counts["unread"] += count * bool(is_structure[layer])
         counts["checked"] -= count * bool(is_structure[layer] and not is_reference)
     return [
