@@ -272,7 +272,9 @@ def test_the_table_is_complete():
         if site.maker == "Doubt" and site.place.startswith("survey/")
     }
     on_the_job = {("correction-idle", "input")}  # in test_corrections.py
-    assert found == {(key, case.denies) for key, case in CASES.items()} | on_the_job
+    # In tests/job/test_ledger.py.
+    of_tables = {("table-columns-unread.survey", "input"), ("table-sheets-unread.numbers", "input")}
+    assert found == {(key, case.denies) for key, case in CASES.items()} | on_the_job | of_tables
 
 
 @pytest.mark.parametrize("key", CASES)
