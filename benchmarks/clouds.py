@@ -1,11 +1,12 @@
-"""`railclear check` on a synthetic scan of a curved, canted tunnel, against decoding alone and a k-d tree.
+"""`railclear check` on a synthetic scan of a curved, canted tunnel with rails, against each target for scans.
 
-Every time is the wall clock of a whole command in a new process, with the file in the system's cache. The plain
-install is imitated by hiding numba. The k-d tree takes every fifth point and its time is scaled up, unless
-`--every 1` is given. Memory is the peak of the process, and needs Linux or macOS. A small run first
-writes the bytecode and numba's cache.
+Every time is the wall clock of a whole command in a new process, with the file in the system's cache. Memory is the
+peak of the process, and needs Linux or macOS. A small run first writes the bytecode. The k-d tree takes every fifth
+point and its time is scaled up, unless `--every 1` is given.
 
-    python benchmarks/clouds.py [--points 20000000] [--length 1000] [--repeat 2] [--only speed memory ...]
+    python benchmarks/clouds.py [--only speed length route ...] [--repeat 2] [--scale 0.1]
+
+`--scale` shortens every line and takes as many fewer points. The targets hold for 1.
 """
 
 import argparse
@@ -14,7 +15,7 @@ import os
 import subprocess
 import sys
 import tempfile
-from importlib.util import find_spec
+from collections import Counter
 from pathlib import Path
 from time import perf_counter
 
@@ -23,10 +24,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1] / "samples"))
 import make_scan
 
-PARTS = ("speed", "clutter", "tiles", "memory", "length")
-CHECK = "import sys; {}from railclear.cli.main import main; main()"
-INSTALLS = {"plain": "sys.modules['numba'] = None; "} | ({"fast": ""} if find_spec("numba") else {})
-COMPILE = "from railclear.check.cloud import reading; reading.LEAST_POINTS_FOR_NUMBA = 0; "
+PARTS = ("speed", "length", "route", "tree", "clutter", "tiles", "memory")
 RIVALS = str(Path(__file__).with_name("clouds_rivals.py"))
 BATCH, POINTS_A_TURN, TILES = 1_000_000, 1000, 8
 # Reverse curves: 32 % transitions, 46 % arcs.
@@ -97,15 +95,15 @@ class Scan:
             make_scan.write_cloud(folder / f"{tile}.laz", self.batches(*ends))
         return folder
 
-    def check(self, path: Path, install: str) -> list[str]:
-        flags = ["--profile", "en-gc", "--track-data", str(self.alignment), "--json"]
-        return ["-c", CHECK.format(INSTALLS[install]), "check", str(path), *flags]
+    def check(self, path: Path, *more: str, aligned: bool = True) -> list[str]:
+        track = ["--track-data", str(self.alignment)] if aligned else []
+        return ["-m", "railclear", "check", str(path), "--profile", "en-gc", *track, *(more or ["--json"])]
 
 
 def run(arguments: list[str]) -> tuple[float, float, bytes]:
     """Seconds, peak memory in MB, and the output."""
     result = subprocess.run([sys.executable, RIVALS, "time", *arguments], capture_output=True, check=False)
-    if result.returncode not in (0, 1):
+    if result.returncode not in (0, 1, 3):
         raise SystemExit(f"{arguments} ended with status {result.returncode}:\n{result.stderr.decode()}")
     seconds, megabytes = map(float, result.stderr.split()[-2:])
     return seconds, megabytes, result.stdout
@@ -122,86 +120,101 @@ def verdict(value: float, target: float, at_most: bool) -> str:
     return f"(target: at {'most' if at_most else 'least'} {target:g}, {'met' if met else 'MISSED'})"
 
 
-def against_decoding(scan: Scan, path: Path, repeat: int, targets: dict[str, float]) -> None:
-    commands = {"decoding": [RIVALS, "decode", str(path)]} | {
-        name: scan.check(path, name) for name in INSTALLS
-    }
-    times = best(commands, repeat)
+def slices(output: bytes) -> str:
+    sections = json.loads(output)["sections"]
+    measured = sum(view["measured"] for each in sections for view in each["tracks"])
+    return f"slices: {dict(Counter(each['status'] for each in sections))}, {measured} on surveyed rails"
+
+
+def against_decoding(scan: Scan, repeat: int, targets: dict[bool, float | None]) -> None:
+    """The targets are by whether the alignment is given."""
+    path = scan.write(".laz")
+    names = {aligned: "with the alignment" if aligned else "with no alignment" for aligned in targets}
+    commands = {name: scan.check(path, aligned=aligned) for aligned, name in names.items()}
+    times = best({"decoding": [RIVALS, "decode", str(path)]} | commands, repeat)
     print(f"  decoding alone {times['decoding'][0]:.2f} s")
-    for name in INSTALLS:
-        seconds, megabytes, _ = times[name]
+    for aligned, target in targets.items():
+        seconds, megabytes, output = times[names[aligned]]
         ratio = seconds / times["decoding"][0]
-        note = verdict(ratio, targets[name], at_most=True) if targets else ""
-        print(f"  {name:5} {seconds:6.2f} s, {megabytes:4.0f} MB: {ratio:.2f} times decoding {note}")
-    results = [json.loads(times[name][2]) for name in INSTALLS]
-    statuses = [section["status"] for section in results[0]["sections"]]
-    same = all(each[key] == results[0][key] for each in results for key in ("sections", "points"))
-    print(f"  slices: { {each: statuses.count(each) for each in set(statuses)} }; same results: {same}")
+        note = verdict(ratio, target, at_most=True) if target else ""
+        print(f"  {names[aligned]} {seconds:.2f} s, {megabytes:.0f} MB: {ratio:.2f} times decoding {note}")
+        print(f"    {slices(output)}")
 
 
-def against_tree(scan: Scan, path: Path, repeat: int, every: int) -> None:
+def against_shorter(short: Scan, long: Scan, repeat: int) -> None:
+    times = best({f"{each.length_m:g} m": each.check(each.write(".laz")) for each in (short, long)}, repeat)
+    for name, (seconds, megabytes, output) in times.items():
+        print(f"  {name}: {seconds:.2f} s, {megabytes:.0f} MB; {slices(output)}")
+    (before, _, _), (after, megabytes, _) = times.values()
+    print(f"  {after / before:.2f} times as long {verdict(after / before, 2.5, at_most=True)}")
+    print(f"  {megabytes:.0f} MB {verdict(megabytes, 700, at_most=True)}")
+
+
+def with_reports(scan: Scan) -> None:
+    seconds, megabytes, _ = run(scan.check(scan.write(".laz"), "--out", str(out := scan.folder / "reports")))
+    written = sum(path.stat().st_size for path in out.rglob("*") if path.is_file()) / 1e6
+    print(f"  {seconds:.0f} s; {megabytes:.0f} MB of memory {verdict(megabytes, 2000, at_most=True)}")
+    print(f"  {written:.0f} MB written {verdict(written, 300, at_most=True)}")
+
+
+def against_tree(scan: Scan, repeat: int, every: int) -> None:
+    path = scan.write(".las")
     seconds, _, output = run([RIVALS, "tree", str(path), str(scan.alignment), str(every)])
     tree = json.loads(output)
     seconds += (every - 1) * tree["seconds_on_points"]
     print(f"  k-d tree and shapely {seconds:.1f} s, least margin {tree['margin_mm']:.1f} mm")
-    for name, (own, megabytes, output) in best(
-        {name: scan.check(path, name) for name in INSTALLS}, repeat
-    ).items():
-        least = min(section["results"][0]["margin_mm"] for section in json.loads(output)["sections"])
-        note = verdict(seconds / own, {"plain": 10, "fast": 25}[name], at_most=False)
-        print(
-            f"  {name:5} {own:6.2f} s, {megabytes:4.0f} MB, least margin {least:.1f} mm: "
-            f"{seconds / own:.1f} times quicker {note}"
-        )
+    own, _, output = best({"check": scan.check(path)}, repeat)["check"]
+    least = min(section["results"][0]["margin_mm"] for section in json.loads(output)["sections"])
+    note = verdict(seconds / own, 10, at_most=False)
+    print(f"  railclear {own:.2f} s, least margin {least:.1f} mm: {seconds / own:.1f} times quicker {note}")
 
 
-def against_smaller(small: Scan, large: Scan, installs: list[str]) -> None:
-    paths = {scan: scan.write(".laz") for scan in (small, large)}
-    for name in installs:
-        (_, before, _), (seconds, after, _) = (run(scan.check(path, name)) for scan, path in paths.items())
-        note = verdict(after / before, 1.2, at_most=True) if small.length_m == large.length_m else ""
-        print(
-            f"  {name:5} {before:.0f} MB, then {after:.0f} MB in {seconds:.1f} s: {after / before:.2f} times {note}"
-        )
+def against_fewer(few: Scan, many: Scan) -> None:
+    (_, before, _), (seconds, after, _) = (run(scan.check(scan.write(".laz"))) for scan in (few, many))
+    note = verdict(after / before, 1.2, at_most=True)
+    print(f"  {before:.0f} MB, then {after:.0f} MB in {seconds:.1f} s: {after / before:.2f} times {note}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--points", type=int, default=20_000_000)
-    parser.add_argument("--length", type=float, default=1000, help="of the line, in m")
+    parser.add_argument("--scale", type=float, default=1.0)
     parser.add_argument("--repeat", type=int, default=2)
     parser.add_argument("--every", type=int, default=5)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
-    options = parser.parse_args()
-    points, length_m, started = options.points, options.length, perf_counter()
+    options, started = parser.parse_args(), perf_counter()
     sys.stdout.reconfigure(line_buffering=True)
-    print(f"{points:,} points along {length_m:g} m, {os.cpu_count()} cores, best of {options.repeat}")
+    print(f"At scale {options.scale:g}, {os.cpu_count()} cores, best of {options.repeat}")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+
+        def scan_of(millions: float, km: float, clutter: float = 0.0) -> Scan:
+            return Scan(folder, round(1e6 * millions * options.scale), 1000 * km * options.scale, clutter)
+
         # An installed package has its bytecode, also where this shell forbids writing it.
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         os.environ["PYTHONPYCACHEPREFIX"] = str(folder / "bytecode")
-        scan, warming = Scan(folder, points, length_m), Scan(folder, 1_000_000, 20)
-        run(["-c", CHECK.format(COMPILE), *warming.check(warming.write(".las"), "plain")[2:]])
+        scan, warming = scan_of(20, 1), Scan(folder, 400_000, 40)
+        run(warming.check(warming.write(".laz")))
         if "speed" in options.only:
-            print("LAZ")
-            against_decoding(scan, scan.write(".laz"), options.repeat, {"plain": 2.5, "fast": 1.5})
-            print("LAS")
-            against_tree(scan, scan.write(".las"), options.repeat, options.every)
+            print("20 million LAZ points along 1 km")
+            against_decoding(scan, options.repeat, {True: 2.0, False: 3.5})
+        if "length" in options.only:
+            print("10 million LAZ points along 1 km and along 20 km")
+            against_shorter(scan_of(10, 1), scan_of(10, 20), options.repeat)
+        if "route" in options.only:
+            print("25 million LAZ points along 50 km, with the default reports")
+            with_reports(scan_of(25, 50))
+        if "tree" in options.only:
+            print("20 million LAS points along 1 km")
+            against_tree(scan, options.repeat, options.every)
         if "clutter" in options.only:
             print("LAZ, cluttered: 30 % of the lining's points lie up to 480 mm inside it")
-            cluttered = Scan(folder, points, length_m, clutter=0.3)
-            against_decoding(cluttered, cluttered.write(".laz"), 1, {})
+            against_decoding(scan_of(20, 1, clutter=0.3), 1, {True: None})
         if "tiles" in options.only:
-            print(f"LAZ in {TILES} tiles, on local processes")
-            tiles = scan.write_tiles()
-            print(f"  {list(INSTALLS)[-1]:5} {run(scan.check(tiles, list(INSTALLS)[-1]))[0]:6.2f} s")
+            print(f"LAZ in {TILES} tiles, on local processes: {run(scan.check(scan.write_tiles()))[0]:.2f} s")
         if "memory" in options.only:
             print("Peak memory at ten times the points, on the same line")
-            against_smaller(scan, Scan(folder, 10 * points, length_m), list(INSTALLS))
-        if "length" in options.only:
-            print("Peak memory for the same points, on ten times the line")
-            against_smaller(scan, Scan(folder, points, 10 * length_m), ["plain"])
+            against_fewer(scan, scan_of(200, 1))
     print(f"The benchmark took {perf_counter() - started:.0f} s")
 
 

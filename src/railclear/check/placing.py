@@ -50,6 +50,15 @@ class Refused:
 
 def place_sections(sections: Sequence[Section], setup: Setup, notices: Notices) -> Iterator[Placed | Refused]:
     """Each section once, in no particular order."""
+    by_track: dict[str | None, list[Section]] = {}
+    names = {track.name for track in setup.base.tracks}
+    for section in sections:
+        by_track.setdefault(section.only_track if section.only_track in names else None, []).append(section)
+    for name, own in by_track.items():
+        yield from _on_all_tracks(own, setup if name is None else setup.of_track(name), notices)
+
+
+def _on_all_tracks(sections: Sequence[Section], setup: Setup, notices: Notices) -> Iterator[Placed | Refused]:
     by_regime: dict[Regime, list[Section]] = {}
     for section in sections:
         if (doubt := _unplaced(section, setup)) is not None:

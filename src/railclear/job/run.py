@@ -34,13 +34,14 @@ def run(prepared: Prepared, progress: Progress = silent) -> Outcome:
     sections = check_sections(checked, setup, notices, progress)
     chainages = [each.chainage_m for section in checked for each in section.readings]
     surveyed_m = np.array([[each] * 2 for each in chainages if each is not None]).reshape(-1, 2)
-    account, extra_files, checksums = None, {}, {}
+    account, extra_files, checksums, rescan = None, {}, {}, None
     if prepared.clouds:
         from railclear.check.cloud.run import check_clouds
 
         cloud = check_clouds(prepared.clouds, job.cloud, job.survey, setup, notices, progress)
         sections = along_the_line([*sections, *cloud.sections])
         account, extra_files, checksums = cloud.account, dict(cloud.extra_files), cloud.checksums
+        rescan = cloud.rescan
         checked, surveyed_m = checked + cloud.slices, np.concatenate([surveyed_m, cloud.scanned_m])
     if sections:
         question_unused(setup, surveyed_m, notices)
@@ -63,7 +64,7 @@ def run(prepared: Prepared, progress: Progress = silent) -> Outcome:
         sections=sections,
     )
     by_id = {each.id: each for each in checked}
-    return Outcome(results, {each.id: by_id[each.id] for each in sections}, setup, extra_files)
+    return Outcome(results, {each.id: by_id[each.id] for each in sections}, setup, extra_files, rescan=rescan)
 
 
 def write_outcome(

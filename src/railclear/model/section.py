@@ -105,6 +105,8 @@ class Section:
     """Whether the sheet's axes are level, or those of the first track."""
     placements: tuple[Placement, ...] = (Placement(),)
     """With none, the section is not measured, and its first doubt says why."""
+    only_track: str | None = None
+    """For a slice of a scan, which belongs to one track however many the run has."""
     to_source: Floats = field(default_factory=lambda: np.diag([1.0, 1.0, 0.0]))
     """The source's (x, y, z), in its own units, is `to_source @ (x_mm, y_mm, 1)`."""
     source_units: str = "mm"

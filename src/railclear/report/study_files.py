@@ -52,6 +52,9 @@ def files_of(answer: Answer) -> Files:
             # A file travels without its report, so the name has to say it.
             name = "schedule" if answer.feasible else "schedule-not-clear"
             files[f"{name}.csv"] = partial(write_csv, lines_of(_SCHEDULE, _schedule_rows(answer)))
+            if (axis := answer.axis) is not None:
+                own = name.replace("schedule", "axis")
+                files[f"{own}.csv"] = lambda path: path.write_bytes(axis.to_csv().encode())
             if answer.schedule:
                 title = say("report:schedule" if answer.feasible else "report:schedule-not-clear")
                 files[f"{name}.png"] = partial(_write_plot, schedule_plot(answer), title)

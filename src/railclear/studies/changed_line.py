@@ -1,16 +1,33 @@
 """A track with its line as it is after a move, or under a speed limit."""
 
-from dataclasses import fields, replace
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
 from railclear.check.setup import Track
 from railclear.geometry.arrays import Floats
-from railclear.track.line import TrackState
+from railclear.track.line import Axis, AxisPoints, TrackState
 
 _GRAVITY = 9.81
 _BEYOND_M = 1000.0
+
+
+@dataclass(frozen=True, eq=False)
+class MovedAxis:
+    """Each place keeps its chainage."""
+
+    axis: Axis
+    move: Callable[[Floats], Floats]
+    """Slew and lift (n, 2) in mm, by distance."""
+
+    def locate(self, distance_m: Floats) -> AxisPoints:
+        east, north, height, heading, grade = self.axis.locate(distance_m)
+        slew, lift = self.move(distance_m).T / 1000
+        turn, rise = (self.move(distance_m + 0.05) - self.move(distance_m - 0.05)).T / 100
+        east, north = east + slew * np.sin(heading), north - slew * np.cos(heading)
+        return AxisPoints(east, north, height + lift, heading - turn, grade + rise)
 
 
 def with_speed_limit(track: Track, limit_kmh: float) -> Track:

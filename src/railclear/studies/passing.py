@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Literal
 
-from railclear.check.setup import Regime, Track
+from railclear.check.setup import Regime, Setup, Track
 from railclear.gauge.profile import Profile
 from railclear.messages import say
 from railclear.model.document import Record, notice_fields
@@ -85,13 +85,20 @@ def _verdict(
 
 def _results_for(study: Study, track: Track, profile: Profile, notices: Notices) -> list[SectionResult]:
     """Where the check has not measured this profile, it is checked alone."""
-    results = {each.id: each for each in study.results.sections}
+    results = {each.id: each for each in study.of_track(track.name)}
     lacking = [key for key, each in results.items() if not deciding(each, track.name, profile.name)]
-    # The first track stays, since a sheet in the track frame is turned as that track is.
-    tracks = dict.fromkeys([study.setup.base.tracks[0], track])
-    alone = Regime(tuple(replace(each, profiles=(profile,)) for each in tracks), study.setup.base.criteria)
-    ranges = tuple(replace(each, profiles=()) for each in study.setup.ranges)
-    setup, own = replace(study.setup, base=alone, ranges=ranges), Notices()
-    results |= study.check_again([study.sections[key] for key in lacking], setup, own)
+
+    def alone(setup: Setup) -> Setup:
+        # The first track stays, since a sheet in the track frame is turned as that track is.
+        tracks = [
+            each for each in setup.base.tracks if each is setup.base.tracks[0] or each.name == track.name
+        ]
+        base = Regime(tuple(replace(each, profiles=(profile,)) for each in tracks), setup.base.criteria)
+        return replace(setup, base=base, ranges=tuple(replace(each, profiles=()) for each in setup.ranges))
+
+    own = Notices()
+    results |= study.check_again([study.sections[key] for key in lacking], alone(study.setup), own)
+    if any(study.sections[key].only_track and results[key].results for key in lacking):
+        results |= {key: result for key, (_, result) in study.confirm(alone, track.name).items()}
     notices.extend(Notices(own.assumptions, own.warnings))
     return list(results.values())

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 import shapely
 
+from railclear.check.classify import BED_TOP_MM, RAIL_TOP_MM
 from railclear.check.pieces import sort_survey
 from railclear.geometry.arrays import Floats
 from railclear.geometry.boundary import Boundary
@@ -22,6 +23,7 @@ from railclear.studies.study import Answer, Study
 
 Reading = tuple[Section, SectionResult]
 _WIDEST_MM, _HIGHEST_MM, _STEP_MM = 6000.0, 9000.0, 250.0
+_TOUCHING_MM = 0.1
 _UNSEEN: dict[Direction, tuple[float, float, float, float]] = {
     "left": (-2 * _WIDEST_MM, -_HIGHEST_MM, 0, 2 * _HIGHEST_MM),
     "top": (-2 * _WIDEST_MM, EYE_MM[1], 2 * _WIDEST_MM, 2 * _HIGHEST_MM),
@@ -54,7 +56,7 @@ class Space(Answer):
 def free_space(study: Study, options: SpaceOptions, progress: Progress = silent) -> Space:
     notices = study.notices()
     track = study.setup.base.tracks[0] if options.track is None else study.track_named(options.track)
-    readings = [(study.sections[each.id], each) for each in study.results.sections]
+    readings = [(study.sections[each.id], each) for each in study.of_track(track.name)]
     # A rival that lets the gauge pass may still leave less room, so the space is what all readings leave free.
     rivals = [
         study.check_rival(each, rival) for each, result in readings if result.results for rival in each.rivals
@@ -63,6 +65,8 @@ def free_space(study: Study, options: SpaceOptions, progress: Progress = silent)
     doubts = [*notices.errors, *(doubt for _, result in readings for doubt in result.doubts)]
     is_known = readings and not notices.errors and all(_lacks_only_sides(*each) for each in readings)
     free = _free(study, readings, track.name, options.margin_mm, progress) if is_known else shapely.Polygon()
+    if study.rescan and not free.is_empty:
+        free = _confirmed(study, readings, track.name, options.margin_mm, free)
     incomplete = list(dict.fromkeys(result.id for _, result in readings if result.doubts))
     notices.assume("space-static")
     if rivals:
@@ -83,6 +87,24 @@ def free_space(study: Study, options: SpaceOptions, progress: Progress = silent)
         widths=_widths(free),
         incomplete=incomplete,
     )
+
+
+def _confirmed(
+    study: Study, readings: list[Reading], track: str, wanted_mm: float, free: shapely.Geometry
+) -> shapely.Geometry:
+    """Less what any point of a scan takes from it: the kept ones were only the nearest in each direction."""
+    regimes = [study.setup.regime_at(section.chainage_m) for section, _ in readings]
+    growth = wanted_mm + max(each.criteria.uncertainty_mm for each in regimes)
+    reach = free.buffer(growth - _TOUCHING_MM, quad_segs=48)
+    points = (
+        study.rescan.points_within(track, reach) if study.rescan and not reach.is_empty else np.empty((0, 2))
+    )
+    is_bed = points[:, 1] <= BED_TOP_MM
+    lines = closed_up(np.stack([points[~is_bed]] * 2, axis=1), 0.0)
+    free = free - shadow_of(lines).buffer(growth, quad_segs=48) if len(lines) else free
+    bed = points[is_bed & (points[:, 1] > RAIL_TOP_MM)]
+    bed_mm = bed[shapely.contains_xy(free, bed), 1].max(initial=0.0)
+    return _round_the_eye(free & shapely.box(-_WIDEST_MM, bed_mm, _WIDEST_MM, _HIGHEST_MM))
 
 
 def _lacks_only_sides(section: Section, result: SectionResult) -> bool:
@@ -113,6 +135,10 @@ def _free(
     bed = Boundary(within.buffer(-growth - 1)).clip(np.concatenate(beds))[0]
     above &= shapely.box(-_WIDEST_MM, bed[..., 1].max(initial=0.0), _WIDEST_MM, _HIGHEST_MM)
     free = (within.buffer(-growth, quad_segs=48) if growth else within) & above
+    return _round_the_eye(free)
+
+
+def _round_the_eye(free: shapely.Geometry) -> shapely.Geometry:
     eye = shapely.Point(EYE_MM)
     parts = [part for part in shapely.get_parts(free) if part.area > 0 and part.distance(eye) < 1e-6]
     largest = max(parts, key=lambda part: part.area, default=shapely.Polygon())

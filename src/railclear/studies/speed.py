@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from railclear.check.placing import place_sections
+from railclear.check.setup import Track
 from railclear.errors import InputError
 from railclear.messages import Message
 from railclear.model.document import notice_fields
@@ -17,7 +18,15 @@ from railclear.model.settings.studies import SpeedOptions
 from railclear.model.verdict import Status, overall, passes
 from railclear.progress import Progress, silent
 from railclear.studies.changed_line import with_line_speed, with_speed_limit
-from railclear.studies.study import Answer, AtSection, Study, least_margin, status_of, warn_of_rivals
+from railclear.studies.study import (
+    Answer,
+    AtSection,
+    Study,
+    least_margin,
+    on_each_track,
+    status_of,
+    warn_of_rivals,
+)
 
 _SLOWEST_KMH = 1
 
@@ -55,7 +64,8 @@ class _Trials:
     def __init__(self, study: Study, wanted: SpeedOptions, progress: Progress) -> None:
         self.study, self.wanted_mm, self.progress = study, wanted.margin_mm, progress
         self.tracks, self.notices = study.setup.base.tracks, study.notices()
-        self.at_line_speed = study.results.sections
+        self.at_line_speed, self._line_speed_kmh = study.results.sections, wanted.max_speed_kmh
+        self._sections = dict(study.sections)
         if wanted.max_speed_kmh is not None:
             self._set_line_speed(wanted.max_speed_kmh)
         # The gauge at a section allows for the speed a vehicle's length away, so the search starts above all.
@@ -64,6 +74,28 @@ class _Trials:
             raise InputError.of("speed-missing.search")
         self.steps_kmh = sorted({step for each in study.setup.profiles for step in each.speed_steps_kmh})
         self._results = {(each.id, self.top_kmh): each for each in self.at_line_speed}
+        self._confirmed = {self.top_kmh} if wanted.max_speed_kmh is None else set()
+
+    def is_borne_out(self, limit_kmh: float) -> bool:
+        """By all points of a scan. A slice that fails there goes on with the points that made it fail."""
+        if limit_kmh in self._confirmed:
+            return True
+
+        def change(track: Track) -> Track:
+            own = track if self._line_speed_kmh is None else with_line_speed(track, self._line_speed_kmh)
+            return with_speed_limit(own, limit_kmh)
+
+        self._confirmed.add(limit_kmh)
+        found = self.study.confirm(on_each_track(change))
+        self._results |= {(key, limit_kmh): result for key, (_, result) in found.items()}
+        failing = {key for key in found if not passes(self.status(key, limit_kmh))}
+        self._sections |= {key: found[key][0] for key in failing}
+        self._results = {
+            (key, kmh): each
+            for (key, kmh), each in self._results.items()
+            if key not in failing or kmh >= limit_kmh or kmh in self._confirmed
+        }
+        return not failing
 
     def _set_line_speed(self, speed_kmh: float) -> None:
         """What the rules assume at this speed takes the place of what they assumed before."""
@@ -85,7 +117,7 @@ class _Trials:
         return status_of(self._results[section_id, limit_kmh], self.wanted_mm)
 
     def passing(self, ids: Sequence[str], limit_kmh: float) -> list[str]:
-        if new := [self.study.sections[each] for each in ids if (each, limit_kmh) not in self._results]:
+        if new := [self._sections[each] for each in ids if (each, limit_kmh) not in self._results]:
             self.progress("Trying speeds", 0, 1)
             setup = self.study.with_tracks(with_speed_limit(track, limit_kmh) for track in self.tracks)
             for key, result in self.study.check_again(new, setup).items():
@@ -125,6 +157,8 @@ def highest_speeds(study: Study, wanted: SpeedOptions, progress: Progress = sile
     notices.assume("gauge-only")
     ids, top = [each.id for each in trials.at_line_speed], trials.top_kmh
     own = trials.highest(ids, top)
+    while ids and len(own) == len(ids) and not trials.is_borne_out(_for_all(trials, ids, own)[0]):
+        own = trials.highest(ids, top)
     steps = trials.failing_steps(own)
     for step, count in sorted(Counter(steps.values()).items()):
         notices.warn("fails-when-slower", count=count, step_kmh=step)

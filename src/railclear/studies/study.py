@@ -1,8 +1,9 @@
 """What every remedy starts from, and what its answer holds."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from railclear.check.placing import Placed, Refused, place_sections
 from railclear.check.sections import check_sections
@@ -15,6 +16,10 @@ from railclear.model.notices import Doubt, Notice, Notices, Scope
 from railclear.model.results import Results, SectionResult, ZoneResult
 from railclear.model.section import Rival, Section
 from railclear.model.verdict import Status
+
+if TYPE_CHECKING:
+    from railclear.check.cloud.course import Move
+    from railclear.check.cloud.judging import Rescan
 
 
 class Answer(Document):
@@ -39,6 +44,20 @@ class Study:
     sections: Mapping[str, Section]
     """What was checked, by id. A cloud's slices hold their kept points."""
     setup: Setup
+    rescan: "Rescan | None" = field(default=None, kw_only=True)
+
+    def of_track(self, name: str) -> list[SectionResult]:
+        """All but the slices of a scan's other tracks."""
+        return [each for each in self.results.sections if self.sections[each.id].only_track in (None, name)]
+
+    def confirm(
+        self, change: Callable[[Setup], Setup], track: str | None = None, move: "Move | None" = None
+    ) -> dict[str, tuple[Section, SectionResult]]:
+        """By id, the slices of a scan as all its points give them under a changed setup. Empty for drawings."""
+        found = self.rescan.check(change, track, move) if self.rescan else []
+        for _, result in found if self.lasting_errors else ():
+            verdict.judge(result, self.setup.base.criteria.thresholds, self.lasting_errors)
+        return {section.id: (section, result) for section, result in found}
 
     def notices(self) -> Notices:
         """Those of the check, for a study to add to."""
@@ -98,6 +117,12 @@ class Study:
         known = {(each.text.key, each.section) for each in (*self.results.warnings, *self.results.errors)}
         told = [each for each in again.warnings + again.errors if (each.text.key, each.section) not in known]
         return Notices(warnings=[Notice(each.text.within(lead), each.scope) for each in told])
+
+
+def on_each_track(change: Callable[[Track], Track]) -> Callable[[Setup], Setup]:
+    return lambda setup: replace(
+        setup, base=replace(setup.base, tracks=tuple(map(change, setup.base.tracks)))
+    )
 
 
 def placed_by_id(sections: Iterable[Section], setup: Setup) -> dict[str, Placed]:

@@ -40,7 +40,7 @@ def test_two_tracks_are_checked_in_one_reading_with_their_spacing(tmp_path, monk
     assert statuses(results) == {"B: 127 to 128" if backwards else "B: 112 to 113": "encroaches"}
     assert results.points.checked == results.points.total
     spacings = [spacing for section in results.sections for spacing in section.spacings]
-    assert [each.tracks for each in spacings] == [("1", "B")] * 4
+    assert [set(each.tracks) for each in spacings] == [{"1", "B"}] * 8
     half_width_mm = results.sections[0].tracks[0].zones_mm["limit"].bounds[2]
     for each in spacings:
         assert each.centres_mm == pytest.approx(4000, abs=0.1)

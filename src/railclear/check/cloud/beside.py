@@ -32,7 +32,7 @@ def add_rival(best: Judged, rival: Rival, other: Judged) -> None:
 
 
 def add_spacings(tracks: Sequence[Judged], notices: Notices) -> None:
-    """Of two neighbours, the slices of the one that is listed first carry their spacing."""
+    """Each slice gets its spacing to the nearest track on either side."""
     views: dict[tuple[int, int], list[TrackView]] = {}
     for (number, track), (_, other) in permutations(enumerate(tracks), 2):
         own, theirs, places = _meeting(track, _middles_m(track), other)
@@ -41,18 +41,17 @@ def add_spacings(tracks: Sequence[Judged], notices: Notices) -> None:
             origin = [across if opposed else -across, -up]
             moved = [_moved(view, origin, opposed) for view in other.results[there].tracks]
             views.setdefault((number, here), []).extend(moved)
-    order = {track.course.name: number for number, track in enumerate(tracks)}
     for (number, here), others in views.items():
-        result, name = tracks[number].results[here], tracks[number].course.name
+        result = tracks[number].results[here]
         neighbours = [
             min(side, key=lambda view: abs(view.origin_mm[0])).track
             for sign in (-1, 1)
             if (side := [view for view in others if sign * view.origin_mm[0] >= 0])
         ]
-        later = [view for view in others if view.track in neighbours and order[view.track] > order[name]]
-        if later and result.tracks:
+        nearest = [view for view in others if view.track in neighbours]
+        if nearest and result.tracks:
             result.spacings = spacings_of(
-                result.model_copy(update={"tracks": result.tracks + later}), notices
+                result.model_copy(update={"tracks": result.tracks + nearest}), notices
             )
 
 

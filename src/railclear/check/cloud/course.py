@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from railclear.check.classify import kind_of_layer, with_wire
+from railclear.check.classify import BED_TOP_MM, kind_of_layer, with_wire
 from railclear.check.cloud import kernels
 from railclear.check.cloud.corridor import Fates
 from railclear.check.cloud.placing import Placer
@@ -19,6 +19,7 @@ from railclear.check.setup import Regime, Setup
 from railclear.errors import InputError, SettingError
 from railclear.formats.clouds import Chunk
 from railclear.geometry.arrays import Floats, Ints
+from railclear.geometry.frames import cant_angle, to_track
 from railclear.model.gauge import EYE_MM
 from railclear.model.kinds import KINDS, Kind
 from railclear.model.notices import Doubt
@@ -90,16 +91,24 @@ class Stretch:
         return (np.cumsum([kind in self.kinds for kind in KINDS]) - 1)[kinds]
 
 
+Move = Callable[[Floats], Floats]
+"""Slew and lift (n, 2) in mm, by distance."""
+_WITH_THE_TRACK = [KINDS.index("wire"), KINDS.index("track-fixed")]
+
+
 class Course:
     """Goes to other processes by pickle. Gauges are swept only where points turn up."""
 
-    def __init__(self, setup: Setup, options: CloudOptions, tap: Tap | None = None) -> None:
-        """The setup has one track."""
+    def __init__(
+        self, setup: Setup, options: CloudOptions, tap: Tap | None = None, move: Move | None = None
+    ) -> None:
+        """The setup has one track. With a move, points are placed as they lie to the moved track."""
         (track,) = setup.base.tracks
         if len({profile.cant_base_mm for profile in setup.profiles}) > 1:
             raise SettingError.of("cloud-several-tracks.gauges")
         self.setup, self.name, self.line = setup, track.name, track.line
         self.step_m, self.tap, self.cant_base_mm = options.step_m, tap, track.profiles[0].cant_base_mm
+        self._move = move
         self._placer = Placer(track.line, self.cant_base_mm, options.reach_m)
         self.corridor = self._placer.corridor
         self.edges_m, self._firsts = cut_line(
@@ -118,7 +127,23 @@ class Course:
         vars(self).update(state, _lock=threading.Lock())
 
     def place(self, chunk: Chunk) -> tuple[Points, Ints | None, Fates]:
-        return self._placer.place(chunk)
+        points, indices, fates = self._placer.place(chunk)
+        if self._move:
+            self._leave_behind(points, self._move)
+        return points, indices, fates
+
+    def _leave_behind(self, points: Points, move: Move) -> None:
+        """The structure stays. Rails, bed and wire go with the track."""
+        stays = points.y_mm > BED_TOP_MM
+        for stretch, members in self.by_stretch(points):
+            own = points[members]
+            kinds = with_wire(own.x_mm, own.y_mm, stretch.kind_of_class[own.classes], stretch.regime.criteria)
+            stays[members] &= ~np.isin(kinds, _WITH_THE_TRACK)
+        distances = points.distance_m[stays]
+        angles = cant_angle(self.line.at(distances).tilt_mm, self.cant_base_mm)
+        across, up = to_track(move(distances), angles).T
+        points.x_mm[stays] -= across
+        points.y_mm[stays] -= up
 
     def by_stretch(self, points: Points) -> Iterator[tuple[Stretch, Ints | slice]]:
         for number, members in self._divide(self.edges_m[self._firsts], points.distance_m):

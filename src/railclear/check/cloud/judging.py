@@ -5,14 +5,16 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from railclear.check.cloud import corridor as c
 from railclear.check.cloud import exports, remarks
 from railclear.check.cloud.beside import add_rival, add_spacings
-from railclear.check.cloud.course import Course
+from railclear.check.cloud.course import Course, Move, Tap
 from railclear.check.cloud.findings import findings_of
 from railclear.check.cloud.reading import Scan
 from railclear.check.cloud.slices import (
@@ -27,10 +29,59 @@ from railclear.check.cloud.slices import (
 )
 from railclear.check.cloud.tiles import Tile, checksums_in_background
 from railclear.check.cloud.workers import threads_for
+from railclear.check.setup import Setup
+from railclear.errors import InputError
 from railclear.geometry.arrays import Floats
 from railclear.model.notices import Doubt, Notices, Scope
 from railclear.model.results import PointAccount, SectionResult
 from railclear.model.section import Section
+
+
+@dataclass(frozen=True, eq=False)
+class Rescan:
+    """Reads the scan again for a study, since the points that one gauge keeps do not decide for another."""
+
+    scan: Scan
+    tracks: Sequence[Located]
+
+    def check(
+        self, change: Callable[[Setup], Setup], track: str | None = None, move: Move | None = None
+    ) -> list[tuple[Section, SectionResult]]:
+        """Of one track or all. `change` is given the setup of each track on each of its lines."""
+        tracks = [each for each in self.tracks if track in (None, each.sifted.course.name)]
+        courses = [Course(change(each.setup), self.scan.options, move=move) for each in _courses(tracks)]
+        fresh = iter(self.scan.read(courses) if courses else ())
+        found: list[tuple[Section, SectionResult]] = []
+        for each in tracks:
+            again = replace(
+                each, sifted=next(fresh), rivals=[(rival, next(fresh)) for rival, _ in each.rivals]
+            )
+            if again.sifted.thinned:
+                judged = _judge_with_rivals(self.scan, again, len(self.tracks) > 1, Notices())
+                found += zip(judged.sections, judged.results, strict=True)
+            for tile in again.sifted.tiles:
+                if tile.failure and not any(first.failure for first in each.sifted.tiles):
+                    raise InputError(tile.failure)
+        return found
+
+    def points_within(self, track: str, shape: shapely.Geometry) -> Floats:
+        """(n, 2): those that lie in a shape in the track frame, anywhere along any of the track's lines."""
+        left, bottom, right, top = shape.bounds
+        tap = Tap(partial(_within_shape, shape.wkb), max(-left, right), (bottom, top))
+        own = _courses([each for each in self.tracks if each.sifted.course.name == track])
+        courses = [Course(each.setup, self.scan.options, tap) for each in own]
+        readings = self.scan.read(courses) if courses else []
+        return np.concatenate([np.empty((0, 2)), *(points for each in readings for points in each.tapped)])
+
+
+def _courses(tracks: Sequence[Located]) -> list[Course]:
+    return [each.course for track in tracks for each in (track.sifted, *(own for _, own in track.rivals))]
+
+
+def _within_shape(wkb: bytes, _: Floats, x_mm: Floats, y_mm: Floats) -> Floats:
+    """The shape comes as bytes, since threads cannot share a prepared one."""
+    inside = shapely.contains_xy(shapely.from_wkb(wkb), x_mm, y_mm)
+    return np.unique(np.column_stack([x_mm[inside], y_mm[inside]]).round(1), axis=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +94,7 @@ class CloudCheck:
     extra_files: dict[str, Callable[[Path], None]] = field(default_factory=dict)
     scanned_m: Floats = field(default_factory=lambda: np.empty((0, 2)))
     """The chainages at which each slice with points starts and ends."""
+    rescan: Rescan | None = None
 
 
 @contextmanager
@@ -78,12 +130,7 @@ def judge_tracks(scan: Scan, tracks: Sequence[Located], notices: Notices) -> Clo
         if not track.sifted.thinned:
             notices.fail(remarks.track_missed(track.sifted.course))
             continue
-        judged.append(own := _judge(scan, track, len(tracks) > 1, notices))
-        for rival, sifted in track.rivals:
-            if sifted.thinned:
-                add_rival(
-                    own, rival, _judge(scan, replace(track, sifted=sifted, doubts=()), False, Notices())
-                )
+        judged.append(own := _judge_with_rivals(scan, track, len(tracks) > 1, notices))
         remarks.remark_on_results(tiles, own.slices, own.results, notices)
     add_spacings(judged, notices)
     remarks.remark_on_points(scan, [each.course for each in judged], tiles, account, notices)
@@ -94,7 +141,16 @@ def judge_tracks(scan: Scan, tracks: Sequence[Located], notices: Notices) -> Clo
         [section for each in judged for section in each.sections],
         exports.extra_files(scan.source, judged),
         np.concatenate([scanned_chainages_m(each.course, each.slices) for each in judged]),
+        Rescan(scan, tracks),
     )
+
+
+def _judge_with_rivals(scan: Scan, track: Located, is_one_of_several: bool, notices: Notices) -> Judged:
+    judged = _judge(scan, track, is_one_of_several, notices)
+    for rival, sifted in track.rivals:
+        if sifted.thinned:
+            add_rival(judged, rival, _judge(scan, replace(track, sifted=sifted, doubts=()), False, Notices()))
+    return judged
 
 
 def _judge(scan: Scan, track: Located, is_one_of_several: bool, notices: Notices) -> Judged:

@@ -137,6 +137,7 @@ def sections_of(track: Located, slices: list[Slice], source: str, is_one_of_seve
                 chainage_m=chainage,
                 distance_m=distance,
                 placements=placements,
+                only_track=course.name,
                 to_source=to_source,
                 source_units="m",
                 evidence=evidence,

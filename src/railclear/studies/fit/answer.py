@@ -1,5 +1,7 @@
 """`railclear fit`: the schedule, what it achieves, and what it rests on."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from railclear.check.setup import Track
@@ -11,13 +13,16 @@ from railclear.model.results import SectionResult
 from railclear.model.settings.studies import FitOptions
 from railclear.model.verdict import Status, overall, passes
 from railclear.progress import Progress, silent
+from railclear.studies.changed_line import MovedAxis
 from railclear.studies.fit.document import Cause, Fit, FitSection, SchedulePoint
 from railclear.studies.fit.schedule import STEP_M, Span
 from railclear.studies.fit.search import Proposal, Search
 from railclear.studies.fit.sites import Site, sites_of
 from railclear.studies.study import Study, least_margin, status_of, warn_of_rivals
+from railclear.track.listing import list_line
 
 _FAR_M = 500.0
+_MOST_READINGS, _SPARE_MM = 4, 0.3
 _LIMITS = ("max_slew_mm", "max_lower_mm", "max_lift_mm", "slew_radius_m", "lift_radius_m")
 
 
@@ -26,18 +31,21 @@ def fit_track(study: Study, options: FitOptions, progress: Progress = silent) ->
     _list_defaults(study, options, notices)
     sites = sites_of(study, track, options, progress)
     sections = {each.id: _unmoved(each, options) for each in study.results.sections}
-    in_the_way, schedule = [], []
+    in_the_way, schedule, axis = [], [], None
     if sites:
         search = Search(study, track, sites, options, _holds(track, sites, options, notices))
-        proposal = search.run(progress)
+        proposal = _confirmed(search, progress)
         sections |= {site.id: _section(search, proposal, index) for index, site in enumerate(sites)}
-        for each in study.results.sections:
+        for each in study.of_track(track.name):
             if not each.results and each.distance_m is not None and search.located:
                 move = proposal.schedule.at(np.array([each.distance_m]))[0].round(1)
                 sections[each.id].slew_mm, sections[each.id].lift_mm = move.tolist()
         in_the_way = proposal.in_the_way
         schedule = _points(search, proposal) if search.located else []
         _explain(search, proposal, notices)
+        if search.located and track.line.axis and schedule:
+            line = search.bent(track, proposal.schedule).line
+            axis = list_line(replace(line, axis=MovedAxis(track.line.axis, proposal.schedule.at)))
     status = overall((each.status for each in sections.values()), notices.errors)
     return Fit(
         **notice_fields(notices),
@@ -48,7 +56,32 @@ def fit_track(study: Study, options: FitOptions, progress: Progress = silent) ->
         sections=list(sections.values()),
         in_the_way=in_the_way if status == "encroaches" else [],
         schedule=schedule,
+        axis=axis,
     )
+
+
+def _confirmed(search: Search, progress: Progress) -> Proposal:
+    """What all points of a scan lack of the margin that its kept ones had is asked for in addition."""
+    proposal = search.run(progress)
+    if search.study.rescan is None:
+        return proposal
+    sites = list(search.sites)
+    for rounds_left in reversed(range(_MOST_READINGS)):
+        confirmed, is_short = search.confirmed(proposal), False
+        for index, site in enumerate(search.sites):
+            (_, hoped_mm), (status, margin_mm) = proposal.verdicts[index], confirmed.verdicts[index]
+            if (
+                status == "encroaches"
+                and hoped_mm is not None
+                and margin_mm is not None
+                and hoped_mm >= site.wanted_mm
+            ):
+                wanted_mm = site.wanted_mm + hoped_mm - margin_mm + _SPARE_MM
+                sites[index], is_short = replace(site, wanted_mm=max(wanted_mm, sites[index].wanted_mm)), True
+        if not is_short or not rounds_left:
+            break
+        proposal = Search(search.study, search.track, list(sites), search.options, search.holds).run(progress)
+    return confirmed
 
 
 def _track_to_move(study: Study, options: FitOptions) -> Track:
@@ -56,7 +89,7 @@ def _track_to_move(study: Study, options: FitOptions) -> Track:
     if options.track is not None:
         return study.track_named(options.track)
     for track in study.setup.base.tracks:
-        statuses = [status_of(each, options.margin_mm, track.name) for each in study.results.sections]
+        statuses = [status_of(each, options.margin_mm, track.name) for each in study.of_track(track.name)]
         if overall(statuses) == "encroaches":
             return track
     return study.setup.base.tracks[0]
@@ -185,9 +218,6 @@ def _explain_unchecked(search: Search, proposal: Proposal, notices: Notices) -> 
     beyond += [Message("fit:after-last", length_m=round(after + STEP_M))] if after > 0 else []
     if beyond:
         notices.warn("run-in-unsurveyed", stretches=beyond)
-    if search.study.results.points is not None:
-        step = np.hypot(*np.diff(proposal.moves_mm, axis=0).T).max(initial=0)
-        notices.assume("move-within-slice", step_mm=round(step, 1))
     beside = proposal.moves_mm[:-1].any(axis=1) | proposal.moves_mm[1:].any(axis=1)
     if search.located and (longest := np.diff(distance)[beside].max(initial=0)) > STEP_M:
         notices.assume("between-sections", apart_m=round(longest))

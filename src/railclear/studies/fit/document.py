@@ -8,6 +8,7 @@ from railclear.model.document import Record
 from railclear.model.settings.studies import FitOptions
 from railclear.model.verdict import Status
 from railclear.studies.study import Answer, AtSection
+from railclear.track.listing import TrackListing
 
 Cause = Literal["limits", "held", "smoothness", "other-track"]
 
@@ -54,3 +55,5 @@ class Fit(Answer):
     in_the_way: list[str] = Field(default_factory=list)
     """Sections that keep their margin, and by that keep others from reaching theirs."""
     schedule: list[SchedulePoint] = Field(default_factory=list)
+    axis: TrackListing | None = Field(default=None, exclude=True)
+    """The moved track as track data, where its position is known. It goes to a file of its own."""

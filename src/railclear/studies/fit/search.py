@@ -19,7 +19,7 @@ from railclear.studies.fit.pockets import first_solution, next_solution
 from railclear.studies.fit.schedule import STEP_M, Nodes, Schedule, Span, spans_around
 from railclear.studies.fit.sites import Site, rounded
 from railclear.studies.fit.solver import MET_MM, Frame, Solution
-from railclear.studies.study import Study, placed_by_id
+from railclear.studies.study import Study, on_each_track, placed_by_id
 
 _LEAST_REACH_M = 26.4
 _MOST_ROUNDS = 8
@@ -87,6 +87,24 @@ class Search:
                 ):
                     break
         return best
+
+    def confirmed(self, proposal: Proposal) -> Proposal:
+        """With a scan's slices as all its points give them, each point with the move at its own chainage."""
+        if not proposal.schedule.value_mm.any():
+            return proposal
+        change = on_each_track(lambda track: self.bent(track, proposal.schedule))
+        found = self.study.confirm(change, self.track.name, proposal.schedule.at)
+        results = proposal.results | {key: result for key, (_, result) in found.items()}
+        moves = zip(self.sites, proposal.moves_mm, strict=True)
+        return replace(
+            proposal, results=results, verdicts=[site.verdict(results[site.id], mm) for site, mm in moves]
+        )
+
+    def bent(self, track: Track, schedule: Schedule) -> Track:
+        own = [site.movable.assignments[0] for site in self.sites]
+        tilts = np.array([each.gauges.sites.here.tilt_mm[each.index] for each in own])
+        track = with_measured_cant(track, self.distance_m, tilts)
+        return with_curvature(track, *schedule.curvatures(), self._checked_m)
 
     def _frames(self) -> Iterator[Frame]:
         """First the track near the trouble and inside the survey; then all of it, and a run-in."""
@@ -174,11 +192,7 @@ class Search:
     def _checked(self, found: Solution, watched: Ints, again: Ints, earlier: Proposal) -> Proposal:
         schedule, track = found.schedule, self.track
         moves = rounded(schedule.at(self.distance_m), self._low, self._high)
-        if self.located:
-            own = [site.movable.assignments[0] for site in self.sites]
-            tilts = np.array([each.gauges.sites.here.tilt_mm[each.index] for each in own])
-            track = with_measured_cant(track, self.distance_m, tilts)
-            track = with_curvature(track, *schedule.curvatures(), self._checked_m)
+        track = self.bent(track, schedule) if self.located else track
         # A rival at another chainage may be moved where its section is not.
         again = np.union1d(again, self._elsewhere)
         sections = [self.sites[index].moved(moves[index], schedule, self.located) for index in again]

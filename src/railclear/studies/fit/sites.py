@@ -131,7 +131,7 @@ def sites_of(study: Study, track: Track, options: FitOptions, progress: Progress
     """Along the line. Sections that the check refused have no gauge, and are not among them."""
     placed = placed_by_id(study.sections.values(), study.setup)
     sites = []
-    for done, before in enumerate(study.results.sections):
+    for done, before in enumerate(study.of_track(track.name)):
         progress("Finding each section's moves", done, len(study.results.sections))
         if before.id in placed and before.tracks:
             movable = Movable.of(placed[before.id], before, track.name)
