@@ -90,6 +90,11 @@ class Setup:
         )
         return replace(self, base=replace(self.base, tracks=tracks), ranges=ranges)
 
+    def on_lines(self, lines: Mapping[str, Line]) -> "Setup":
+        """With the tracks of these names on other lines."""
+        tracks = tuple(replace(track, line=lines.get(track.name, track.line)) for track in self.base.tracks)
+        return replace(self, base=replace(self.base, tracks=tracks)) if lines else self
+
     def of_track(self, name: str, line: Line | None = None) -> "Setup":
         """For that track alone, and on another line if one is given."""
         track = next(each for each in self.base.tracks if each.name == name)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import click
 
@@ -12,7 +12,15 @@ from railclear.cli.console import print_notices, progress_bar, stderr, stdout
 from railclear.messages import say
 
 if TYPE_CHECKING:
+    from railclear.job.spec import Job
+    from railclear.model.settings.survey import SurveyOptions
+    from railclear.model.settings.track import TrackOptions
+    from railclear.report.scene.page import Page
     from railclear.survey.drawings.inspection import Inspection
+    from railclear.survey.scans.inspection import ScanInspection
+
+    _Shown = tuple[Inspection, Page, str]
+    """The document, the picture and the text of a job file."""
 
 _MOST_ROWS = 40
 
@@ -23,25 +31,24 @@ _MOST_ROWS = 40
     "inspect survey track",
     without="chainage_m",
 )
-@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@click.argument("file", type=click.Path(path_type=Path))
 @json_option
 def command(file: Path, as_json: bool, **arguments: Given) -> None:
     """Show the layers, units and sections of FILE, a DXF drawing or a table, and why it is read so.
+
+    Of a scan, or a folder of its tiles, it shows the classes and the tracks.
 
     It writes a picture, and a job file to start from. A job file that exists is never replaced.
     Track data settles chainages and places 3D sections as in a check, and goes into the job file.
     """
     from railclear.errors import InputError
     from railclear.files import atomic_output, portable_name, write_text
+    from railclear.formats.clouds import clouds_at
     from railclear.formats.toml_files import validated
     from railclear.job.resolve import resolve
-    from railclear.job.starter import starter_job
     from railclear.model.notices import Notices
     from railclear.model.settings.survey import SurveyOptions
-    from railclear.report.scene.inspection import inspection_picture
     from railclear.report.writers.png import write_png
-    from railclear.survey.drawings.inspection import inspect_survey
-    from railclear.track.load import load_line
 
     own, job = options_of("inspect", arguments["inspect"]), None
     options, track = validated(SurveyOptions, arguments["survey"]), options_of("track", arguments["track"])
@@ -50,26 +57,77 @@ def command(file: Path, as_json: bool, **arguments: Given) -> None:
             raise InputError.of("job-expected", file=own.job)
         job = resolve([own.job], {"survey": arguments["survey"], "track": arguments["track"]}, Notices()).job
         options, track = job.survey, job.tracks[0]
-    line = load_line(track, cant_from_rails=True, check=False)
-    inputs = [file, track.track_data] if track.track_data else [file]
-    with progress_bar() as progress:
-        inspected = inspect_survey(
-            file, options, progress, line, *((job.tracks, job.corrections) if job else ())
-        )
-    document, stem = inspected.document, portable_name(file.stem)
+    clouds, stem = clouds_at(file), portable_name(file.stem)
+    inputs = [file, *clouds, *filter(None, (track.track_data, track.rough_axis))]
+    if clouds:
+        document, page, job_text = _of_scan(file, clouds, options, track, own.folder)
+    else:
+        document, page, job_text = _of_drawing(file, job, options, track, own.folder)
     picture, starter = own.folder / f"{stem}-inspect.png", own.job or own.folder / f"{stem}.toml"
     with atomic_output(picture, inputs) as scratch:
-        write_png(inspection_picture(inspected), scratch)
+        write_png(page, scratch)
     document.written = [str(picture)]
     if not starter.exists():
-        write_text(starter, starter_job(inspected, track, file, own.folder), inputs)
+        write_text(starter, job_text, inputs)
         document.written.append(str(starter))
     if as_json:
         click.echo(document.to_json())
+    elif clouds:
+        _show_scan(cast("ScanInspection", document))
     else:
         _show(document)
     key = "cli:wrote" if str(starter) in document.written or job else "cli:job-kept"
     stderr().print(say(key, files=document.written, job=starter), soft_wrap=True)
+
+
+def _of_drawing(
+    file: Path, job: "Job | None", options: "SurveyOptions", track: "TrackOptions", out: Path
+) -> "_Shown":
+    from railclear.job.starter import starter_job
+    from railclear.report.scene.inspection import inspection_picture
+    from railclear.survey.drawings.inspection import inspect_survey
+    from railclear.track.load import load_line
+
+    line = load_line(track, cant_from_rails=True, check=False)
+    with progress_bar() as progress:
+        inspected = inspect_survey(
+            file, options, progress, line, *((job.tracks, job.corrections) if job else ())
+        )
+    return inspected.document, inspection_picture(inspected), starter_job(inspected, track, file, out)
+
+
+def _of_scan(
+    file: Path, clouds: list[Path], options: "SurveyOptions", track: "TrackOptions", out: Path
+) -> "_Shown":
+    from railclear.job.scan_tracks import inspect_scan
+    from railclear.job.starter import starter_job_for_scan
+    from railclear.report.scene.scan_inspection import scan_picture
+
+    with progress_bar() as progress:
+        inspected = inspect_scan(clouds, options, track, progress)
+    gauge_mm = next((each.track_gauge_mm for each in inspected.document.tracks), None)
+    return (
+        inspected.document,
+        scan_picture(inspected),
+        starter_job_for_scan(options, track, gauge_mm, file, out),
+    )
+
+
+def _show_scan(document: "ScanInspection") -> None:
+    stdout().print(document.file, style="bold", soft_wrap=True)
+    east_m, north_m, height_m = document.size or (0, 0, 0)
+    stdout().print(say("cli:scan-size", east_m=east_m, north_m=north_m, height_m=height_m))
+    classes = [(each.name, each.use, str(each.entities["points"])) for each in document.layers]
+    _table((say("cli:scan-class"), say("cli:scan-use"), say("cli:scan-points")), classes)
+    tracks = []
+    for each in document.tracks:
+        ends = say(
+            "track:from-to", from_m=round(each.rows[0].chainage_m), to_m=round(each.rows[-1].chainage_m)
+        )
+        tracks.append((each.track, ends, f"{each.measured_m:.0f}", f"{each.track_gauge_mm:.0f}"))
+    headers = say("cli:scan-chainage"), say("cli:scan-measured"), say("cli:scan-gauge")
+    _table((say("cli:scan-tracks", count=len(tracks)), *headers), tracks)
+    print_notices(document)
 
 
 def _show(document: "Inspection") -> None:

@@ -38,7 +38,7 @@ def survey_files(job: Job, notices: Notices) -> Inputs:
     for file in chain(*found.values()):
         once.setdefault(real_path(file), file)
     files = list(once.values())
-    others = [job.check.register_file, *(track.track_data for track in job.tracks)]
+    others = [job.check.register_file, *(track.track_data or track.rough_axis for track in job.tracks)]
     in_other_roles = {real_path(path) for path in others if path is not None}
     sorter, named = Sorter(files), set(given)
     for file in files:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -26,6 +27,9 @@ from railclear.survey.layers import matches
 from railclear.track.line import Line
 from railclear.track.load import load_line
 
+if TYPE_CHECKING:
+    from railclear.survey.scans.located import LocatedTrack
+
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
@@ -37,6 +41,8 @@ class Prepared:
     clouds: list[Path]
     notices: Notices
     """From reading. A check starts from a copy."""
+    found: Sequence["LocatedTrack"] = ()
+    """The tracks, if they were found in the clouds."""
 
 
 def prepare(
@@ -50,9 +56,17 @@ def prepare(
     job = resolved.job
     is_abridged = working_for_reports_only and job.output.sheets != "all"
     with_working = job.output.folder is not None or not working_for_reports_only
-    setup = _setup(resolved, notices, True)
     files = survey_files(job, notices)
     drawings, clouds = files.drawings, files.clouds
+    if clouds and (ways := [way for track in job.tracks for way in track.ways_given]):
+        raise InputError.of("cloud-option.track-placed", key=ways[0])
+    found: list[LocatedTrack] = []
+    if clouds and all(track.track_data is None and track.radius_m is None for track in job.tracks):
+        from railclear.job.found_tracks import with_found_tracks
+
+        job, found = with_found_tracks(job, clouds, notices, progress)
+        resolved = resolved._replace(job=job)
+    setup = _setup(resolved, found, notices, True)
     delivery = Delivery()
     if drawings or job.corrections:
         from railclear.survey.drawings.load import load_sections
@@ -66,22 +80,22 @@ def prepare(
         place.rail_angle_rad is not None for each in delivery.sections for place in each.placements
     )
     if not has_cant and any(np.isnan(track.line.state.tilt_mm).any() for track in setup.base.tracks):
-        setup = _setup(resolved, notices, False)
+        setup = _setup(resolved, found, notices, False)
     setup = replace(setup, with_working=with_working, is_abridged=is_abridged)
     delivery.ledger[:0] = [*_ledger_of(drawings, delivery, job, notices), *files.ledger]
     _refuse_missing_layers(job, delivery, bool(clouds), notices)
     _warn_of_idle_patterns(job, delivery, notices)
-    if clouds and (ways := [way for track in job.tracks for way in track.ways_given]):
-        raise InputError.of("cloud-option.track-placed", key=ways[0])
-    return Prepared(job, resolved.job_file, resolved.record, setup, delivery, clouds, notices)
+    return Prepared(job, resolved.job_file, resolved.record, setup, delivery, clouds, notices, found)
 
 
-def _setup(resolved: Resolved, notices: Notices, may_find_rails: bool) -> Setup:
+def _setup(
+    resolved: Resolved, found: Sequence["LocatedTrack"], notices: Notices, may_find_rails: bool
+) -> Setup:
     """Where rails are named or may be found, a cant that is not given is left for them to show."""
     job = resolved.job
     lines: dict[tuple[TrackOptions, float, bool], Line] = {}
     tracks = []
-    for table in job.tracks:
+    for number, table in enumerate(job.tracks):
         if not table.profiles:
             raise InputError.of("profile-missing.job")
         profiles = _profiles(table.profiles, table.parameters, resolved)
@@ -92,8 +106,8 @@ def _setup(resolved: Resolved, notices: Notices, may_find_rails: bool) -> Setup:
         has_rails &= job.survey.track_position != "stated"
         options = TrackOptions(**table.model_dump(include=set(TrackOptions.model_fields), exclude_unset=True))
         key = (options, profiles[0].cant_base_mm, has_rails)
-        if key not in lines:
-            lines[key] = load_line(*key)
+        if found or key not in lines:
+            lines[key] = found[number].line if found else load_line(*key)
             notices.extend(lines[key].notices)
         tracks.append(Track(table.name, lines[key], profiles))
 

@@ -35,10 +35,12 @@ def run(prepared: Prepared, progress: Progress = silent) -> Outcome:
     chainages = [each.chainage_m for section in checked for each in section.readings]
     surveyed_m = np.array([[each] * 2 for each in chainages if each is not None]).reshape(-1, 2)
     account, extra_files, checksums, rescan = None, {}, {}, None
+    rails = []
     if prepared.clouds:
         from railclear.check.cloud.run import check_clouds
 
-        cloud = check_clouds(prepared.clouds, job.cloud, job.survey, setup, notices, progress)
+        cloud = check_clouds(prepared.clouds, job.cloud, job.survey, setup, notices, progress, prepared.found)
+        setup, rails = setup.on_lines(cloud.lines), cloud.rails
         sections = along_the_line([*sections, *cloud.sections])
         account, extra_files, checksums = cloud.account, dict(cloud.extra_files), cloud.checksums
         rescan = cloud.rescan
@@ -61,6 +63,7 @@ def run(prepared: Prepared, progress: Progress = silent) -> Outcome:
         left_out=prepared.delivery.left_out,
         ledger=[*prepared.delivery.ledger, *_cloud_files(prepared, checksums, notices)],
         points=account,
+        rails=rails,
         sections=sections,
     )
     by_id = {each.id: each for each in checked}
@@ -110,7 +113,7 @@ def _inputs(prepared: Prepared, cloud_checksums: Mapping[Path, str]) -> list[Inp
     by_role: dict[Any, list[Path | None]] = {
         "job": [prepared.job_file],
         "survey": [*prepared.delivery.files_read, *cloud_checksums],
-        "track data": [track.track_data for track in job.tracks],
+        "track data": [track.track_data or track.rough_axis for track in job.tracks],
         "profile": [path for profile in prepared.setup.profiles for path in profile.paths],
         "register": [job.check.register_file],
     }

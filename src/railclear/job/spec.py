@@ -1,5 +1,6 @@
 """A job: everything that a check needs. And its file."""
 
+from itertools import product
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -57,7 +58,7 @@ def read_job(path: Path) -> dict[str, Any]:
 
     data["survey"]["files"] = [beside_job(name) for name in data["survey"]["files"]]
     keys = [("register_file", data.get("check", {})), ("folder", data.get("output", {}))]
-    for key, table in [*keys, *(("track_data", track) for track in data["tracks"])]:
+    for key, table in [*keys, *product(("track_data", "rough_axis"), data["tracks"])]:
         if key in table:
             table[key] = beside_job(table[key])
     for table in [*data["tracks"], *data.get("ranges", [])]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from railclear.gauge.profile import BUILT_IN
 from railclear.geometry.frames import to_track
+from railclear.model.settings.survey import SurveyOptions
 from railclear.model.settings.track import TrackOptions
 from railclear.survey.drawings.account import is_named_like_annotation
 from railclear.survey.drawings.apply import strokes_of
@@ -51,11 +52,8 @@ def starter_job(inspected: Inspected, track: TrackOptions, survey: Path, folder:
     lines += [*_survey_lines(inspected), *_kind_lines(inspected)]
     if inspected.tracks > 1:
         lines += ["", "# The tracks from left to right."]
-    given = track.model_dump(exclude_none=True)
-    if track.track_data:
-        given["track_data"] = _path_from(folder, track.track_data)
-    data = "".join(f"{key} = {_toml(value)}\n" for key, value in given.items())
-    if not {"radius_m", "track_data"} & set(given):
+    data = _given(track, folder)
+    if track.radius_m is None and track.track_data is None:
         data += _TO_FILL_IN
     section = inspected.readings[0].name if inspected.readings else survey.stem
     lines += ["", _CORRECTION.format(file=_toml(survey.name), section=_toml(section))]
@@ -143,12 +141,34 @@ def _is_platform(points: np.ndarray) -> bool:
 
 def _profile_line(inspected: Inspected, number: int, track: TrackOptions) -> str:
     shown = Counter(each.marked_mm[number] for each in inspected.readings if len(each.marked_mm) > number)
-    gauge_mm = track.track_gauge_mm or next((mm for mm, _ in shown.most_common() if mm), None)
+    return _profile_for(track.track_gauge_mm or next((mm for mm, _ in shown.most_common() if mm), None))
+
+
+def _profile_for(gauge_mm: float | None) -> str:
     nominal_mm = min(_PROFILES, key=lambda each: abs(each - (gauge_mm or 1435.0)))
     if not (BUILT_IN / f"{_PROFILES[nominal_mm]}.toml").exists():
         return f"# profiles = [...]  # none that is built in is for {nominal_mm:g} mm track"
     why = f"it fits {nominal_mm:g} mm track; " if gauge_mm else ""
     return f"profiles = [\"{_PROFILES[nominal_mm]}\"]  # {why}'railclear profiles' lists the others"
+
+
+def starter_job_for_scan(
+    options: SurveyOptions, track: TrackOptions, gauge_mm: float | None, survey: Path, folder: Path
+) -> str:
+    lines = ["format = 1", "", "[survey]", f"files = {_toml([_path_from(folder, survey)])}"]
+    lines += [f"{key} = {_toml(value)}" for key, value in options.model_dump(exclude_defaults=True).items()]
+    lines += ["", "[[tracks]]" + "  # for every track that is found" * (not track.track_data)]
+    lines += [
+        _profile_for(gauge_mm),
+        _given(track, folder) + "# speed_kmh = ...\n" * (track.speed_kmh is None),
+    ]
+    return "\n".join(lines)
+
+
+def _given(track: TrackOptions, folder: Path) -> str:
+    given = track.model_dump(exclude_none=True)
+    given |= {key: _path_from(folder, value) for key, value in given.items() if isinstance(value, Path)}
+    return "".join(f"{key} = {_toml(value)}\n" for key, value in given.items())
 
 
 def _path_from(folder: Path, path: Path) -> str:

@@ -292,6 +292,39 @@ class PointAccount(Record):
     unread: int = 0
 
 
+class RailRow(Record):
+    """Null where the rails are lost, and for what is measured against an alignment if there is none."""
+
+    chainage_m: float
+    offset_mm: float | None = None
+    """Of the rails to the right of the alignment."""
+    lift_mm: float | None = None
+    """Of the rails above the alignment."""
+    cant_difference_mm: float | None = None
+    """The measured cant less the alignment's."""
+    cant_mm: float | None = None
+    """Positive when the right rail is the low one."""
+    track_gauge_mm: float | None = None
+
+
+class RailSurvey(Record):
+    """The rails of one track, as a scan shows them."""
+
+    track: str
+    decided_by: Literal["found", "both", "rails", "alignment"]
+    """What placed the track: rails without an alignment, rails that confirm it, rails that lie off it, or it alone."""
+    measured_m: float
+    track_gauge_mm: float
+    """The median."""
+    side_error_mm: float
+    """A standard deviation that holds for 95 % of that length; likewise the other errors."""
+    height_error_mm: float
+    cant_error_mm: float
+    gauge_error_mm: float
+    rows: list[RailRow]
+    """One a metre, and at most 1000. Each is the place of its stretch that lies furthest off the alignment."""
+
+
 class Table(Record):
     """Headers carry units. A cell is text, a number or empty."""
 
@@ -343,6 +376,7 @@ class Results(Document):
     ledger: list[LedgerEntry] = Field(default_factory=list)
     """What became of each file, sheet, numeric cell and entity."""
     points: PointAccount | None = None
+    rails: list[RailSurvey] = Field(default_factory=list)
     sections: list[SectionResult] = Field(default_factory=list)
     chapters: list[Chapter] = Field(default_factory=list)
 

@@ -41,6 +41,8 @@ class TrackListing(Document):
     source: str
     length_m: float
     rows: list[TrackRow]
+    other_tracks: list["TrackListing"] = []  # noqa: RUF012
+    """Of a scan, from left to right. The rows above are those of its leftmost track."""
 
     def filled_keys(self) -> list[str]:
         return [

@@ -36,6 +36,9 @@ def load_line(
     For a `check`, neither the radius nor the cant of a curve is ever guessed. With `cant_from_rails` a cant
     that is not given stays NaN, for the surveyed rails to give it.
     """
+    for key in ("rough_axis", "chainage_towards"):
+        if getattr(options, key) is not None:
+            raise InputError.of("track-contradiction.not-found", setting=key)
     path = options.track_data
     kind = _kind_of(path) if path else None
     for key, kinds in _KEYS_FOR.items():

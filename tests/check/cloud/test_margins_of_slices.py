@@ -149,6 +149,7 @@ def test_a_slice_means_what_a_section_of_all_its_points_means(tmp_path, case):
             np.column_stack([random.uniform(start + 0.01, start + 0.99, len(blobs)), blobs]),
         ]
     scan, rows = Scan(tmp_path, for_profile(ARC, profile)), np.concatenate(parts)
+    settings = settings | {"track_position": "stated"}
     slices = scan.check(scan.write(rows), profile, parameters, **settings)
     sections = as_sections(scan, rows, profile, parameters, **settings)
     for results in (slices, sections):
@@ -166,7 +167,7 @@ def test_a_real_tunnel_gives_the_same_as_slices_and_as_sections(tmp_path):
         [110.6 + np.unique(real[:, 0], return_inverse=True)[1], real[:, 1:] + 0.3, 0 * real[:, 0]]
     )
     rows[::2, 0] -= 0.2
-    scan, settings = Scan(tmp_path), {"wire_window_mm": (-600, 4800, 600, 6200)}
+    scan, settings = Scan(tmp_path), {"wire_window_mm": (-600, 4800, 600, 6200), "track_position": "stated"}
     slices = scan.check(scan.write(rows), **settings)
     assert_same(slices, as_sections(scan, rows, "en-gc", {}, **settings))
     assert len(slices.sections) == 14

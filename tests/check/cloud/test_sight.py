@@ -115,6 +115,8 @@ def test_real_scans_are_seen_all_round_but_for_an_open_portal(tmp_path, name, po
     axis = tmp_path / "axis.csv"
     rows = "".join(f"{at},0,{at},0,0\n" for at in range(-10, 170, 5))
     axis.write_text(f"chainage_m,east_m,north_m,height_m,cant_mm\n{rows}")
-    results = check_survey(OUTSIDE / "cloud" / f"{name}.laz", "en-g1", track_data=axis)
+    results = check_survey(
+        OUTSIDE / "cloud" / f"{name}.laz", "en-g1", track_data=axis, track_position="stated"
+    )
     unseen = [each.name for each in results.sections if each.evidence["sight"] is None]
     assert unseen == [f"{at} to {at + 1}" for at in range(portal_m)]

@@ -90,7 +90,8 @@ def test_a_cloud_that_misses_the_alignment_is_an_error(scan):
 
 def test_a_wrong_height_datum_shows_in_the_rails(scan):
     rows = lining(105, 108, 3900) - (0, 0, 300, 0)
-    assert "rails-not-seen" in codes(scan.check(scan.write(rows)).warnings)
+    assert "rails-off-alignment" in codes(scan.check(scan.write(rows)).warnings)
+    assert "rails-not-seen" in codes(scan.check(scan.write(rows), track_position="stated").warnings)
 
 
 def test_units_are_applied(scan):

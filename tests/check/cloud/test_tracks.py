@@ -34,7 +34,8 @@ def test_two_tracks_are_checked_in_one_reading_with_their_spacing(tmp_path, monk
     readings, read_tiles = [], reading.read_tiles
     monkeypatch.setattr(reading, "read_tiles", lambda *given: readings.append(1) or read_tiles(*given))
     results = check_survey(
-        scan.job("[[tracks]]\nname = 'B'\nprofiles = ['en-gc']\ntrack_data = 'second.csv'\n")
+        scan.job("[[tracks]]\nname = 'B'\nprofiles = ['en-gc']\ntrack_data = 'second.csv'\n"),
+        track_position="stated",
     )
     assert len(readings) == 1
     assert statuses(results) == {"B: 127 to 128" if backwards else "B: 112 to 113": "encroaches"}

@@ -33,8 +33,9 @@ from railclear.check.setup import Setup
 from railclear.errors import InputError
 from railclear.geometry.arrays import Floats
 from railclear.model.notices import Doubt, Notices, Scope
-from railclear.model.results import PointAccount, SectionResult
+from railclear.model.results import PointAccount, RailSurvey, SectionResult
 from railclear.model.section import Section
+from railclear.track.line import Line
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +96,9 @@ class CloudCheck:
     scanned_m: Floats = field(default_factory=lambda: np.empty((0, 2)))
     """The chainages at which each slice with points starts and ends."""
     rescan: Rescan | None = None
+    rails: list[RailSurvey] = field(default_factory=list)
+    lines: dict[str, Line] = field(default_factory=dict)
+    """Of the tracks that were moved from their alignments onto their rails."""
 
 
 @contextmanager

@@ -19,7 +19,7 @@ from railclear.model.settings.survey import SurveyOptions
 from railclear.model.verdict import judge, passes
 from railclear.survey.layers import matches
 
-_FOR_CLOUDS = ("units", "leave_out", "layers", "ignore_layers", "stray_mm")
+_FOR_CLOUDS = ("units", "leave_out", "layers", "ignore_layers", "stray_mm", "track_position")
 _BESIDE_M = 500.0
 """A tile that is further from the line, or right above or below it, may be in other coordinates."""
 _PIECES_A_SAMPLE = 8

@@ -1,17 +1,19 @@
 """Checks point clouds against the tracks of a setup."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from railclear.check.cloud.judging import CloudCheck, judge_tracks
+from railclear.check.cloud.locating import on_alignments, on_found_tracks
 from railclear.check.cloud.reading import Scan
 from railclear.check.cloud.remarks import refuse_what_does_not_apply
-from railclear.check.cloud.slices import Located
 from railclear.check.setup import Setup
 from railclear.model.notices import Notices
 from railclear.model.settings.cloud import CloudOptions
 from railclear.model.settings.survey import SurveyOptions
 from railclear.progress import Progress, silent
+from railclear.survey.scans.located import LocatedTrack
 
 
 def check_clouds(
@@ -21,9 +23,17 @@ def check_clouds(
     setup: Setup,
     notices: Notices,
     progress: Progress = silent,
+    found: Sequence[LocatedTrack] = (),
 ) -> CloudCheck:
     """A file that cannot be read to its end gives an error notice, and makes its stretch incomplete."""
-    refuse_what_does_not_apply(survey)
+    refuse_what_does_not_apply(survey.model_copy(update={"track_from_left": None}) if found else survey)
     scan = Scan(paths, options, survey, progress)
-    sifted = scan.read([scan.course(setup, track.name) for track in setup.base.tracks])
-    return judge_tracks(scan, [Located(each) for each in sifted], notices)
+    tracks, located = (
+        (found, on_found_tracks(scan, setup, found)) if found else on_alignments(scan, setup, notices)
+    )
+    pairs = zip(tracks, setup.base.tracks, strict=True)
+    return replace(
+        judge_tracks(scan, located, notices),
+        rails=[track.record for track in tracks if track.record],
+        lines={track.name: track.line for track, given in pairs if track.line is not given.line},
+    )

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from railclear.errors import InputError
 from railclear.files import reading
 from railclear.formats.clouds.cloud import Chunk, Classes, Cloud
 from railclear.formats.clouds.ply import open_ply
@@ -15,7 +16,7 @@ from railclear.formats.clouds.xyz import holds_cloud, open_xyz
 from railclear.formats.tables.numbers import METRES
 from railclear.geometry.arrays import Floats
 
-__all__ = ["Chunk", "Classes", "Cloud", "is_cloud", "open_cloud"]
+__all__ = ["Chunk", "Classes", "Cloud", "clouds_at", "is_cloud", "open_cloud"]
 
 _SIGNATURES = {b"LASF": ".las", b"ASTM-E57": ".e57", b"ply\n": ".ply", b"ply\r": ".ply"}
 _BINARY_SUFFIXES = (".las", ".laz", ".e57", ".ply")
@@ -29,6 +30,17 @@ def is_cloud(path: Path) -> bool:
         return path.is_file() and (_signed_as(path) is not None or holds_cloud(path))
     except OSError:
         return False
+
+
+def clouds_at(path: Path) -> list[Path]:
+    """The file if it is a cloud, or the clouds in the folder."""
+    if not path.is_dir():
+        return [path] if is_cloud(path) else []
+    with reading(path):
+        entries = sorted(path.iterdir())
+    if clouds := [each for each in entries if not each.name.startswith(".") and is_cloud(each)]:
+        return clouds
+    raise InputError.of("tracks-not-found.folder", folder=path)
 
 
 def open_cloud(path: Path, units: str | None = None) -> Cloud:

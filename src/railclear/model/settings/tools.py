@@ -33,7 +33,9 @@ class OutlineOptions(AtChainage):
 
 
 class ListingOptions(Settings):
-    output: Path | None = EXPORT("-o --output", "Write the track as a CSV table.", form="file")
+    output: Path | None = EXPORT(
+        "-o --output", "Write the track as a CSV table, or a scan's also as LandXML.", form="file"
+    )
     step_m: float | None = EXPORT(
         "--step", "Add a row at every multiple of this chainage.", allow_inf_nan=True
     )

@@ -61,6 +61,12 @@ class TrackOptions(Settings):
         "--track-chainage-unit", "The unit of a table's chainages, if it names none."
     )
     start_chainage_m: float | None = DATA(
-        "--start-chainage", "The chainage at which axis points or rails start, if they have none.", unset="0"
+        "--start-chainage", "The chainage at which axis points, rails or a scan's tracks start.", unset="0"
+    )
+    rough_axis: Path | None = DATA(
+        "--rough-axis", "Points near the track to find in a scan, in the order of its chainage.", form="file"
+    )
+    chainage_towards: Literal["north", "east", "south", "west"] | None = DATA(
+        "--chainage-towards", "The way in which the chainage of a scan's tracks rises.", unset="north or east"
     )
     heights: Literal["axis", "low-rail"] | None = DATA("--heights", "What the file's heights belong to.")

@@ -22,6 +22,7 @@ from railclear.report.content.along_line import View, least_margins, positions, 
 from railclear.report.content.blocks import chapter_block
 from railclear.report.content.evidence import Shared, shared_evidence
 from railclear.report.content.inspection_list import inspection_blocks
+from railclear.report.content.rails_chapter import rails_blocks
 from railclear.report.content.section import result_label, section_blocks, verdict_text
 from railclear.report.content.wording import (
     NOTHING,
@@ -62,7 +63,7 @@ def write_html(
         counts=summary.status_counts(results),
         looks=looks,
         exceptions=summary.exceptions_block(results),
-        chapters=[chapter_block(each) for each in results.chapters],
+        chapters=[*rails_blocks(results), *map(chapter_block, results.chapters)],
         basis=summary.summary_blocks(results),
         inspections=inspection_blocks(results),
         plot_svg=_plot_svg,

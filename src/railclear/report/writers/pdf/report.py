@@ -14,6 +14,7 @@ from railclear.report.content.along_line import positions
 from railclear.report.content.blocks import Block, chapter_block
 from railclear.report.content.evidence import Shared, shared_evidence
 from railclear.report.content.inspection_list import inspection_blocks
+from railclear.report.content.rails_chapter import rails_blocks
 from railclear.report.content.section import file_name, section_blocks
 from railclear.report.content.summary import exceptions_block, summary_blocks
 from railclear.report.content.wording import report_title, section_title, shown_status, status_text
@@ -150,6 +151,7 @@ def _summary(results: Results, with_sheet: Sequence[SectionResult]) -> Iterator[
     for block in (
         exceptions_block(results),
         *inspection_blocks(results),
+        *rails_blocks(results),
         *map(chapter_block, results.chapters),
     ):
         yield from _chapter(block)

@@ -1,0 +1,1 @@
+"""Locates the tracks in a point cloud, and measures their rails."""
