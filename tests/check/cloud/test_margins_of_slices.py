@@ -119,7 +119,8 @@ def as_sections(scan, rows, profile, parameters, **settings):
     np.savetxt(
         table, rows, ["%.1f", "%.4f", "%.4f", "%d"], ",", header="chainage_m,x_mm,y_mm,layer", comments=""
     )
-    return check_survey(table, profile, parameters, track_data=scan.track, frame="track", **settings)
+    settings |= {"frame": "track", "track_position": "stated"}
+    return check_survey(table, profile, parameters, track_data=scan.track, **settings)
 
 
 def assert_same(slices, sections):

@@ -16,7 +16,7 @@ MOST_STEPS = 5
 SETTLED_M = 0.2
 LEAST_SHRINKING = 0.25
 """Bounds the step for a point near the centre of a curve."""
-_BLOCK = 1 << 17
+_BLOCK = 1 << 16
 _MOST_COMPARISONS = 40
 _PAIRS = 1 << 16
 

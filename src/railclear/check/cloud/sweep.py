@@ -1,7 +1,7 @@
 """A profile's zones along a stretch of the line, as outlines that change linearly between stations."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -128,7 +128,9 @@ class Sweep:
         self.rail_centres_mm = gauges.rail_centres_mm
         self.zones = {
             zone.name: SweptZone(
-                gauges[0].zones[zone.name],
+                replace(
+                    gauges[0].zones[zone.name], shapes_by_kind={}
+                ),  # these would hold on to the whole plan
                 {
                     use[1:]: Outline(self.stations_m, [(leg.first[i], leg.last[i]) for leg in legs])
                     for i, use in enumerate(self._uses)
