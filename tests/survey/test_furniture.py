@@ -234,3 +234,13 @@ def test_a_header_that_shrinks_a_section_to_between_the_rails_is_refused(drawn):
     model.add_lwpolyline([(-1000, -20), (140, -20), (140, 38), (1000, 38)])
     assert [error.code for error in check(open=OPEN).errors] == ["units-implausible"]
     assert outcomes(check(open=OPEN, units="cm")) == [("encroaches", -100)]
+
+
+@pytest.mark.parametrize("header", [0, 4])
+def test_two_cables_do_not_make_a_platform_ten_times_as_large(drawn, header):
+    model, check = drawn
+    model.doc.units = header
+    model.add_lwpolyline([(-1000, -20), (1400, -20), (1400, 550), (3000, 550)])
+    for x in (-75, 75):
+        model.add_circle((x, 0), 3, {"layer": "CABLES"})
+    assert [error.code for error in check(open=OPEN).errors] == ["units-implausible"]

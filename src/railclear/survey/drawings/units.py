@@ -15,7 +15,7 @@ from railclear.survey.drawings.errors import ScaleError
 from railclear.survey.drawings.finding import Found
 from railclear.survey.drawings.interpretation import Decision
 from railclear.survey.drawings.marks import rails_on_any_layer, sure
-from railclear.survey.drawings.sheet import Cutout
+from railclear.survey.drawings.sheet import MILLIMETRES, Cutout
 
 CANDIDATES = ("mm", "cm", "m", "ft")
 _ORDINARY_HEIGHT_M = (4.0, 15.0)
@@ -132,7 +132,10 @@ def choose_units(
                 return decide(said, "stated", Message("decided:units-stated", size=said.size))
             return decide(said, "declared", Message("decided:units-declared", size=said.size))
     plausible = plausible_among([trial(each) for each in dict.fromkeys([*CANDIDATES, units or "m"])])
-    if not is_firm and len(railed := [each for each in plausible if each.has_rails]) == 1:
+    railed = [] if is_firm else [each for each in plausible if each.has_rails]
+    # Ten times enlarged, two cables by a platform are a pair of rails in a roomy section.
+    smallest_mm = min((MILLIMETRES[each.units] for each in plausible if each.units != "ft"), default=0)
+    if len(railed) == 1 and MILLIMETRES[railed[0].units] == smallest_mm:
         (chosen,) = railed
         assert chosen.found
         if units and units != chosen.units:
