@@ -59,7 +59,7 @@ def test_units_for_one_file(check, tmp_path):
     assert {"corrections.1.units": "cm"}.items() <= {n.key: n.value for n in results.settings}.items()
 
 
-@pytest.mark.parametrize("section", ["km 1.100", "a:1100", 1100, "#2"])
+@pytest.mark.parametrize("section", ["km 1.100", "a:1100", 1100.0, "#2 (12700, 3400)"])
 def test_a_chainage_for_one_section(check, tmp_path, section):
     row(tmp_path / "a.dxf")
     assert margins(check({"section": section, "chainage_m": 1150})) == [(1000, 500), (1150, 600), (1200, 700)]

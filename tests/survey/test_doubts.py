@@ -90,10 +90,10 @@ def beyond_the_heights(model, faulty):
 
 def platforms_with_chainages(model, faulty):
     line(model, PLATFORM)
-    line(model, [(1800, -3000), (1800, -2450), (2000, -2450)])
+    line(model, [(1800, -2000), (1800, -1450), (2000, -1450)])
     label(model, "km 1.000", (0, -500))
     if faulty:
-        label(model, "km 1.100", (0, -3500))
+        label(model, "km 1.100", (0, -2500))
 
 
 def platforms_in_a_row(model, faulty):

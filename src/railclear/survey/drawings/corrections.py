@@ -1,5 +1,6 @@
 """Where a job's `[[corrections]]` overrule what was found in a file."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -73,6 +74,16 @@ def corrected(cutout: Cutout, corrections: list[Correction], request: Request) -
     if new.stopped_by and new.stopped_by.denies in answered:
         new.stopped_by = None
     return new, own
+
+
+def is_among(section: str, names: set[str]) -> bool:
+    """Also as `inspect` shows a chainage, with zeros after it, and a section without a name, with its place."""
+    spellings = {
+        section,
+        re.sub(r"(\.\d*[1-9])0+$|\.0+$", r"\1", section),
+        re.sub(r"^(#\d+) \(.*\)$", r"\1", section),
+    }
+    return bool(spellings & (names - {""}))
 
 
 def doubt_idle(corrections: Sequence[Correction], used: set[int], notices: Notices) -> None:

@@ -15,7 +15,7 @@ from railclear.model.settings.survey import Correction, SurveyOptions
 from railclear.survey.drawings.account import remark_on_layers, too_wide, unread_of
 from railclear.survey.drawings.apply import survey_of
 from railclear.survey.drawings.chainages import settle_chainages
-from railclear.survey.drawings.corrections import Corrected, corrected, cut_out_boxes
+from railclear.survey.drawings.corrections import Corrected, corrected, cut_out_boxes, is_among
 from railclear.survey.drawings.drawn_gauges import recognise
 from railclear.survey.drawings.finding import Found, Request, in_box, structure_layers
 from railclear.survey.drawings.interpretation import Decision, Interpretation, Reading
@@ -101,8 +101,8 @@ def _corrected(
     """The settings of each section that is not left out; and the corrections that were applied."""
     requests, applied = {}, list(request.applied)
     for number, cutout in enumerate(found.cutouts, 1):
-        names = {f"#{number}", _short(cutout), *_id_and_name(source, found, cutout, number)}
-        named = (n for n in request.corrections if n.role != "section" and n.section in names)
+        names = {f"#{number}", _short(cutout), cutout.name, *_id_and_name(source, found, cutout, number)}
+        named = (n for n in request.corrections if n.role != "section" and is_among(n.section or "", names))
         own = [*boxed.get(cutout, ()), *named]
         applied += own
         if not own:
