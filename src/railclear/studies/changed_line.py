@@ -8,14 +8,14 @@ import numpy as np
 
 from railclear.check.setup import Track
 from railclear.geometry.arrays import Floats
-from railclear.track.line import Axis, AxisPoints, TrackState
+from railclear.track.line import Axis, AxisPoints, Line, TrackState
 
 _GRAVITY = 9.81
 _BEYOND_M = 1000.0
 
 
 @dataclass(frozen=True, eq=False)
-class MovedAxis:
+class _MovedAxis:
     """Each place keeps its chainage."""
 
     axis: Axis
@@ -28,6 +28,15 @@ class MovedAxis:
         turn, rise = (self.move(distance_m + 0.05) - self.move(distance_m - 0.05)).T / 100
         east, north = east + slew * np.sin(heading), north - slew * np.cos(heading)
         return AxisPoints(east, north, height + lift, heading - turn, grade + rise)
+
+
+def moved_line(before: Line, bent: Line, move: Callable[[Floats], Floats]) -> Line:
+    """With its position, and only as far as that is known: a run-in may reach beyond the track data."""
+    known = (bent.knots_m >= before.knots_m[0]) & (bent.knots_m <= before.knots_m[-1])
+    state = TrackState(*(each[known] for each in vars(bent.state).values()))
+    return replace(
+        bent, knots_m=bent.knots_m[known], state=state, axis=before.axis and _MovedAxis(before.axis, move)
+    )
 
 
 def with_speed_limit(track: Track, limit_kmh: float) -> Track:

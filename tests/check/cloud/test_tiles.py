@@ -4,11 +4,11 @@ import time
 
 import numpy as np
 import pytest
-from scans import Scan, codes, lining, statuses
+from scans import SAMPLES, Scan, codes, lining, statuses
 
 from railclear.check.cloud import workers
 from railclear.errors import InputError
-from railclear.job.api import prepare_from_keywords
+from railclear.job.api import check_survey, prepare_from_keywords
 from railclear.job.run import run
 
 
@@ -111,6 +111,12 @@ def test_a_dask_cluster_gives_the_same_results_also_when_a_worker_is_killed(scan
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         assert outcome(scan.check(scan.folder / "tiles", scheduler=cluster.scheduler_address)) == expected
+        found = [
+            check_survey(SAMPLES / "scan" / "scan.laz", "en-gc", **where)
+            for where in ({}, {"scheduler": cluster.scheduler_address})
+        ]
+        assert found[0].sections[0].tracks[0].measured
+        assert outcome(found[0]) == outcome(found[1])
         client.register_plugin(DieOnce())
         assert outcome(scan.check(scan.folder / "tiles", scheduler=cluster.scheduler_address)) == expected
         assert marker.exists()

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -99,16 +100,14 @@ _WITH_THE_TRACK = [KINDS.index("wire"), KINDS.index("track-fixed")]
 class Course:
     """Goes to other processes by pickle. Gauges are swept only where points turn up."""
 
-    def __init__(
-        self, setup: Setup, options: CloudOptions, tap: Tap | None = None, move: Move | None = None
-    ) -> None:
-        """The setup has one track. With a move, points are placed as they lie to the moved track."""
+    def __init__(self, setup: Setup, options: CloudOptions, tap: Tap | None = None) -> None:
+        """The setup has one track."""
         (track,) = setup.base.tracks
         if len({profile.cant_base_mm for profile in setup.profiles}) > 1:
             raise SettingError.of("cloud-several-tracks.gauges")
         self.setup, self.name, self.line = setup, track.name, track.line
         self.step_m, self.tap, self.cant_base_mm = options.step_m, tap, track.profiles[0].cant_base_mm
-        self._move = move
+        self._move: Move | None = None
         self._placer = Placer(track.line, self.cant_base_mm, options.reach_m)
         self.corridor = self._placer.corridor
         self.edges_m, self._firsts = cut_line(
@@ -119,6 +118,12 @@ class Course:
         self._sectors = int(_SECTORS * _SECTORS_GAP_MM / gap_mm) // 8 * 8  # so that culling can join them
         self._stretches: dict[int, list[Stretch]] = {}
         self._lock = threading.Lock()
+
+    def again(self, setup: Setup, tap: Tap | None = None, move: Move | None = None) -> "Course":
+        """The same slices under other gauges. With a move, points are placed as they lie to the moved track."""
+        other = copy(self)  # which forgets the stretches
+        other.setup, other.line, other.tap, other._move = setup, setup.base.tracks[0].line, tap, move
+        return other
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_stretches": {}, "_lock": None}

@@ -50,7 +50,7 @@ class Rescan:
     ) -> list[tuple[Section, SectionResult]]:
         """Of one track or all. `change` is given the setup of each track on each of its lines."""
         tracks = [each for each in self.tracks if track in (None, each.sifted.course.name)]
-        courses = [Course(change(each.setup), self.scan.options, move=move) for each in _courses(tracks)]
+        courses = [each.again(change(each.setup), move=move) for each in _courses(tracks)]
         fresh = iter(self.scan.read(courses) if courses else ())
         found: list[tuple[Section, SectionResult]] = []
         for each in tracks:
@@ -70,7 +70,7 @@ class Rescan:
         left, bottom, right, top = shape.bounds
         tap = Tap(partial(_within_shape, shape.wkb), max(-left, right), (bottom, top))
         own = _courses([each for each in self.tracks if each.sifted.course.name == track])
-        courses = [Course(each.setup, self.scan.options, tap) for each in own]
+        courses = [each.again(each.setup, tap) for each in own]
         readings = self.scan.read(courses) if courses else []
         return np.concatenate([np.empty((0, 2)), *(points for each in readings for points in each.tapped)])
 

@@ -13,7 +13,7 @@ from railclear.model.results import SectionResult
 from railclear.model.settings.studies import FitOptions
 from railclear.model.verdict import Status, overall, passes
 from railclear.progress import Progress, silent
-from railclear.studies.changed_line import MovedAxis
+from railclear.studies.changed_line import moved_line
 from railclear.studies.fit.document import Cause, Fit, FitSection, SchedulePoint
 from railclear.studies.fit.schedule import STEP_M, Span
 from railclear.studies.fit.search import Proposal, Search
@@ -45,7 +45,7 @@ def fit_track(study: Study, options: FitOptions, progress: Progress = silent) ->
         _explain(search, proposal, notices)
         if search.located and track.line.axis and schedule:
             line = search.bent(track, proposal.schedule).line
-            axis = list_line(replace(line, axis=MovedAxis(track.line.axis, proposal.schedule.at)))
+            axis = list_line(moved_line(track.line, line, proposal.schedule.at))
     status = overall((each.status for each in sections.values()), notices.errors)
     return Fit(
         **notice_fields(notices),

@@ -20,6 +20,7 @@ def find_tracks(
     groups: Ints | None = None,
     named: Bools | None = None,
     insertions: Floats | None = None,
+    with_marks: bool = True,
 ) -> list[Track]:
     """The tracks among finite `vertices` (v, 2) in mm. A third coordinate is ignored.
 
@@ -30,6 +31,8 @@ def find_tracks(
     - `groups`: numbers from 0, for sections or slices that share coordinates. Each is searched by itself.
     - `named`: those that the user says hold the rails. No others are looked at, and any pair there is sure.
     - `insertions`: where its block is inserted, or NaN. That is the rail top of a named block of no known shape.
+
+    A scan has no drawn marks, and looking for them in it takes longer than all the rest.
     """
     sizes = np.ones(len(vertices), dtype=np.int64) if sizes is None else sizes
     layers, groups = (
@@ -39,7 +42,8 @@ def find_tracks(
     if named is not None:
         tracks = _among_named(figure, np.flatnonzero(named), insertions)
     elif len(sizes):
-        tracks = distinct(in_context(marked_tracks(figure, False) + surveyed_tracks(figure), figure), False)
+        marked = marked_tracks(figure, False) if with_marks else []
+        tracks = distinct(in_context(marked + surveyed_tracks(figure), figure), False)
     else:
         tracks = []
     return sorted(tracks, key=lambda track: (track.group, track.centre_mm[0]))

@@ -110,7 +110,9 @@ def _nearest(strip: Strip, groups: Ints, base_mm: float) -> dict[int, Track]:
     batches = (np.cumsum(np.bincount(groups)) // _BATCH)[groups]
     for batch in np.flatnonzero(np.bincount(batches)):
         own = np.flatnonzero(batches == batch)
-        found += find_tracks(np.column_stack([strip.x_mm[own], strip.y_mm[own]]), groups=groups[own])
+        found += find_tracks(
+            np.column_stack([strip.x_mm[own], strip.y_mm[own]]), groups=groups[own], with_marks=False
+        )
     nominal_mm = nominal_gauge_mm(base_mm)
     found = [each for each in found if each.drawn_as == "surface" and each.nominal_mm == nominal_mm]
     found = [each for each in found if abs(each.centre_mm[0]) < FARTHEST_MM]
