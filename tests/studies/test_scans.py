@@ -32,7 +32,7 @@ def test_a_fit_holds_for_a_new_check_on_its_exported_axis(tmp_path):
     assert fit.feasible
     scan.track = tmp_path / "axis.csv"
     files_of(fit)["axis.csv"](scan.track)
-    again = [least_margin(each) for each in scan.check(path).sections]
+    again = [least_margin(each) for each in scan.check(path, track_position="stated").sections]
     assert again == pytest.approx([each.margin_mm for each in fit.sections], abs=0.1)
     assert min(again) > 9.95
 
