@@ -58,11 +58,14 @@ def moved_axis(
 ) -> CubicAxis:
     """The line's axis on the rails, through nodes `at_m`. Its distances are the line's plus `shift_m`."""
     here, angle = axis.locate(at_m), cant_angle(line.at(at_m).tilt_mm, base_mm)
-    moved = np.column_stack(
-        [np.interp(at_m, rails.distance_m, rails.values[row]) for row in (OFFSET, HEIGHT)]
+    # Past the last station the rails keep their way for a little, and then run beside the line.
+    beyond_m = at_m - np.clip(at_m, *rails.distance_m[[0, -1]])
+    values, slopes = (
+        np.array([np.interp(at_m, rails.distance_m, each[row]) for row in (OFFSET, HEIGHT)])
+        for each in (rails.values, rails.slopes)
     )
-    rates = [np.interp(at_m, rails.distance_m, rails.slopes[row], 0, 0) / 1000 for row in (OFFSET, HEIGHT)]
-    right_m, up_m = to_level(moved, angle).T / 1000
+    rates = slopes / 1000 * (np.abs(beyond_m) <= _NODE_M)
+    right_m, up_m = to_level((values + slopes * beyond_m.clip(-_NODE_M, _NODE_M)).T, angle).T / 1000
     place = here.east_m + 1j * here.north_m - 1j * right_m * np.exp(1j * here.heading_rad)
     height_m = here.height_m + up_m * np.hypot(1, here.grade)
     return _axis(at_m + shift_m, place, here.heading_rad - rates[0], height_m, here.grade + rates[1])

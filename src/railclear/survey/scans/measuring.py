@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.geometry.groups import unbroken
@@ -101,10 +102,16 @@ def _calibrated(stations: Stations) -> Floats:
 
 def _pieces(stations: Stations, errors: Floats, found: Ints) -> list[Ints]:
     """The stations, parted where the rails jump."""
+    if not len(found):
+        return []
     apart_m = STATION_M * (np.diff(found) + stations.pool[found[1:]] - 1)
     noise = np.hypot(*(np.maximum(3 * errors, stations.errors)[:3, each] for each in (found[1:], found[:-1])))
-    jumps = np.abs(np.diff(stations.values[:3, found])) > _JUMP_MM + _JUMP_MM_PER_M * apart_m + noise
-    return np.split(found, np.flatnonzero(jumps.any(axis=0)) + 1) if len(found) else []
+    values = stations.values[:3, found]
+    # A jump lasts, unlike a wild reading.
+    middles = np.median(sliding_window_view(np.pad(values, ((0, 0), (2, 2)), "edge"), 3, axis=1), axis=2)
+    steps = np.minimum(np.abs(np.diff(values)), np.abs(middles[:, 3:] - middles[:, :-3]))
+    jumps = steps > _JUMP_MM + _JUMP_MM_PER_M * apart_m + noise
+    return np.split(found, np.flatnonzero(jumps.any(axis=0)) + 1)
 
 
 def _smoothed(stations: Stations, errors: Floats, pieces: list[Ints]) -> Smoothed:
