@@ -124,6 +124,7 @@ def test_the_job_proposes_a_profile_and_the_layers_of_wire_platform_and_grid(
     model.add_circle((200, 5500), 7, {"layer": wire})
     model.add_circle((2900, 5500), 7, {"layer": "Contact lamp"})
     model.add_lwpolyline([(1800, 0), (1800, 550), (5000, 550)], dxfattribs={"layer": platform})
+    model.add_line((0, -900), (0, 5000), {"layer": "Achse" if is_named else "E"})
     for n in range(13):
         model.add_line((1000 * n - 4000, -1000), (1000 * n - 4000, 11_000), {"layer": "C"})
         model.add_line((-4000, 1000 * n - 1000), (8000, 1000 * n - 1000), {"layer": "C"})
@@ -132,7 +133,11 @@ def test_the_job_proposes_a_profile_and_the_layers_of_wire_platform_and_grid(
     inspect(saved(document, tmp_path / "a.dxf"), "--radius", "inf", "--speed", "60")
     text = (tmp_path / "out" / "a.toml").read_text(encoding="utf-8")
     job, kinds = tomllib.loads(text), {"wire": [wire], "platform": [platform]}
-    assert (job["tracks"][0]["profiles"], job["survey"]["ignore_layers"]) == ([profile], ["C"])
+    assert (job["tracks"][0]["profiles"], job["survey"]["ignore_layers"]) == (
+        [profile],
+        ["C", "Achse"][: 1 + is_named],
+    )
+    assert is_named or '# ignore_layers = ["C", "E"]' in text
     assert job["check"]["kinds"] == (kinds if is_named else {})
     assert all(f'{kind} = ["{layer}"]' in text for kind, (layer,) in kinds.items())
     assert run(["check", str(tmp_path / "out" / "a.toml")]) in (0, 1)

@@ -8,15 +8,16 @@ from collections import Counter, defaultdict
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from railclear.gauge.profile import BUILT_IN
 from railclear.geometry.frames import to_track
 from railclear.model.settings.survey import SurveyOptions
 from railclear.model.settings.track import TrackOptions
-from railclear.survey.drawings.account import is_named_like_annotation
+from railclear.survey.drawings.account import AXIS_NAME, is_named_like_annotation
 from railclear.survey.drawings.apply import strokes_of
 from railclear.survey.drawings.inspection import Inspected
-from railclear.survey.drawings.interpretation import CHECKED_ROLES
+from railclear.survey.drawings.interpretation import CHECKED_ROLES, Reading
 
 _PROFILES = {1000.0: "ch-ebv-a", 1435.0: "en-gc", 1668.0: "es-ghe16"}
 _NAMES = {
@@ -26,7 +27,7 @@ _NAMES = {
     "platform": re.compile(r"platform|perron|peron|bahnsteig|quai|and[eé]n|plattform", re.I),
 }
 _WIRE_MM = np.array([[-700.0, 4200.0], [700.0, 8000.0]])
-_LARGEST_WIRE_MM = 150.0
+_LARGEST_WIRE_MM, _OFF_AXIS_MM = 150.0, 50.0
 _PLATFORM_EDGE_MM, _PLATFORM_TOP_MM, _NARROWEST_PLATFORM_MM = (1200.0, 2100.0), (180.0, 1300.0), 800.0
 _SAMPLE = 50
 _TO_FILL_IN = """\
@@ -49,24 +50,25 @@ _CORRECTION = """\
 def starter_job(inspected: Inspected, track: TrackOptions, survey: Path, folder: Path) -> str:
     """The text of a job file that will lie in `folder`."""
     lines = ["format = 1", "", "[survey]", f"files = {_toml([_path_from(folder, survey)])}"]
-    lines += [*_survey_lines(inspected), *_kind_lines(inspected)]
-    if inspected.tracks > 1:
-        lines += ["", "# The tracks from left to right."]
+    shapes = _layers_by_shape(inspected)
+    lines += [*_survey_lines(inspected, shapes["axis"]), *_kind_lines(shapes)]
     data = _given(track, folder)
     if track.radius_m is None and track.track_data is None:
         data += _TO_FILL_IN
     section = inspected.readings[0].name if inspected.readings else survey.stem
     lines += ["", _CORRECTION.format(file=_toml(survey.name), section=_toml(section))]
+    lines += ["# The tracks from left to right."] * (inspected.tracks > 1)
     for number in range(inspected.tracks):
         lines.append(f'[[tracks]]\nname = "{number + 1}"\n{_profile_line(inspected, number, track)}\n{data}')
     return "\n".join(lines)
 
 
-def _survey_lines(inspected: Inspected) -> list[str]:
+def _survey_lines(inspected: Inspected, axes: list[str]) -> list[str]:
     document = inspected.document
     # What is left out anyway is named, so that the job says so.
     sure = [each.name for each in document.layers if each.use == "grid"]
     sure += [n.name for n in document.layers if n.use == "drawn gauge" and is_named_like_annotation(n.name)]
+    sure += [name for name in axes if AXIS_NAME.search(name)]
     ignored = (*inspected.options.ignore_layers, *sure)
     options = inspected.options.model_copy(update={"ignore_layers": ignored})
     lines = [f"{key} = {_toml(value)}" for key, value in options.model_dump(exclude_defaults=True).items()]
@@ -89,17 +91,19 @@ def _survey_lines(inspected: Inspected) -> list[str]:
             '# drawn_gauge = "ignore"',
         ]
     checked = (layer for layer in document.layers if layer.use == "structure")
-    if unsure := [layer.name for layer in checked if layer.hidden or is_named_like_annotation(layer.name)]:
+    unsure = [n.name for n in checked if n.hidden or is_named_like_annotation(n.name) or n.name in axes]
+    if unsure := [name for name in unsure if name not in sure]:
         lines.append("# These layers are checked as structure. If they are none:")
         lines.append(f"# ignore_layers = {_toml([*ignored, *unsure])}")
     return lines
 
 
-def _kind_lines(inspected: Inspected) -> list[str]:
+def _kind_lines(shapes: dict[str, list[str]]) -> list[str]:
     """A kind lets its layer come closer, so it is set only where shape and name agree."""
     lines = []
-    for kind, layers in _layers_by_kind(inspected).items():
-        named = [name for name in layers if _NAMES[kind].search(name)]
+    for kind, pattern in _NAMES.items():
+        layers = shapes[kind]
+        named = [name for name in layers if pattern.search(name)]
         if named:
             lines.append(f"{kind} = {_toml(named)}  # by their shape and their name")
         if named != layers:
@@ -107,8 +111,8 @@ def _kind_lines(inspected: Inspected) -> list[str]:
     return ["", "[check.kinds]", *lines] if lines else []
 
 
-def _layers_by_kind(inspected: Inspected) -> dict[str, list[str]]:
-    """The layers that have the shape and the place of one kind, in every section that has them."""
+def _layers_by_shape(inspected: Inspected) -> dict[str, list[str]]:
+    """The layers that have the shape and the place of a wire, a platform or an axis, in every section that has them."""
     seen: dict[int, set[str | None]] = defaultdict(set)
     placed = [each for each in inspected.readings if each.placements]
     for reading in placed[:: len(placed) // _SAMPLE + 1]:
@@ -125,9 +129,17 @@ def _layers_by_kind(inspected: Inspected) -> dict[str, list[str]]:
             is_overhead = ((_WIRE_MM[0] < by_track) & (by_track < _WIRE_MM[1])).all(axis=2).any(axis=0).all()
             is_wire = is_overhead and (own.high - own.low)[:, :2].max() <= _LARGEST_WIRE_MM
             is_platform = any(_is_platform(own.vertices[:, :2] - n.origin_mm) for n in reading.placements)
-            seen[layer].add("wire" if is_wire else "platform" if is_platform else None)
-    found = {kind: [inspected.drawing.layers[n] for n in seen if seen[n] == {kind}] for kind in _NAMES}
-    return {kind: names for kind, names in found.items() if names}
+            is_axis = (own.sizes == 2).all() and all(_is_axis(ends, reading) for ends in own.segments())
+            seen[layer].add("axis" if is_axis else "wire" if is_wire else "platform" if is_platform else None)
+    return {
+        kind: [inspected.drawing.layers[n] for n in seen if seen[n] == {kind}] for kind in (*_NAMES, "axis")
+    }
+
+
+def _is_axis(ends: np.ndarray, reading: Reading) -> bool:
+    """A line through the centre of a track."""
+    centres = shapely.points([each.origin_mm for each in reading.placements])
+    return bool(shapely.dwithin(shapely.linestrings(ends), centres, _OFF_AXIS_MM).any())
 
 
 def _is_platform(points: np.ndarray) -> bool:

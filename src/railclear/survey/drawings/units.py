@@ -15,7 +15,7 @@ from railclear.survey.drawings.errors import ScaleError
 from railclear.survey.drawings.finding import Found
 from railclear.survey.drawings.interpretation import Decision
 from railclear.survey.drawings.marks import rails_on_any_layer, sure
-from railclear.survey.drawings.sheet import MILLIMETRES, Cutout
+from railclear.survey.drawings.sheet import Cutout
 
 CANDIDATES = ("mm", "cm", "m", "ft")
 _ORDINARY_HEIGHT_M = (4.0, 15.0)
@@ -134,8 +134,8 @@ def choose_units(
     plausible = plausible_among([trial(each) for each in dict.fromkeys([*CANDIDATES, units or "m"])])
     railed = [] if is_firm else [each for each in plausible if each.has_rails]
     # Ten times enlarged, two cables by a platform are a pair of rails in a roomy section.
-    smallest_mm = min((MILLIMETRES[each.units] for each in plausible if each.units != "ft"), default=0)
-    if len(railed) == 1 and MILLIMETRES[railed[0].units] == smallest_mm:
+    settled = ("mm", "m") if any(each.units == "mm" for each in plausible) else ("cm", "m")
+    if len(railed) == 1 and railed[0].units in settled:
         (chosen,) = railed
         assert chosen.found
         if units and units != chosen.units:
