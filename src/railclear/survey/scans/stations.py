@@ -15,7 +15,7 @@ OFFSET, HEIGHT, CANT, GAUGE = range(4)
 FARTHEST_MM = 1300.0
 """Rails further to the side are a neighbour's."""
 _TRIAL_POOLS, _FOUND_SHARE = 24, 0.9
-_BATCH = 1_000_000
+_BATCH = 150_000
 _OTHER_PAIR_MM = 80.0
 _TOP_MM, _HALF_HEAD_MM = 12.0, 40.0
 _FLANGEWAY_MM = (50.0, 80.0)
