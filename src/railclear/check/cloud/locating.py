@@ -42,6 +42,7 @@ def on_alignments(scan: Scan, setup: Setup, notices: Notices) -> tuple[list[Loca
     tracks = []
     for given, base_mm, own in zip(setup.base.tracks, bases_mm, stated, strict=True):
         rails = measure_rails(Strip.joined(own.tapped), base_mm)
+        own.tapped.clear()
         tracks.append(held_against(given.name, given.line, rails, base_mm, position, notices))
     if (
         position != "stated"

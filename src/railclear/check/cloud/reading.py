@@ -75,7 +75,12 @@ class Scan:
             Sifted(
                 course,
                 sieves[number].drain(),
-                [each.tapped[key] for each in in_order for key in sorted(each.tapped) if key[0] == number],
+                [
+                    each.tapped.pop(key)
+                    for each in in_order
+                    for key in sorted(each.tapped)
+                    if key[0] == number
+                ],
                 in_order,
                 files[number],
             )

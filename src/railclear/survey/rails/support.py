@@ -63,7 +63,7 @@ def _places(tracks: list[Track]) -> tuple[Floats, Ints, Floats]:
 
 def _have_own_layer(tracks: list[Track], figure: Figure) -> Bools:
     """A layer that holds little else is meant for the rails, whatever its name."""
-    paired = np.unique(np.concatenate([track.pieces for track in tracks]))
+    paired = np.flatnonzero(np.bincount(np.concatenate([track.pieces for track in tracks])))
     on_layer = np.bincount(figure.layers, figure.sizes)
     is_theirs = 2 * np.bincount(figure.layers[paired], figure.sizes[paired], len(on_layer)) > on_layer
     is_theirs[figure.layers[figure.owners[figure.lengths_mm > _LONGEST_SLEEPER_MM]]] = False
