@@ -10,11 +10,12 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from railclear.cli.main import run
-from railclear.gauge.profile import built_in_names
+from railclear.gauge.profile import built_in_names, find_profile
 
 IMAGES = Path(__file__).resolve().parent / "images"
 STANDARD_GAUGE = "--radius 400 --cant 100 --speed 80 --set wire_height_mm=5350"
-METRE_GAUGE = "--radius 200 --cant 80 --speed 55 --set standing_height_mm=300"
+METRE_GAUGE = "--radius 200 --cant 80 --speed 55"
+WALKWAY = {"swiss": " --set standing_height_mm=300"}
 
 
 def keep(picture, name):
@@ -26,7 +27,9 @@ def keep(picture, name):
 
 def main(scratch):
     for name in built_in_names():
-        track = METRE_GAUGE if name.startswith("ch-") else STANDARD_GAUGE
+        profile = find_profile(name)
+        track = METRE_GAUGE if profile.cant_base_mm < 1200 else STANDARD_GAUGE
+        track += WALKWAY.get(profile.file.rulebook, "")
         picture = scratch / f"{name}.png"
         assert run(["outline", name, *track.split(), "--frame", "level", "-o", str(picture)]) == 0
         keep(picture, picture.name)

@@ -97,12 +97,14 @@ class Inputs:
     def arguments(self, notices: Notices) -> dict[str, Any]:
         """For the topic's function, all but the sheet."""
         supplied, arguments = self._topic.supplied, dict(self.own)
+        cant_base_mm = self._book.design.cant_base_mm
         if "profile" in supplied:
             arguments["profile"] = self._profile(notices)
+            cant_base_mm = arguments["profile"].cant_base_mm
         if "line" in supplied:
-            arguments["line"] = self._line(notices)
+            arguments["line"] = self._line(cant_base_mm, notices)
         if "sites" in supplied:
-            arguments["sites"] = self._sites(arguments.get("line") or self._line(notices))
+            arguments["sites"] = self._sites(arguments.get("line") or self._line(cant_base_mm, notices))
         if "side" in supplied:
             arguments["side"] = self._side(arguments["sites"])
         return arguments
@@ -142,7 +144,7 @@ class Inputs:
         refuse_unknown_settings([profile], self.settings)
         return profile.with_parameters(self.settings)
 
-    def _line(self, notices: Notices) -> Line:
+    def _line(self, cant_base_mm: float, notices: Notices) -> Line:
         uses, track = self._topic.track, self.track
         if track.radius_m is None and track.track_data is None:
             if "radius_m" in uses:
@@ -150,7 +152,7 @@ class Inputs:
             track = track.model_copy(update={"radius_m": np.inf})
         if "cant_mm" in uses and track.cant_mm is None and np.isfinite(track.radius_m or np.inf):
             raise InputError.of("cant-missing.calc", source=self._source)
-        line = load_line(track, self._book.design.cant_base_mm, cant_from_rails="cant_mm" not in uses)
+        line = load_line(track, cant_base_mm, cant_from_rails="cant_mm" not in uses)
         if "cant_mm" not in uses:
             # The answer does not rest on the cant, so one that is not given is neither asked for nor assumed.
             line = line.with_state(tilt_mm=np.nan_to_num(line.state.tilt_mm))

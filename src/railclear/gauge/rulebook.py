@@ -32,6 +32,7 @@ class DesignRules(NamedTuple):
     short_name: str
     """As `calc` takes it."""
     cant_base_mm: float
+    """For a topic that takes no profile."""
     rank: int = 100
     """Listings go by this, and then by the package's name."""
 
