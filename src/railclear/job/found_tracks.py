@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from railclear.check.cloud.locating import sample_of
+from railclear.check.cloud.locating import FoundTracks, hold_in_memory, sample_of
 from railclear.check.cloud.reading import Scan
 from railclear.errors import InputError
 from railclear.gauge.profile import find_profile
@@ -14,13 +14,12 @@ from railclear.model.settings.track import TrackOptions
 from railclear.progress import Progress
 from railclear.survey.scans.deriving import Findings, findings_in
 from railclear.survey.scans.finding import Found
-from railclear.survey.scans.located import LocatedTrack
 from railclear.survey.scans.rough_axis import RoughAxis
 
 
 def with_found_tracks(
     job: Job, clouds: Sequence[Path], notices: Notices, progress: Progress
-) -> tuple[Job, list[LocatedTrack]]:
+) -> tuple[Job, FoundTracks]:
     """One table of the job serves every track, unless it picks one. Several serve one each, from the left."""
     if not all(table.profiles for table in job.tracks):
         raise InputError.of("profile-missing.job")
@@ -28,6 +27,7 @@ def with_found_tracks(
     options = [TrackOptions(**each.model_dump(include=set(TrackOptions.model_fields))) for each in job.tracks]
     roughs = [RoughAxis.of(each) for each in options]
     scan = Scan(clouds, job.cloud, job.survey, progress)
+    hold_in_memory(scan)
     findings = findings_in(sample_of(scan), scan.name, base_mm, options[0], roughs[0])
     findings = replace(findings, ignore_beyond=job.cloud.ignore_beyond)
     findings.refuse_none()
@@ -43,7 +43,7 @@ def with_found_tracks(
         notices.assume("tracks-unchecked", count=idle)
     if unknown := {each.track for each in job.ranges} - {None, *(table.name for table in tables)}:
         raise InputError.of("key-invalid.range-track", track=unknown.pop())
-    return job.model_copy(update={"tracks": tables}), tracks
+    return job.model_copy(update={"tracks": tables}), FoundTracks(scan, tracks)
 
 
 def _chosen(findings: Findings, job: Job, number: int, rough: RoughAxis | None) -> list[Found]:

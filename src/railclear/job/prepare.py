@@ -28,7 +28,7 @@ from railclear.track.line import Line
 from railclear.track.load import load_line
 
 if TYPE_CHECKING:
-    from railclear.survey.scans.located import LocatedTrack
+    from railclear.check.cloud.locating import FoundTracks
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Prepared:
     clouds: list[Path]
     notices: Notices
     """From reading. A check starts from a copy."""
-    found: Sequence["LocatedTrack"] = ()
+    found: "FoundTracks | None" = None
     """The tracks, if they were found in the clouds."""
 
 
@@ -60,7 +60,7 @@ def prepare(
     drawings, clouds = files.drawings, files.clouds
     if clouds and (ways := [way for track in job.tracks for way in track.ways_given]):
         raise InputError.of("cloud-option.track-placed", key=ways[0])
-    found: list[LocatedTrack] = []
+    found = None
     if clouds and all(track.track_data is None and track.radius_m is None for track in job.tracks):
         from railclear.job.found_tracks import with_found_tracks
 
@@ -88,9 +88,7 @@ def prepare(
     return Prepared(job, resolved.job_file, resolved.record, setup, delivery, clouds, notices, found)
 
 
-def _setup(
-    resolved: Resolved, found: Sequence["LocatedTrack"], notices: Notices, may_find_rails: bool
-) -> Setup:
+def _setup(resolved: Resolved, found: "FoundTracks | None", notices: Notices, may_find_rails: bool) -> Setup:
     """Where rails are named or may be found, a cant that is not given is left for them to show."""
     job = resolved.job
     lines: dict[tuple[TrackOptions, float, bool], Line] = {}
@@ -107,7 +105,7 @@ def _setup(
         options = TrackOptions(**table.model_dump(include=set(TrackOptions.model_fields), exclude_unset=True))
         key = (options, profiles[0].cant_base_mm, has_rails)
         if found or key not in lines:
-            lines[key] = found[number].line if found else load_line(*key)
+            lines[key] = found.tracks[number].line if found else load_line(*key)
             notices.extend(lines[key].notices)
         tracks.append(Track(table.name, lines[key], profiles))
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +21,20 @@ from railclear.survey.scans.sample import ENOUGH_PER_M, Sample, share_for
 from railclear.survey.scans.stations import FARTHEST_MM
 from railclear.survey.scans.strips import BED_SHARE, HEIGHTS_MM, Strip, thinned
 
-_BED_PER_M, _LEAST_BED = 1000, 1_000_000
+_BED_PER_M, _LEAST_BED = 600, 500_000
+_MOST_HELD = 25_000_000
+
+
+class FoundTracks(NamedTuple):
+    scan: Scan
+    tracks: Sequence[LocatedTrack]
+
+
+def hold_in_memory(scan: Scan) -> None:
+    """So that finding and checking decode it once. Several files are checked in other processes."""
+    (path, header), *others = scan.headers.items()
+    if not others and scan.options.scheduler is None and header and 0 < (header.count or 0) <= _MOST_HELD:
+        scan.source.held[path] = []
 
 
 def sample_of(scan: Scan) -> Sample:
@@ -30,6 +44,7 @@ def sample_of(scan: Scan) -> Sample:
 
 def on_found_tracks(scan: Scan, setup: Setup, tracks: Sequence[LocatedTrack]) -> list[Located]:
     sifted = scan.read([scan.course(setup, track.name) for track in tracks])
+    scan.source.held.clear()
     return [_on_rails(track, own) for track, own in zip(tracks, sifted, strict=True)]
 
 
@@ -68,7 +83,7 @@ def on_alignments(scan: Scan, setup: Setup, notices: Notices) -> tuple[list[Loca
 def _tap(scan: Scan, base_mm: float) -> Tap:
     headers = scan.headers.values()
     bed_share = np.clip(share_for(headers, _BED_PER_M, 0), None, BED_SHARE)
-    shares = share_for(headers, 2 * ENOUGH_PER_M), max(bed_share, share_for(headers, 0, _LEAST_BED))
+    shares = share_for(headers, ENOUGH_PER_M), max(bed_share, share_for(headers, 0, _LEAST_BED))
     return Tap(partial(thinned, *shares, base_mm), FARTHEST_MM + base_mm / 2 + 150, HEIGHTS_MM)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from railclear.check.cloud.judging import CloudCheck, judge_tracks
-from railclear.check.cloud.locating import on_alignments, on_found_tracks
+from railclear.check.cloud.locating import FoundTracks, on_alignments, on_found_tracks
 from railclear.check.cloud.reading import Scan
 from railclear.check.cloud.remarks import refuse_what_does_not_apply
 from railclear.check.setup import Setup
@@ -13,7 +13,6 @@ from railclear.model.notices import Notices
 from railclear.model.settings.cloud import CloudOptions
 from railclear.model.settings.survey import SurveyOptions
 from railclear.progress import Progress, silent
-from railclear.survey.scans.located import LocatedTrack
 
 
 def check_clouds(
@@ -23,13 +22,15 @@ def check_clouds(
     setup: Setup,
     notices: Notices,
     progress: Progress = silent,
-    found: Sequence[LocatedTrack] = (),
+    found: FoundTracks | None = None,
 ) -> CloudCheck:
     """A file that cannot be read to its end gives an error notice, and makes its stretch incomplete."""
     refuse_what_does_not_apply(survey.model_copy(update={"track_from_left": None}) if found else survey)
-    scan = Scan(paths, options, survey, progress)
+    scan = found.scan if found else Scan(paths, options, survey, progress)
     tracks, located = (
-        (found, on_found_tracks(scan, setup, found)) if found else on_alignments(scan, setup, notices)
+        (found.tracks, on_found_tracks(scan, setup, found.tracks))
+        if found
+        else on_alignments(scan, setup, notices)
     )
     pairs = zip(tracks, setup.base.tracks, strict=True)
     return replace(

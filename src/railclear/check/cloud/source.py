@@ -1,7 +1,7 @@
 """How the points of a scan's files are taken."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +23,8 @@ class Source:
     """For each class."""
     strays: Mapping[Path, Ints] = field(default_factory=dict)
     """The numbers of the points that are left out as stray, in rising order."""
+    held: dict[Path, list[Chunk]] = field(default_factory=dict)
+    """The files that stay in memory once they have been read to their end."""
 
     @classmethod
     def of(cls, survey: SurveyOptions) -> "Source":
@@ -37,6 +39,19 @@ class Source:
 
     def chunks(self, path: Path) -> Iterator[Chunk]:
         """In metres, with the points of every class."""
+        if held := self.held.get(path):
+            yield from held
+        elif path in self.held:
+            compact = []
+            for chunk in self._decoded(path):
+                x, y, z = map(np.ascontiguousarray, chunk.stored)
+                compact.append(replace(chunk, stored=(x, y, z), classes=chunk.classes.copy()))
+                yield compact[-1]
+            self.held[path] = compact
+        else:
+            yield from self._decoded(path)
+
+    def _decoded(self, path: Path) -> Iterator[Chunk]:
         strays, start = self.strays.get(path, np.arange(0)), 0
         for chunk in self.open(path).chunks():
             own = strays[slice(*strays.searchsorted([start, start + len(chunk)]))] - start

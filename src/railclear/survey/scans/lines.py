@@ -22,6 +22,7 @@ _RUN_ON = 3
 _NODE_M = 2.0
 _STRAIGHT = (1 / 20_000, 1 / 3000)
 """Curvature under the first is always taken for noise, and over the second never."""
+_LEAST_NOISE_MM = 0.5
 _NOTABLE_BEND = 1 / 2000
 
 
@@ -141,4 +142,4 @@ def curvatures(axis: CubicAxis, distance_m: Floats, rails: Rails) -> tuple[Run, 
 def curvature_error(rails: Rails, row: int = OFFSET) -> float:
     """The standard deviation, in 1/m, of a curvature that comes from a versine."""
     chord_m = min(CHORD_M, float(np.ptp(rails.distance_m)) + STATION_M)
-    return float(8 * 1.5**0.5 * np.median(rails.errors[row]) / 1000 / chord_m**2)
+    return float(8 * 1.5**0.5 * max(rails.noise_mm[row], _LEAST_NOISE_MM) / 1000 / chord_m**2)

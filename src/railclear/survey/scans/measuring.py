@@ -9,7 +9,7 @@ from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.geometry.groups import unbroken
 from railclear.survey.scans.smoothing import Smoothed, robust_lines
 from railclear.survey.scans.stations import STATION_M, Stations, bears_out, stations_of
-from railclear.survey.scans.strips import Strip
+from railclear.survey.scans.strips import Strip, capped
 
 WORST_ERRORS_MM = np.array([[8.0], [4.0], [4.0]])
 """Standard deviations of offset, height and cant, beyond which the rails do not place the track."""
@@ -42,6 +42,8 @@ class Rails:
     """Where the rails jump as no track does, so that the scan is out of joint."""
     scanned_m: tuple[float, float]
     """Where the points near the line begin and end."""
+    noise_mm: Floats
+    """(4,): the usual share of the errors that varies along the line, and so could pass for a curve."""
 
     @property
     def is_vague(self) -> Bools:
@@ -55,6 +57,8 @@ class Rails:
 def measure_rails(strip: Strip, base_mm: float) -> Rails | None:
     if not len(strip.distance_m):
         return None
+    scanned_m = float(strip.distance_m.min()), float(strip.distance_m.max())
+    strip = capped(strip)
     stations = stations_of(strip, base_mm)
     count = len(stations.pool)
     errors = _calibrated(stations)
@@ -76,14 +80,15 @@ def measure_rails(strip: Strip, base_mm: float) -> Rails | None:
     is_lost = _longer(~is_found & ~is_borne_out, LONGEST_UNSEEN_M) | _longer(~is_found, _LONGEST_BRIDGE_M)
     # What is bridged is as good as its ends, since points bear it out.
     smooth_errors = np.array([np.interp(np.arange(count), found, each[found]) for each in smooth_errors])
+    noise_mm = np.median(smooth_errors[:, found], axis=1)
+    bias = _BIAS_SHARE * np.median(stations.errors[:, found], axis=1, keepdims=True)
     is_astray = (
         np.abs(stations.values - values)[:3] > _JUMP_MM + np.maximum(4 * errors, 2 * stations.errors)[:3]
     ).any(axis=0)
     is_broken = _at_jumps(pieces, count) | (is_astray & stations.is_sure & ~is_borne_out)
     own = slice(found[0], found[-1] + 1)
-    scanned_m = float(strip.distance_m.min()), float(strip.distance_m.max())
-    columns = (values, slopes, smooth_errors, is_lost, is_broken)
-    return Rails(stations.distance_m[own], *(each[..., own] for each in columns), scanned_m)  # type: ignore[call-arg, arg-type]
+    columns = (values, slopes, np.hypot(smooth_errors, bias), is_lost, is_broken)
+    return Rails(stations.distance_m[own], *(each[..., own] for each in columns), scanned_m, noise_mm)  # type: ignore[call-arg, arg-type]
 
 
 def _readings(stations: Stations, piece: Ints) -> float:
@@ -130,8 +135,7 @@ def _smoothed(stations: Stations, errors: Floats, pieces: list[Ints]) -> Smoothe
             parts.append(np.array(smooth)[:, piece - piece[0]])
         rows.append([np.interp(everywhere, found, each) for each in np.concatenate(parts, axis=1)])
     value, slope, error = np.swapaxes(rows, 0, 1)
-    bias = _BIAS_SHARE * np.median(stations.errors[:, found], axis=1, keepdims=True)
-    return Smoothed(value, slope / STATION_M, np.hypot(error, bias))
+    return Smoothed(value, slope / STATION_M, error)
 
 
 def _longer(marked: Bools, length_m: float) -> Bools:

@@ -48,7 +48,7 @@ def stiff_curve(values: NDArray[Any], weights: Floats, reach: float, order: int 
     from scipy.linalg import solveh_banded
 
     count = len(values)
-    order = min(order, np.count_nonzero(weights))
+    order = min(order, int(np.count_nonzero(weights)))
     if count <= order:
         return values
     difference = [(-1) ** k * comb(order, k) for k in range(order + 1)]
@@ -57,5 +57,6 @@ def stiff_curve(values: NDArray[Any], weights: Floats, reach: float, order: int 
         for j, second in enumerate(difference[i:]):
             bands[j, i : count - order + i] += reach ** (2 * order) * first * second
     bands[0] += weights
-    chord = np.linspace(*values[weights > 0][[0, -1]], count) if order > 1 else 0  # against rounding
+    known = values[weights > 0]
+    chord = np.linspace(known[0], known[-1], count) if order > 1 else 0  # against rounding
     return chord + solveh_banded(bands, weights * np.where(weights > 0, values - chord, 0), lower=True)

@@ -110,12 +110,10 @@ def _nearest(strip: Strip, groups: Ints, base_mm: float) -> dict[int, Track]:
     batches = (np.cumsum(np.bincount(groups)) // _BATCH)[groups]
     for batch in np.flatnonzero(np.bincount(batches)):
         own = np.flatnonzero(batches == batch)
-        found += find_tracks(
-            np.column_stack([strip.x_mm[own], strip.y_mm[own]]), groups=groups[own], with_marks=False
-        )
+        points = np.column_stack([strip.x_mm[own], strip.y_mm[own]])
+        found += find_tracks(points, groups=groups[own], with_marks=False)
     nominal_mm = nominal_gauge_mm(base_mm)
-    found = [each for each in found if each.drawn_as == "surface" and each.nominal_mm == nominal_mm]
-    found = [each for each in found if abs(each.centre_mm[0]) < FARTHEST_MM]
+    found = [each for each in found if each.nominal_mm == nominal_mm and abs(each.centre_mm[0]) < FARTHEST_MM]
     return {each.group: each for each in sorted(found, key=lambda each: -abs(each.centre_mm[0]))}
 
 

@@ -15,6 +15,8 @@ HEIGHTS_MM = (-600.0, 450.0)
 _HEADS_FROM_MM, _AROUND_RAIL_MM = -110.0, 120.0
 BED_SHARE = 0.25
 _BESIDE_RAILS_MM = 450.0
+_BOX_M, _BOX_MM, _MOST_IN_BOX = 0.5, 500.0, (40, 20)
+"""A box keeps about so many points at the height of the heads, and so many below."""
 _PIECE_M, _CELL_M = 0.25, 0.4
 
 
@@ -35,10 +37,21 @@ def thinned(
     head_share: float, bed_share: float, base_mm: float, distance_m: Floats, x_mm: Floats, y_mm: Floats
 ) -> Strip:
     """The bed only shows that the rails stand on something, so fewer of its points do."""
-    is_rail = (y_mm > _HEADS_FROM_MM) | (np.abs(np.abs(x_mm) - base_mm / 2) < _AROUND_RAIL_MM)
-    limits = np.where(is_rail, head_share, bed_share) * 2.0**32
+    is_web = np.abs(np.abs(x_mm) - base_mm / 2) < _AROUND_RAIL_MM
+    shares = np.where(is_web, min(bed_share / BED_SHARE, head_share), bed_share)
+    limits = np.where(y_mm > _HEADS_FROM_MM, head_share, shares) * 2.0**32
     kept = np.flatnonzero(lots(distance_m, x_mm) < limits)
     return Strip(distance_m[kept], x_mm[kept].astype(np.float32), y_mm[kept].astype(np.float32))
+
+
+def capped(strip: Strip) -> Strip:
+    """Without the points that would only cost time, where the scan is dense."""
+    along = (strip.distance_m - strip.distance_m.min()) * (1 / _BOX_M)
+    across = (strip.x_mm - strip.x_mm.min()) * (1 / _BOX_MM)
+    is_high = strip.y_mm > _HEADS_FROM_MM
+    box = 2 * (along.astype(np.int64) * (int(across.max()) + 1) + across.astype(np.int64)) + is_high
+    shares = np.where(is_high, *_MOST_IN_BOX) / np.bincount(box)[box]
+    return strip.where(np.flatnonzero(lots(strip.y_mm, strip.distance_m) < shares * 2.0**32))
 
 
 def strips_along(
