@@ -67,3 +67,10 @@ def test_only_a_scan_without_any_rails_is_taken_to_lie_on_its_alignment(tmp_path
     assert "track-on-alignment" in codes(bare.assumptions)
     beside = check(tmp_path, Scene(LINE).ground(0, 14, -6000, 3000).rails(0, 14), 2600, -100)
     assert all("rails-elsewhere" in codes(each.doubts) for each in beside.sections)
+
+
+def test_a_jump_in_the_last_metre_is_not_lost_for_being_short(tmp_path):
+    scene = scene_with_post(3000)
+    for part in scene.parts:
+        part[part[:, 0] > 13, 1] += 200
+    assert "rails-jump" in codes(check(tmp_path, scene).sections[-1].doubts)

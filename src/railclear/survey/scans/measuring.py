@@ -86,6 +86,7 @@ def measure_rails(strip: Strip, base_mm: float) -> Rails | None:
         np.abs(stations.values - values)[:3] > _JUMP_MM + np.maximum(4 * errors, 2 * stations.errors)[:3]
     ).any(axis=0)
     is_broken = _at_jumps(pieces, count) | (is_astray & stations.is_sure & ~is_borne_out)
+    is_broken[found[[0, -1]]] = is_broken[: found[0] + 1].any(), is_broken[found[-1] :].any()
     own = slice(found[0], found[-1] + 1)
     columns = (values, slopes, np.hypot(smooth_errors, bias), is_lost, is_broken)
     return Rails(stations.distance_m[own], *(each[..., own] for each in columns), scanned_m, noise_mm)  # type: ignore[call-arg, arg-type]
