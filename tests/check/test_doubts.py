@@ -203,6 +203,7 @@ def test_the_table_has_every_doubt_of_the_check():
         "rails-unsure.fit",
         "track-gauge-differs.margin",
     }  # in survey/test_on_rails.py
+    elsewhere |= {"resolution-coarse.slice"}
     raised = {
         each.key for each in sites() if each.maker == "Doubt" and each.place.startswith(("check/", "model/"))
     }
