@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from railclear.check.classify import Against, classify, floor_shape, judges, kind_of_layer
+from railclear.check.classify import Against, classify, floor_shape, kind_of_layer
 from railclear.errors import InputError
 from railclear.model.gauge import Zone
 from railclear.model.kinds import KINDS
@@ -81,12 +81,11 @@ def test_each_place_can_have_a_standing_height_of_its_own():
     assert found.is_floor.tolist() == [False, True]
 
 
-def test_only_the_limit_zone_judges_a_platform():
-    assert classes(1700, 550, "platform") == {"platform", "counts"}
-    assert classes(1700, 550, "platform", OTHER) == {"platform"}
+def test_a_platform_is_one_up_to_1200_mm():
+    assert classes(1700, 1200, "platform") == {"platform", "counts"}
+    assert classes(1700, 1201, "platform") == {"structure", "counts"}
     assert classes(1700, 550, "equipment", OTHER) == {"structure", "counts"}
     assert classes(750, 0, "platform") == {"platform", "rail"}
-    assert judges(OTHER, "wire")
 
 
 def test_the_rails_of_mixed_gauge_need_not_lie_alike_on_both_sides():

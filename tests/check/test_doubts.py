@@ -196,6 +196,7 @@ def test_a_track_that_the_survey_has_not_placed_is_no_pass():
 
 def test_the_table_has_every_doubt_of_the_check():
     elsewhere = {"margin-unknown", "evidence-missing", "track-missing", "cloud-misses-alignment.swapped"}
+    elsewhere |= {"wire-in-limit"}  # in test_reliefs.py
     elsewhere |= {"cloud-misses-alignment.track"}  # in cloud/test_tracks.py
     elsewhere |= {"cloud-beyond-ends.unchecked", "tile-unused.astray"}  # in cloud/test_sight.py
     elsewhere |= {

@@ -313,8 +313,7 @@ def test_one_place_outside_the_range_refuses_only_its_section():
 
 
 def test_the_limit_zone_decides_whatever_else_is_required():
-    # The wire is excused in the pantograph zones, but hangs 60 mm into the limit gauge.
-    drawn = section([portal(top=6200)], layers={"OLE": [[(0, 4700), (0, 5600)]]})
+    drawn = section([portal(right=1700, top=6200)], layers={"OLE": [[(0, 5350), (0, 5600)]]})
     result = check(
         drawn, parameters={"wire_height_mm": 5350}, kinds={"wire": ["OLE"]}, require=["pantograph"]
     )

@@ -109,7 +109,7 @@ def test_a_new_package_is_a_whole_rulebook(atlantis, tunnel, capsys):
 
     mixed = pickle.loads(pickle.dumps(find_profile("box.toml+en-gc")))
     assert mixed.speed_steps_kmh == (60, 80)
-    assert inspection_rule(mixed.record()) == (70, 30, "B 1")
+    assert inspection_rule(mixed.record()) == (70, 30, "B 1", False)
 
 
 def test_an_unknown_rulebook_is_refused_with_the_known_ones(tmp_path):
@@ -137,14 +137,16 @@ def test_a_check_imports_no_other_rulebook_and_no_design_rules(tunnel):
 def test_the_inspection_list_is_slovenias_alone(name, listed, with_definition):
     record = find_profile(name).record()
     record = record if with_definition else record.model_copy(update={"definition": {}})
-    assert inspection_rule(record) == ((100, 50, "TSPI PGV.10.301, chapter 10") if listed else None)
+    assert inspection_rule(record) == ((100, 50, "TSPI PGV.10.301, chapter 10", True) if listed else None)
 
 
 @pytest.mark.parametrize("name", built_in_names())
 def test_the_registered_kinds_are_those_that_the_gauges_treat_apart(name):
     wire = {"wire_height_mm": 5300}
     wire |= {"uplift_mm": 100, "voltage_kv": 1.5, "pantograph_head_mm": 1450} if name.startswith("ch") else {}
-    profile = load_profile(name, wire | ({"slip_crossing": True} if name.startswith("no") else {}))
+    profile = load_profile(
+        name, wire | ({"slip_crossing": True, "track_class": "station"} if name.startswith("no") else {})
+    )
     parts = [
         part
         for zone in Gauges(profile, Sites.on(Line.constant()), Notices()).plan.zones

@@ -35,6 +35,8 @@ def calc(rulebook: str, topic: str, /, *, output: str | Path | None = None, **in
         if answer is None or not isinstance(answer.value, float):
             raise InputError.of("no-answer", topic=topic)
         sheet.compare(answer.name, given.common.measured, rule.measured, answer.value, answer.unit)
+        if sheet.rival and sheet.comparisons[-1].passed and given.common.measured < sheet.rival[0]:
+            raise InputError(sheet.rival[1])
     used = {
         key: value
         for model in (given.common, given.track, given.own)

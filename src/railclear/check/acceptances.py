@@ -60,7 +60,12 @@ class EntryIndex:
 
 
 def accept(
-    result: ZoneResult, here: Scope, chainage_m: float | None, register: Sequence[Entry], notices: Notices
+    result: ZoneResult,
+    here: Scope,
+    chainage_m: float | None,
+    register: Sequence[Entry],
+    notices: Notices,
+    is_absolute: bool = False,
 ) -> None:
     """Mark the accepted encroachments. An entry covers one of them, so a new one beside it still alarms."""
     if not result.encroachments:
@@ -70,6 +75,9 @@ def accept(
     )
     for found in result.encroachments:
         matching = [entry for entry in unused if entry.describes(result, found)]
+        if is_absolute and matching and not any(entry.zone for entry in matching):
+            notices.warn("accepted-not-for-limit", here, object=matching[0].object, zone=result.zone)
+        matching = [entry for entry in matching if entry.zone or not is_absolute]
         covering = [entry for entry in matching if found.depth_mm <= entry.depth_mm + _PRINTED_PRECISION_MM]
         if not matching:
             continue

@@ -20,7 +20,11 @@ RAIL_TOP_MM = 20.0
 RAIL_REACH_MM = 60.0
 FLOOR_TOP_MM = 50.0
 """Above a walkway's standing height."""
-PLATFORM, WIRE = KINDS.index("platform"), KINDS.index("wire")
+LOW_OBJECT_TOP_MM = 1200.0
+"""No rulebook knows a higher platform or low obstacle, so what is higher on such a layer is structure."""
+BELOW_WIRE_MM = 100.0
+"""How far the wire and its clamps may lie beneath the stated height."""
+PLATFORM, WIRE, STEP_OVER = KINDS.index("platform"), KINDS.index("wire"), KINDS.index("step-over")
 _ROUNDING_MM = 1e-6
 
 
@@ -42,7 +46,7 @@ class Classes(NamedTuple):
     is_floor: Bools
     """Ground under a walkway, which may be track bed too. Bed and floor count only where they enter."""
     counts: Bools
-    """Not so rails, scan noise on the bed, and what the zone does not judge."""
+    """Not so rails, and scan noise on the bed."""
 
 
 def classify(
@@ -54,7 +58,7 @@ def classify(
     against: Against | None = None,
 ) -> Classes:
     """Places in the track frame, with the kinds of their layers."""
-    kinds = with_wire(x, y, kinds, criteria)
+    kinds = kinds_at(x, y, kinds, criteria)
     is_rail, is_floor = np.zeros((2, len(x)), dtype=bool)
     for centre in rail_centres_mm:
         is_rail |= np.abs(x - centre) <= RAIL_REACH_MM
@@ -67,7 +71,8 @@ def classify(
         counts &= y > criteria.underside_tolerance_mm
     if kinds.any():
         kinds = kinds * np.array([kind == "platform" or kind in against.apart for kind in KINDS])[kinds]
-        counts &= judges(against.zone, "platform") | (kinds != PLATFORM)
+        if (lowest_mm := lowest_wire_mm(against.zone)) is not None:
+            kinds[(kinds == WIRE) & (y < lowest_mm)] = 0
     if against.standing_height_mm:
         across, up = to_level(np.column_stack([x, y]), against.cant_angle_rad).T
         for side, height in against.standing_height_mm.items():
@@ -75,17 +80,19 @@ def classify(
     return Classes(kinds, is_rail, is_bed, is_floor, counts)
 
 
-def with_wire(x: Floats, y: Floats, kinds: Ints, criteria: Criteria) -> Ints:
-    """What lies in the wire's window is wire, whatever its layer."""
+def kinds_at(x: Floats, y: Floats, kinds: Ints, criteria: Criteria) -> Ints:
+    """A low kind holds only low down. What lies in the wire's window is wire, whatever its layer."""
+    if kinds.any():
+        kinds = np.where(((kinds == PLATFORM) | (kinds == STEP_OVER)) & (y > LOW_OBJECT_TOP_MM), 0, kinds)
     if criteria.wire_window_mm is None:
         return kinds
     left, bottom, right, top = criteria.wire_window_mm
     return np.where((left <= x) & (x <= right) & (bottom <= y) & (y <= top), WIRE, kinds)
 
 
-def judges(zone: Zone, kind: Kind) -> bool:
-    """A platform is built on the limit gauge by design, so no other zone judges it."""
-    return kind != "platform" or zone.name == "limit"
+def lowest_wire_mm(zone: Zone) -> float | None:
+    """Beneath this a live part is in the pantograph's way, like any structure."""
+    return None if zone.wire_height_mm is None else zone.wire_height_mm - BELOW_WIRE_MM
 
 
 def floor_shape(zone: Zone, kind: Kind) -> shapely.Geometry:

@@ -8,7 +8,15 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from railclear.check.classify import BED_TOP_MM, FLOOR_TOP_MM, Against, Classes, classify, floor_shape, judges
+from railclear.check.classify import (
+    BED_TOP_MM,
+    FLOOR_TOP_MM,
+    Against,
+    Classes,
+    classify,
+    floor_shape,
+    lowest_wire_mm,
+)
 from railclear.check.encroachments import encroachments
 from railclear.check.pieces import Pieces, Sorted
 from railclear.check.sectors import directions_of, sectors, top_of
@@ -100,7 +108,7 @@ def groups(survey: Sorted, zone: Zone, cant_angle_rad: float, criteria: Criteria
         # All is plain structure, of which what lies above the bed counts whatever the zone.
         bed = bed if zone.below_rails else bed[bed.midpoints[:, 1] > criteria.underside_tolerance_mm]
         return [Group(zone.shape, "structure", survey.above_bed, bed)]
-    pieces = survey.above_bed + bed
+    pieces = survey.above_bed.split_kinds(lowest_wire_mm(zone)) + bed
     if zone.standing_height_mm:
         cos, sin = np.cos(cant_angle_rad), np.sin(cant_angle_rad)
         tops = (height + FLOOR_TOP_MM for height in zone.standing_height_mm.values())
@@ -177,6 +185,6 @@ def _excused(pieces: Pieces, zone: Zone) -> int:
         if kind != "structure":
             entering = own.segments[np.unique(boundary_of(zone.shape).clip(own.segments)[1])]
             count += len(entering)
-            if judges(zone, kind) and not zone.shape_for(kind).is_empty:
+            if not zone.shape_for(kind).is_empty:
                 count -= len(np.unique(boundary_of(zone.shape_for(kind)).clip(entering)[1]))
     return count

@@ -9,11 +9,12 @@ import numpy as np
 
 from railclear.check.classify import (
     BED_TOP_MM,
+    LOW_OBJECT_TOP_MM,
     RAIL_REACH_MM,
     RAIL_TOP_MM,
     classify,
     kind_of_layer,
-    with_wire,
+    kinds_at,
 )
 from railclear.geometry import segments as geometry
 from railclear.geometry.arrays import Bools, Floats, Ints
@@ -71,6 +72,14 @@ class Pieces:
                 pieces = Pieces(segments, pieces.layers.take(owners), pieces.kinds.take(owners))
         return pieces
 
+    def split_kinds(self, height_mm: float | None) -> "Pieces":
+        """Cut all but the structure at a height at which a relief ends."""
+        if height_mm is None or not self.kinds.any():
+            return self
+        is_apart = self.kinds > 0
+        cut = self[is_apart].split((0, 1), height_mm)
+        return self if len(cut) == is_apart.sum() else self[~is_apart] + cut
+
     def on_grid(self, xs: Sequence[float], ys: Sequence[float]) -> "Pieces":
         """As `split` along each x and then each y, but only the few pieces that cross a line are handled."""
         is_cut = np.zeros(len(self), dtype=bool)
@@ -118,9 +127,10 @@ def sort_survey(survey: Survey, view: TrackView, criteria: Criteria) -> Sorted:
     low = pieces.midpoints[:, 1] <= BED_TOP_MM
     beside_rails = np.add.outer((-RAIL_REACH_MM, RAIL_REACH_MM), view.rail_centres_mm).ravel()
     above, ground = pieces[~low], pieces[low].split((0, 1), RAIL_TOP_MM).split((1, 0), *beside_rails)
-    if criteria.wire_window_mm is not None:
+    if criteria.wire_window_mm is not None or above.kinds.any():
+        above = above.split_kinds(LOW_OBJECT_TOP_MM)
         x, y = above.midpoints.T
-        above = replace(above, kinds=with_wire(x, y, above.kinds, criteria))
+        above = replace(above, kinds=kinds_at(x, y, above.kinds, criteria))
 
     x, y = ground.midpoints.T
     found = classify(x, y, ground.kinds, view.rail_centres_mm, criteria)

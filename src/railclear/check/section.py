@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from railclear.check import evidence
+from railclear.check import evidence, stated
 from railclear.check.acceptances import Entry, accept
 from railclear.check.margins import Margins, measure
 from railclear.check.pieces import sort_survey
@@ -22,7 +22,7 @@ from railclear.model.notices import Doubt, Notice, Notices, Scope
 from railclear.model.results import Place, SectionResult, TrackView, ZoneResult
 from railclear.model.section import Section
 from railclear.model.settings.criteria import Criteria
-from railclear.model.verdict import judge
+from railclear.model.verdict import judge, passes
 
 
 class Known(Protocol):
@@ -47,6 +47,7 @@ def check_section(
     section, criteria, here = placed.section, placed.criteria, Scope(placed.section.id)
     result = _unmeasured(section, placed.distance_m, criteria)
     result.evidence |= evidence.grounds(placed)
+    limits = []
     for assignment in placed.assignments:
         view = track_view(placed, assignment, result.survey)
         result.tracks.append(view)
@@ -58,9 +59,17 @@ def check_section(
             if with_working and (found := measured[name].governing) is not None:
                 place = np.array(own.outline_at_mm)
                 own.working = working_at(assignment.gauges, assignment.index, name, found.kind, place)
-            accept(own, here, section.chainage_m, register, notices)
+            accept(own, here, section.chainage_m, register, notices, zone.is_absolute)
+            if name == "limit":
+                limits.append((assignment, view, own))
+                for doubt in stated.hold_wire(assignment.gauge, own):
+                    doubts.append(doubt)
+                    notices.extend(Notices(warnings=[Notice(doubt.text)]))
             _advise(zone, own, here, criteria, notices)
             result.results.append(own)
+        if known is not None:
+            zones = result.results[-len(measured) :]
+            result.rivals += stated.bounded_rivals(assignment, zones, here, criteria.thresholds)
         evidence.tell_of_rails(view, here, notices)
         doubts += evidence.doubts_on_fit(view, result.results[-len(measured) :])
         if len(placed.assignments) > 1:
@@ -72,6 +81,8 @@ def check_section(
         ]
     result.spacings = spacings_of(result, notices)
     judge(result, criteria.thresholds)
+    for assignment, view, limit in limits if passes(result.status) else ():
+        stated.warn_of_vertical_radius(placed, assignment, view, limit, notices)
     return result
 
 
@@ -149,6 +160,8 @@ def _zone_result(
 def _advise(zone: Zone, result: ZoneResult, here: Scope, criteria: Criteria, notices: Notices) -> None:
     if zone.advice is not None and result.encroachments:
         notices.extend(Notices(warnings=[Notice(zone.advice, here)]))
+    if zone.waiver is not None and not result.required:
+        notices.extend(Notices(warnings=[Notice(zone.waiver)]))
     tolerance = criteria.underside_tolerance_mm
     if result.bed_mm is not None and not zone.below_rails and zone.shape.bounds[1] < tolerance > 0:
         notices.assume("underside-tolerance", tolerance_mm=tolerance)

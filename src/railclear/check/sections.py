@@ -9,6 +9,7 @@ from railclear.check.evidence import rivals_on_cant
 from railclear.check.placing import Refused, place_sections, report_refusals
 from railclear.check.section import check_section, unchecked
 from railclear.check.setup import Setup
+from railclear.check.stated import rivals_on_parameters
 from railclear.errors import SettingError
 from railclear.model.notices import Notice, Notices, Scope
 from railclear.model.results import RivalResult, SectionResult
@@ -47,6 +48,8 @@ def rival_results(rival: Rival, best: SectionResult, other: SectionResult) -> li
     """How each gauge of the best-supported reading fares under a rival, whose result is `other`."""
     found = []
     for view in best.tracks:
+        if rival.gauge not in (None, (view.track, view.profile)):
+            continue
         on_track = [each for each in other.results if each.required and each.track == view.track]
         # At another chainage, a range may give the track other profiles.
         zones = [each for each in on_track if each.profile == view.profile]
@@ -96,6 +99,6 @@ def _check(
             entries = setup.entries.near(each.section.chainage_m)
             results[each.section] = check_section(each, entries, notices, None, setup.with_working)
             if rivals is not None:
-                rivals[each.section] += rivals_on_cant(each)
+                rivals[each.section] += [*rivals_on_cant(each), *rivals_on_parameters(each)]
     report_refusals(refused, notices)
     return results

@@ -1,12 +1,13 @@
 """A profile at n sites of a line: its allowances, and from them its polygons."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import shapely
 
 from railclear.errors import InputError, SettingError
-from railclear.gauge.mixed import envelope, partner_sites
+from railclear.gauge.mixed import envelope, partner_sites, swept_walkways
 from railclear.gauge.plan import Part, Plan, ZonePlan
 from railclear.gauge.profile import Profile
 from railclear.gauge.running import radius_m
@@ -96,7 +97,7 @@ class Gauges:
 
     def _zone(self, zone: ZonePlan, index: int, shapes: Shapes) -> Zone:
         parts = self.parts_at(zone, index)
-        by_kind = {kind: tuple(part for part in parts if kind in part.kinds) for kind in KINDS}
+        by_kind = {kind: tuple(part for part in parts if zone.applies(part, kind)) for kind in KINDS}
         ordinary = by_kind["structure"]
         tilting = tuple(part for part in ordinary if not part.upright)
         return Zone(
@@ -109,6 +110,9 @@ class Gauges:
             shapes.of(tilting) if zone.standing_height_mm else None,
             zone.below_rails,
             zone.advice,
+            zone.waiver,
+            zone.is_absolute,
+            zone.wire_height_mm,
         )
 
 
@@ -118,14 +122,30 @@ def _plan(profile: Profile, sites: Sites, cant_angle_rad: Floats, notices: Notic
     for member in profile.members:
         if member.file.grade == "unverified":
             notices.warn("profile-unverified", profile=member.file.name, source=member.file.source)
-    plan = profile.rulebook.plan(profile.outline, profile.parameters, sites, notices)
+    plan = _own_plan(profile, sites, notices)
     if (partner := profile.partner) is None:
         return plan
     if profile.axis_offset_mm is None:
         raise SettingError.of("parameter-missing.axis-offset", first=profile.file.name, second=partner.name)
     on_partner = partner_sites(sites, partner.cant_base_mm / profile.cant_base_mm)
-    second = partner.rulebook.plan(partner.outline, partner.parameters, on_partner, notices)
+    second = _own_plan(partner, on_partner, notices)
+    for own, other, offset_mm, names in (
+        (plan, second, -profile.axis_offset_mm, (profile.file.name, partner.name)),
+        (second, plan, profile.axis_offset_mm, (partner.name, profile.file.name)),
+    ):
+        for side in swept_walkways(own, other, offset_mm, cant_angle_rad):
+            notices.warn("walkway-in-limit", side=side, profile=names[0], other=names[1])
     return envelope(plan, second, profile.axis_offset_mm, cant_angle_rad)
+
+
+def _own_plan(profile: Profile, sites: Sites, notices: Notices) -> Plan:
+    """Without its partner. Its unknowns are named so that they change no other profile."""
+    plan, name = profile.rulebook.plan(profile.outline, profile.parameters, sites, notices), profile.file.name
+    unknowns = (
+        each._replace(parameters={f"{name}:{key}": value for key, value in each.parameters.items()})
+        for each in plan.unknowns
+    )
+    return replace(plan, unknowns=tuple(unknowns))
 
 
 def _finite(value: float) -> float | None:

@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from railclear.gauge.plan import Plan, ZonePlan
 from railclear.geometry.arrays import Floats
+from railclear.model.gauge import SideName
 from railclear.track.sites import Sites
 
 
@@ -43,7 +45,29 @@ def envelope(first: Plan, second: Plan, axis_offset_mm: float, cant_angle_rad: F
             limit = (others if name in ones else ones)["limit"]
             encloses = zone.nominal and zone.advice is None
             zones.append(replace(zone, parts=zone.parts + limit.parts) if encloses else zone)
-    return replace(first, zones=tuple(zones))
+    return replace(
+        first,
+        zones=tuple(zones),
+        unknowns=first.unknowns + second.unknowns,
+        vertical_doubt_mm=np.maximum(first.vertical_doubt_mm, second.vertical_doubt_mm),
+    )
+
+
+def swept_walkways(own: Plan, other: Plan, own_offset_mm: float, cant_angle_rad: Floats) -> list[SideName]:
+    """The sides on which one profile's walkway lies partly in the other's limit gauge, at any site."""
+    limits = [
+        shapely.polygons(part.rings_mm(cant_angle_rad))[:, np.newaxis]
+        for part in other.zones[0].parts
+        if "structure" in part.kinds and not part.cut
+    ]
+    sides: list[SideName] = []
+    for part in (part for zone in own.zones for part in zone.parts if part.is_walkway):
+        corners = part.rings_mm(cant_angle_rad) + np.array([own_offset_mm, 0.0])
+        along = np.roll(corners, 1, axis=1) - corners
+        edges = np.concatenate([corners + share * along for share in np.arange(8) / 8], axis=1)
+        if any(shapely.contains_xy(limit, edges[..., 0], edges[..., 1]).any() for limit in limits):
+            sides += part.sides
+    return list(dict.fromkeys(sides))
 
 
 def _joined(first: ZonePlan, second: ZonePlan) -> ZonePlan:
@@ -53,4 +77,6 @@ def _joined(first: ZonePlan, second: ZonePlan) -> ZonePlan:
         nominal=first.nominal and second.nominal,
         required=first.required or second.required,
         standing_height_mm={**second.standing_height_mm, **first.standing_height_mm},
+        is_absolute=first.is_absolute or second.is_absolute,
+        wire_height_mm=first.wire_height_mm or second.wire_height_mm,
     )

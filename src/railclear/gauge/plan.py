@@ -5,7 +5,7 @@ Polygons, explanations and point clouds all use these arrays, so there is only o
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -87,6 +87,9 @@ class Part:
     """Set for the second profile of a mixed-gauge track. A cut never reaches the other profile's parts."""
     area: NamedArea | None = None
     """Set if it outlines an area of a nominal gauge."""
+    binds_platforms: bool = False
+    """A platform is built on the limit gauge by design, so of the other zones only such parts apply to it."""
+    is_walkway: bool = False
 
     def rings_mm(self, cant_angle_rad: Floats) -> Floats:
         """(n, v, 2): the corners in the track frame; first the right side, then the left one backwards."""
@@ -114,6 +117,22 @@ class ZonePlan:
     standing_height_mm: Mapping[SideName, Floats] = field(default_factory=dict)
     below_rails: bool = False
     advice: Message | None = None
+    waiver: Message | None = None
+    is_absolute: bool = False
+    wire_height_mm: float | None = None
+
+    def applies(self, part: Part, kind: Kind) -> bool:
+        return kind in part.kinds and (kind != "platform" or self.name == "limit" or part.binds_platforms)
+
+
+class Unknown(NamedTuple):
+    """The worst that a parameter may be where it is not given. It is checked as a rival reading."""
+
+    text: Message
+    """Says what the reading is, and names the parameter."""
+    parameters: Mapping[str, Any]
+    growth_mm: Mapping[str, float]
+    """By zone: no margin is smaller by more than this. A scan, which is read only once, is judged by it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,6 +141,9 @@ class Plan:
     """The first is `limit`."""
     deficiency_mm: Floats | None = None
     """(n,): the cant deficiency that was used, if the rulebook uses one."""
+    unknowns: tuple[Unknown, ...] = ()
+    vertical_doubt_mm: Floats | float = 0.0
+    """(n,): how far a tight vertical curve would move the limit's heights, where no vertical radius is given."""
 
 
 def both_sides(make: Callable[[SideName], Side]) -> dict[SideName, Side]:

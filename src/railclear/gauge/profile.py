@@ -156,7 +156,7 @@ def refuse_unknown_settings(profiles: list[Profile], settings: Mapping[str, Any]
 
 
 def warn_of_idle_kinds(profiles: Iterable[Profile], assigned: Iterable[Kind], notices: Notices) -> None:
-    """A platform is apart under every rulebook, since only the limit zone judges it."""
+    """A platform is apart under every rulebook, since it is never merely tight."""
     apart = {"structure", "platform", *(kind for profile in profiles for kind in profile.kinds)}
     for kind in assigned:
         if kind not in apart:

@@ -26,6 +26,8 @@ class InspectionRule(NamedTuple):
     limit_mm: float
     nominal_mm: float
     source: str
+    has_typical_sections: bool = False
+    """Whether a section with cant, one without, and one under each structure are inspected too."""
 
 
 class DesignRules(NamedTuple):

@@ -50,6 +50,11 @@ def greatest_vertical_curvature(sites: Sites, reach_m: float) -> Floats:
     return sites.worst(lambda state: np.nan_to_num(state.vertical_curvature), reach_m)
 
 
+def where_lacking_vertical_radius(sites: Sites, reach_m: float) -> Floats:
+    """1 where it is not given somewhere within reach, else 0."""
+    return sites.worst(lambda state: 1.0 * np.isnan(state.vertical_curvature), reach_m)
+
+
 def curvature_towards(state: TrackState, side: SideName) -> Floats:
     """The curvature where `side` is the inside of the curve, else 0."""
     return np.maximum(SIGN[side] * state.curvature, 0.0)
@@ -78,7 +83,9 @@ def deficiency_is_assumed(state: TrackState) -> Floats:
 
 
 def warn_of_low_deficiency(sites: Sites, coefficient: float, notices: Notices) -> None:
-    """A stated deficiency goes before the speed's, which narrows the gauge where it is the smaller."""
+    """A speed of 0 narrows the gauge. So does a stated deficiency, which goes before the speed's."""
+    if (standing := sites.here.speed_kmh == 0).any():
+        notices.warn("speed-zero", place=place(sites, int(standing.argmax())))
 
     def shortfall(state: TrackState) -> Floats:
         balanced = coefficient * state.low_speed_kmh**2 * np.abs(state.curvature)

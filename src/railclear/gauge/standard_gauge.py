@@ -1,5 +1,7 @@
 """What holds for standard-gauge track under any rulebook: plausible values, and the flangeways as a zone."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,8 +12,11 @@ from railclear.model.gauge import SIDES
 from railclear.track.sites import Sites
 
 STANDARD_GAUGE_MM = 1435.0
+WIDEST_TRACK_GAUGE_MM = 1470.0
 RUNNING_EDGE_MM = STANDARD_GAUGE_MM / 2
 PLAUSIBLE_VERTICAL_RADIUS_M = (200.0, np.inf)
+TIGHT_VERTICAL_RADIUS_M = 500.0
+"""The least that is reckoned with where none is given: that of R RTE 20512, as the others name none."""
 _DEPTH_MM = 38.0  # EBO annex 1
 
 
@@ -21,15 +26,20 @@ def refuse_implausible(sites: Sites, cant_mm: Floats, rule: Rule) -> None:
     refuse_outside(sites, "track gauge", sites.here.track_gauge_mm, (1400.0, 1500.0), rule)
 
 
-def track_gauge_mm(sites: Sites) -> Floats:
-    """(n, 1): the given track gauge, else the standard one."""
-    return per_site(np.nan_to_num(sites.here.track_gauge_mm, nan=STANDARD_GAUGE_MM))
-
-
 def running_edge_allowance(sites: Sites, clause: str) -> Allowance:
-    """From the running edge of standard track to the actual one."""
-    gauge = track_gauge_mm(sites)
+    """From the running edge of standard track to the actual one, or the widest where that is not known."""
+    gauge = _track_gauge_mm(sites, WIDEST_TRACK_GAUGE_MM)
     return Allowance("track gauge", clause, gauge / 2 - RUNNING_EDGE_MM, inputs={"track_gauge_mm": gauge})
+
+
+def flangeway_reach_mm(sites: Sites, width_mm: Callable[[Floats], ArrayLike]) -> Floats:
+    """(n, 1): inwards from that edge, given the width by track gauge. An unknown one may be any in its range."""
+    gauges = [_track_gauge_mm(sites, each) for each in (STANDARD_GAUGE_MM, WIDEST_TRACK_GAUGE_MM)]
+    return np.max([(gauges[-1] - gauge) / 2 + np.asarray(width_mm(gauge)) for gauge in gauges], axis=0)
+
+
+def _track_gauge_mm(sites: Sites, unknown_mm: float) -> Floats:
+    return per_site(np.nan_to_num(sites.here.track_gauge_mm, nan=unknown_mm))
 
 
 def flangeways(sites: Sites, width_mm: ArrayLike, clause: str) -> ZonePlan:
@@ -42,5 +52,5 @@ def flangeways(sites: Sites, width_mm: ArrayLike, clause: str) -> ZonePlan:
             Allowance("flangeway", clause, np.multiply(width_mm, [-1, 0, 0, -1])),
         ),
     )
-    parts = tuple(Part("flangeway", {name: side}) for name in SIDES)
+    parts = tuple(Part("flangeway", {name: side}, binds_platforms=True) for name in SIDES)
     return ZonePlan("flangeway", parts, required=True, below_rails=True)

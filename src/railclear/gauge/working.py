@@ -54,7 +54,7 @@ def working_at(gauges: Gauges, site: int, zone_name: str, kind: Kind, place_mm: 
     zone = next(zone for zone in gauges.plan.zones if zone.name == zone_name)
     nearest: tuple[float, Part, int, float] | None = None
     for part in gauges.parts_at(zone, site):
-        if kind in part.kinds:
+        if zone.applies(part, kind):
             ring = gauges.rings_mm[part][site]
             squared, share = squared_distances(
                 place_mm[np.newaxis], np.stack([ring, np.roll(ring, -1, 0)], 1)

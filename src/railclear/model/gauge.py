@@ -35,6 +35,12 @@ class Zone:
     """Whether the zone is meant to reach below the running plane, as a flangeway does."""
     advice: Message | None = None
     """What follows when something enters the zone."""
+    waiver: Message | None = None
+    """What follows when the zone is left out of those that decide."""
+    is_absolute: bool = False
+    """Whether its rulebook allows no exception, so that a register has to name it to accept anything in it."""
+    wire_height_mm: float | None = None
+    """Of the contact wire, in a zone that a pantograph sweeps. Nothing live may hang beneath it."""
 
     def shape_for(self, kind: Kind) -> shapely.Geometry:
         return self.shapes_by_kind.get(kind, self.shape)

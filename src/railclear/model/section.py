@@ -134,6 +134,8 @@ class Rival:
     """The fields of the section that differ under it, such as its `placements` or its `chainage_m`."""
     parameters: Mapping[str, Any] = field(default_factory=dict)
     """The parameters of the profiles that differ under it."""
+    gauge: tuple[str, str] | None = None
+    """The track and the profile that it is about, if not all."""
 
     def read(self, section: Section) -> Section:
         # A distance would go before the other chainage.

@@ -44,6 +44,16 @@ def with_margin(status: Status, margin_mm: float | None, least_mm: float) -> Sta
     return status if margin_mm is None or margin_mm >= least_mm else "encroaches"
 
 
+def with_less_margin(zone: "ZoneResult", loss_mm: float, thresholds: "Thresholds") -> Status:
+    """Where a reading may take up to this much of a margin. That it takes all of it is not known."""
+    if not loss_mm or zone.margin_mm is None:
+        return _by_margin(zone, thresholds)
+    left_mm = zone.margin_mm - loss_mm
+    return (
+        "incomplete" if left_mm < 0 else "tight" if left_mm < thresholds.for_zone(zone.nominal) else "clear"
+    )
+
+
 def doubts_for_study(
     section: "SectionResult", wanted_mm: float, track: str | None = None, profile: str | None = None
 ) -> list[Doubt]:

@@ -112,7 +112,7 @@ def test_the_reduced_throw_is_a_dispensation_for_a_96_down_to_200_m():
     ("radius", "expected"), [(200, (2322.5, 2277.5)), (450, (2210, 2200)), (900, (2200, 2200))]
 )
 def test_stations_of_new_lines_deduct_80_but_keep_2200(radius, expected):
-    station = shape("no-new", Line.constant(radius), track_class="station")
+    station = shape("no-new", Line.constant(radius), kind="platform", track_class="station")
     assert widths(station) == pytest.approx(expected)
     assert widths(station, 550) == pytest.approx([1680 + 40500 / radius, 1680 + 31500 / radius])
 
@@ -180,7 +180,8 @@ def test_implausible_track_is_refused(track):
 
 def test_eq_5_3_raises_the_top_and_lowers_the_steps():
     sag = shape("no-new", Line.constant(vertical_radius_m=-900))
-    assert sag.bounds == pytest.approx((-2200, 55 - 18, 2200, 4900 + 18))
+    assert sag.bounds == pytest.approx((-2200, 0, 2200, 4900 + 18))
+    assert sag.boundary.distance(shapely.Point(2000, 375 - 18)) == pytest.approx(0, abs=1e-6)
     assert shape("no-a-85", Line.constant(vertical_radius_m=500)).bounds[1::2] == pytest.approx((0, 4854))
     assert shape("no-a-85", Line.constant(vertical_radius_m=1500)).bounds[3] == 4800
 
@@ -202,7 +203,7 @@ def test_a_vertical_curve_counts_within_a_wagons_length():
     ],
 )
 def test_lower_limits(kind, parameters, track, height):
-    outline = shape("no-a-85", Line.constant(300, **track), kind=kind, **parameters)
+    outline = shape("no-a-85", Line.constant(300, track_gauge_mm=1435, **track), kind=kind, **parameters)
 
     def underside(x):
         return outline.intersection(shapely.LineString([(x, -100), (x, 1000)])).bounds[1]
@@ -267,7 +268,10 @@ def test_profile_e_narrows_only_where_30_m_each_way_are_known_to_be_straight():
 
 
 def test_what_is_assumed_or_unverified_is_said():
-    assert codes("no-new") == {"track-class-assumed", "vertical-radius-assumed", "pantograph-not-checked"}
+    assumed = {f"{name}-assumed" for name in ("track-class", "vertical-radius", "track-gauge")}
+    assert codes("no-new") == assumed | {
+        f"{name}-not-checked" for name in ("pantograph", "flangeway", "shunting")
+    }
     assert {"profile-unverified", "system-height-assumed"} <= codes("no-new", wire_height_mm=5300)
     assert "wire-height-unusual" in codes("no-new", wire_height_mm=5600, catenary="system-25")
     line = line_of((0, INF), (100, INF))

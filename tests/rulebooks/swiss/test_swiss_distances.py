@@ -152,7 +152,7 @@ def test_example_a8_5_fence():
 
 def test_more_deficiency_on_the_same_cant_never_lets_works_come_closer():
     inputs = {"side": "outside", "radius_m": 250, "cant_mm": 0}
-    assert ch("temporary-works", B, **inputs, cant_deficiency_mm=107).result_mm == 1330 + 100
+    assert ch("temporary-works", B, **inputs, cant_deficiency_mm=107).result_mm == 1930 - 525 + 100
     assert ch("temporary-works", B, **inputs | {"cant_mm": 70}, cant_deficiency_mm=70).result_mm == 1211 + 100
     assert ch("temporary-works", **inputs).results["distance_with_no_warning_device_mm"] == 1239 + 100
 

@@ -141,8 +141,11 @@ def test_reliefs_by_kind():
     }
     zone = gauges(A)[0].zones["zone-ii"]
     assert {
-        kind: tuple(half_width(zone.shape_for(kind), h) for h in (300, 2000)) for kind in KINDS
+        kind: tuple(half_width(zone.shape_for(kind), h) for h in (300, 2000))
+        for kind in KINDS
+        if kind != "platform"
     } == expected
+    assert zone.shape_for("platform").bounds == (-1850, 420, 1850, 3050)
 
 
 @pytest.mark.parametrize("zone", NESTED)
@@ -242,8 +245,9 @@ def test_a_curve_beyond_the_range_is_refused_as_soon_as_its_widening_starts():
 
 def test_notices_come_only_when_they_apply():
     given = {"standing_height_mm": 0, "lift_reserve_mm": 0}
-    assert codes(A, track(300, 60, 60), **given) == ["pantograph-not-checked"]
-    assert set(codes(A, track(300, 60), **given)) == {"pantograph-not-checked", "speed-assumed"}
+    unchecked = {"pantograph-not-checked", "flangeway-not-checked", "cogwheel-not-checked"}
+    assert set(codes(A, track(300, 60, 60), **given)) == unchecked
+    assert set(codes(A, track(300, 60), **given)) == unchecked | {"speed-assumed"}
     assert {"vertical-radius-assumed", "transporter-height-assumed"} < set(codes(B, track(vertical=np.nan)))
     assert shape(B, "limit", track(vertical=np.nan)).bounds[3] == 5115
     for line, parameters in [

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from railclear.check.classify import BED_TOP_MM, kind_of_layer, with_wire
+from railclear.check.classify import BED_TOP_MM, kind_of_layer, kinds_at
 from railclear.check.cloud import kernels
 from railclear.check.cloud.corridor import Fates
 from railclear.check.cloud.placing import Placer
@@ -88,7 +88,7 @@ class Stretch:
         """Indices into `kinds`, or None if all is structure."""
         if len(self.kinds) == 1:
             return None
-        kinds = with_wire(points.x_mm, points.y_mm, self.kind_of_class[points.classes], self.regime.criteria)
+        kinds = kinds_at(points.x_mm, points.y_mm, self.kind_of_class[points.classes], self.regime.criteria)
         return (np.cumsum([kind in self.kinds for kind in KINDS]) - 1)[kinds]
 
 
@@ -142,7 +142,7 @@ class Course:
         stays = points.y_mm > BED_TOP_MM
         for stretch, members in self.by_stretch(points):
             own = points[members]
-            kinds = with_wire(own.x_mm, own.y_mm, stretch.kind_of_class[own.classes], stretch.regime.criteria)
+            kinds = kinds_at(own.x_mm, own.y_mm, stretch.kind_of_class[own.classes], stretch.regime.criteria)
             stays[members] &= ~np.isin(kinds, _WITH_THE_TRACK)
         distances = points.distance_m[stays]
         angles = cant_angle(self.line.at(distances).tilt_mm, self.cant_base_mm)

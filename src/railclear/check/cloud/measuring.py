@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from railclear.check.classify import BED_TOP_MM, Against, classify, judges
+from railclear.check.classify import BED_TOP_MM, Against, classify, lowest_wire_mm
 from railclear.check.cloud import kernels
 from railclear.check.cloud.course import Stretch
 from railclear.check.cloud.points import Points
@@ -39,7 +39,7 @@ class Measured:
     to_own_mm: Floats
     """To the shape for the point's kind, which holds the shape for its floor."""
     room_mm: Floats
-    """How far the point can move without changing its sector, or passing the top of the track bed."""
+    """How far the point can move without changing its sector, or passing a height at which it counts otherwise."""
     is_excused: Bools
     """Inside the zone, yet admitted there for its kind."""
 
@@ -102,7 +102,7 @@ def _measure(stretch: Stretch, places: _Places, kinds: Ints, swept: SweptZone) -
     for (kind, for_floor), outline in swept.outlines.items():
         if kind != "structure" and not for_floor:
             own = np.flatnonzero(found.kinds == KINDS.index(kind))
-            to_own[own] = places.distance(outline, own) if judges(swept.zone, kind) else np.inf
+            to_own[own] = places.distance(outline, own)
             roles[own], room[own] = places.sectors(outline, own)
 
     margin, uncertainty_mm = to_own.copy(), stretch.regime.criteria.uncertainty_mm
@@ -119,6 +119,8 @@ def _measure(stretch: Stretch, places: _Places, kinds: Ints, swept: SweptZone) -
     room[found.is_floor] = 0.0
     room[is_low] = np.inf
     np.minimum(room, np.abs(y - BED_TOP_MM), out=room)
+    if ("wire", False) in swept.outlines and (lowest_mm := lowest_wire_mm(swept.zone)) is not None:
+        np.minimum(room, np.abs(y - lowest_mm), out=room)
     return Measured(
         sweep=places.sweep,
         swept=swept,

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railclear.gauge.plan import Allowance
+from railclear.messages import Message
 from railclear.model.calculation import Bound, Comparison, Step, Table, Value
 from railclear.model.notices import Notices
 from railclear.model.results import Working
@@ -29,6 +30,8 @@ class Sheet:
     tables: list[Table] = field(default_factory=list)
     comparisons: list[Comparison] = field(default_factory=list)
     answered: Step | None = None
+    rival: tuple[float, Message] | None = None
+    """The greatest that a least answer may be for want of an input, and the words that ask for it."""
 
     def step(self, name: str, value: ArrayLike, clause: str, /, unit: str = "mm", **inputs: Any) -> float:
         number = float(np.asarray(value).item())

@@ -8,7 +8,11 @@ from numpy.typing import ArrayLike
 
 from railclear.gauge import running
 from railclear.gauge.plan import OPPOSITE, Allowance, Cases, per_site
-from railclear.gauge.standard_gauge import PLAUSIBLE_VERTICAL_RADIUS_M, refuse_implausible
+from railclear.gauge.standard_gauge import (
+    PLAUSIBLE_VERTICAL_RADIUS_M,
+    WIDEST_TRACK_GAUGE_MM,
+    refuse_implausible,
+)
 from railclear.geometry.arrays import Floats
 from railclear.messages import Message
 from railclear.model.gauge import SIGN, SideName
@@ -55,7 +59,7 @@ def conditions(parameters: Parameters, sites: Sites, side: SideName) -> Conditio
         worst(lambda state: running.curvature_towards(state, OPPOSITE[side])),
         worst(lambda state: running.cant_towards(state, side)),
         worst(lambda state: deficiency_mm(state) * (SIGN[side] * state.curvature <= 0)),
-        worst(lambda state: np.nan_to_num(state.track_gauge_mm, nan=formulas.WIDEST_TRACK_GAUGE_MM)),
+        worst(lambda state: np.nan_to_num(state.track_gauge_mm, nan=WIDEST_TRACK_GAUGE_MM)),
         worst(lambda state: formulas.vertical_curve_mm(state.vertical_curvature)),
         formulas.tolerances(
             parameters.track_form == "slab", parameters.track_quality == "well-kept", slowest

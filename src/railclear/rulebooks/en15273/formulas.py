@@ -9,7 +9,6 @@ from railclear.gauge.standard_gauge import STANDARD_GAUGE_MM
 from railclear.geometry.arrays import Floats
 
 CANT_BASE_MM = 1500.0
-WIDEST_TRACK_GAUGE_MM = 1470.0
 GREATEST_CANT_MM = 160.0
 GREATEST_DEFICIENCY_MM = 150.0
 DEFICIENCY_COEFFICIENT = 11.8

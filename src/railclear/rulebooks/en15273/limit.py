@@ -8,7 +8,7 @@ import numpy as np
 from railclear.errors import SettingError
 from railclear.gauge import running
 from railclear.gauge.plan import OPPOSITE, Allowance, Cases, Part, Side, ZonePlan, both_sides, per_site
-from railclear.gauge.standard_gauge import flangeways
+from railclear.gauge.standard_gauge import flangeway_reach_mm, flangeways
 from railclear.geometry.arrays import Bools, Floats
 from railclear.model.gauge import SideName
 from railclear.model.kinds import ALL_KINDS
@@ -41,8 +41,12 @@ def limit_side(outline: Outline, parameters: Parameters, track: Conditions) -> S
     edge, coping = parameters.platform_height_mm, parameters.coping_height_mm
     bends = [formulas.ROLL_CENTRE_MM, edge, *([] if coping is None else [edge - coping])]
     upper = _with_points_at(np.array(outline.upper.points), bends)
-    reference = np.concatenate([lower.points, upper])
+    # The side is not raised just below a corner at this very height, so that corner stands twice.
+    corner = np.flatnonzero(upper[:, 1] == RAISED_FROM_MM)[:1]
+    reference = np.concatenate([lower.points, np.insert(upper, corner, upper[corner], axis=0)])
     heights = reference[:, 1]
+    raised = heights >= RAISED_FROM_MM
+    raised[len(lower.points) + corner] = False
     in_upper = np.arange(len(reference)) >= len(lower.points)
 
     overthrow, track_gauge = (
@@ -65,15 +69,16 @@ def limit_side(outline: Outline, parameters: Parameters, track: Conditions) -> S
         Allowance("random", Cases(("eq. 5.4", "eq. 5.7"), 1 * (term == 2)), random, inputs=random_inputs),
     )
     facing = _facing(reference)
-    lift = Allowance("lift and vertical curve", "5.3", 60.0 * (heights >= RAISED_FROM_MM), "height")
-    return Side(reference, (*(each.times(facing) for each in widths), lift, _vertical_curve(heights, track)))
+    lift = Allowance("lift and vertical curve", "5.3", 60.0 * raised, "height")
+    vertical_curve = _vertical_curve(heights, raised, track)
+    return Side(reference, (*(each.times(facing) for each in widths), lift, vertical_curve))
 
 
 def flangeway_zone(parameters: Parameters, sites: Sites) -> ZonePlan:
     """Annex 7 gives the widths, EBO annex 1 the depth."""
     curved = per_site(sites.worst(running.curvature)) > 0
     width = {"check-rail": 41.0, "level-crossing": 45.0}.get(parameters.flangeway or "", 70.0 + 10 * curved)
-    return flangeways(sites, width, "annex 7")
+    return flangeways(sites, flangeway_reach_mm(sites, lambda _: width), "annex 7")
 
 
 def _platform_side(parameters: Parameters, limit: Side, track: Conditions, cant_away_mm: Floats) -> Side:
@@ -123,10 +128,10 @@ def _facing(reference_mm: Floats) -> Floats:
     return np.where(np.r_[falls, False] | np.r_[False, falls], -1.0, 1.0) * (reference_mm[:, 0] > 0)
 
 
-def _vertical_curve(heights_mm: Floats, track: Conditions) -> Allowance:
+def _vertical_curve(heights_mm: Floats, raised: Bools, track: Conditions) -> Allowance:
     """The 60 mm at the top hold 25 mm for a vertical radius of 2000 m; a tighter one adds the excess."""
     full = track.vertical_curve_mm
-    values = np.maximum(full - 25, 0) * (heights_mm >= RAISED_FROM_MM) - full * (heights_mm <= LOWERED_TO_MM)
+    values = np.maximum(full - 25, 0) * raised - full * (heights_mm <= LOWERED_TO_MM)
     with np.errstate(divide="ignore"):
         return Allowance("vertical curve", "eq. 6.2", values, "height", {"vertical_radius_m": 50_000 / full})
 

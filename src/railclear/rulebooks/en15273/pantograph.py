@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railclear.errors import SettingError
-from railclear.gauge.plan import NOT_LIVE, Allowance, Part, Side, ZonePlan, both_sides
+from railclear.gauge.plan import NOT_LIVE, Allowance, Part, Side, Unknown, ZonePlan, both_sides
 from railclear.geometry.arrays import Floats
+from railclear.messages import Message
 from railclear.model.gauge import SideName
 from railclear.model.notices import Notices
 from railclear.rulebooks.en15273.conditions import Conditions, curve_allowances, sway_inputs, sway_mm
@@ -36,17 +37,29 @@ class _System:
 
 def pantograph_zones(
     parameters: Parameters, track: Mapping[SideName, Conditions], notices: Notices
-) -> list[ZonePlan]:
+) -> tuple[list[ZonePlan], tuple[Unknown, ...]]:
     if parameters.wire_height_mm is None and parameters.voltage_kv is None:
         notices.assume("pantograph-not-checked")
-        return []
+        return [], ()
     system = _system(parameters, notices)
 
     def zone(name: str, electrical: bool) -> ZonePlan:
         sides = both_sides(lambda side: _side(parameters, system, track[side], electrical))
-        return ZonePlan(name, (Part(name, sides, kinds=NOT_LIVE),), required=True)
+        swept_mm = None if electrical else system.wire_mm
+        return ZonePlan(name, (Part(name, sides, kinds=NOT_LIVE),), required=True, wire_height_mm=swept_mm)
 
-    return [zone("pantograph", electrical=False), zone("pantograph-electrical", electrical=True)]
+    zones = [zone("pantograph", electrical=False), zone("pantograph-electrical", electrical=True)]
+    return zones, () if parameters.voltage_kv else _highest_voltage(parameters, system)
+
+
+def _highest_voltage(parameters: Parameters, assumed: _System) -> tuple[Unknown, ...]:
+    """Its distances are the greatest, so no voltage between need be tried."""
+    changes = {"voltage_kv": max(_ELECTRICAL_DISTANCES_MM), "uplift_mm": assumed.uplift_mm}
+    highest = _system(parameters.model_copy(update=changes), Notices())
+    more_mm = max(highest.static_mm - assumed.static_mm, highest.dynamic_mm - assumed.dynamic_mm)
+    # A corner moves both outwards and upwards, and the side widens with the height.
+    growth = {"pantograph-electrical": float(np.hypot(1.2 * more_mm, more_mm))}
+    return (Unknown(Message("voltage-assumed.en-rival"), changes, growth),) if more_mm else ()
 
 
 def _system(parameters: Parameters, notices: Notices) -> _System:

@@ -1,5 +1,7 @@
 """The minimum cross-section (2.1 to 2.4)."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
@@ -10,6 +12,7 @@ from railclear.gauge.plan import Allowance, Part, Side, ZonePlan, both_sides, pe
 from railclear.gauge.standard_gauge import PLAUSIBLE_VERTICAL_RADIUS_M
 from railclear.geometry.arrays import Floats
 from railclear.model.gauge import EYE_MM, SideName
+from railclear.model.kinds import ALL_KINDS
 from railclear.model.notices import Notices
 from railclear.rulebooks.norway import formulas, throw
 from railclear.rulebooks.norway.settings import Outline, Parameters
@@ -41,6 +44,10 @@ def limit_zone(outline: Outline, parameters: Parameters, sites: Sites, notices: 
         parts = [part("minimum cross-section", [*points[: corner + 1], *points[corner:]], corner + 1)]
     else:
         parts = [part("minimum cross-section", points)]
+    if outline.line == "new" and parameters.track_class != "open-line":
+        # 2.4 opens the step of new lines to platform edges and signalling only.
+        closed = part("minimum cross-section without the step", outline.points("open-line"))
+        parts.append(replace(closed, kinds=ALL_KINDS - {"platform", "equipment"}))
     if outline.keeps_top:
         kept = outline.points(parameters.track_class, outline.keeps_top)
         if parameters.reduced_throw or not _encloses(points, kept):

@@ -35,7 +35,7 @@ def overhead_zones(
     system_height = system_height_allowance(parameters.catenary, parameters.system_height_mm, sites, notices)
     profile_e = _profile_e(outline.profile_e.points, wire, system_height, parameters, sites, notices)
     return [
-        _zone("pantograph", "free profile", _side(outline.free_profile.points, wire)),
+        _zone("pantograph", "free profile", _side(outline.free_profile.points, wire), wire),
         _zone("pantograph-electrical", "profile E", profile_e),
     ]
 
@@ -68,8 +68,9 @@ def system_height_allowance(
     return Allowance("system height", "eq. 5.4, table 5.6", values, "height", {"speed_kmh": per_site(speed)})
 
 
-def _zone(name: str, title: str, side: Side) -> ZonePlan:
-    return ZonePlan(name, (Part(title, dict.fromkeys(SIDES, side), kinds=NOT_LIVE),), required=True)
+def _zone(name: str, title: str, side: Side, wire_height_mm: float | None = None) -> ZonePlan:
+    part = Part(title, dict.fromkeys(SIDES, side), kinds=NOT_LIVE)
+    return ZonePlan(name, (part,), required=True, wire_height_mm=wire_height_mm)
 
 
 def _side(points: Points, wire_height_mm: float) -> Side:

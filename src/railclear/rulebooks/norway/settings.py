@@ -76,6 +76,9 @@ class Parameters(Settings):
     slip_crossing: bool = optional(
         "track-fixed objects are the check rails of a slip's crossings: 60 mm high (2.5.2)", False
     )
+    shunting: Literal["both", "left", "right"] | None = optional(
+        "check the room for staff beside masts and other tall objects: both, left or right (3.1)"
+    )
     flangeway: Literal["plain", "timber-crossing"] | None = optional(
         "check the flangeways: plain or timber-crossing (2.5.1)"
     )

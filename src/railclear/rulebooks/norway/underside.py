@@ -4,7 +4,7 @@ import numpy as np
 
 from railclear.gauge.outlines import Points
 from railclear.gauge.plan import Allowance, Part, Side
-from railclear.gauge.standard_gauge import RUNNING_EDGE_MM, running_edge_allowance, track_gauge_mm
+from railclear.gauge.standard_gauge import RUNNING_EDGE_MM, flangeway_reach_mm, running_edge_allowance
 from railclear.geometry.arrays import Bools, Floats
 from railclear.model.gauge import SIDES
 from railclear.model.kinds import ALL_KINDS, Kind
@@ -21,7 +21,8 @@ _BELOW_OUTLINE_MM = -10.0
 def flangeway_width_mm(parameters: Parameters, sites: Sites, notices: Notices) -> Floats:
     if np.isnan(sites.here.track_gauge_mm).any():
         notices.assume("track-gauge-assumed.no")
-    return formulas.flangeway_mm(track_gauge_mm(sites), parameters.flangeway == "timber-crossing")
+    is_timber = parameters.flangeway == "timber-crossing"
+    return flangeway_reach_mm(sites, lambda gauge_mm: formulas.flangeway_mm(gauge_mm, is_timber))
 
 
 def raised_underside(

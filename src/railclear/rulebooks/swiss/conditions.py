@@ -74,8 +74,13 @@ class Conditions:
 def deficiency_mm(outline: Outline, parameters: Parameters, state: TrackState) -> Floats:
     """5.8."""
     depot = parameters.value == "depot"
-    ordinary = formulas.SHUNTING_DEFICIENCY_MM if depot else outline.governing.standard.deficiency_mm[0]
-    return running.deficiency_mm(state, formulas.DEFICIENCY_COEFFICIENT, ordinary)
+    unknown = formulas.SHUNTING_DEFICIENCY_MM if depot else _greatest_deficiency_mm(outline, parameters)
+    return running.deficiency_mm(state, formulas.DEFICIENCY_COEFFICIENT, unknown)
+
+
+def _greatest_deficiency_mm(outline: Outline, parameters: Parameters) -> float:
+    """That the chosen value covers. Its first column is the widest."""
+    return _chosen_table(outline.governing, parameters).deficiency_mm[0]
 
 
 def conditions(
@@ -155,13 +160,13 @@ def _refuse_beyond_range(
 
 
 def _list_assumptions(track: Conditions, sites: Sites, notices: Notices, speed_matters: bool) -> None:
-    traffic = track.outline.governing
     running.warn_of_low_deficiency(sites, formulas.DEFICIENCY_COEFFICIENT, notices)
     running.note_near_ends(sites, VEHICLE_REACH_M, notices)
     if track.parameters.value == "depot":
         notices.assume("depot-gauge-assumed.ch")
     elif speed_matters and sites.worst(running.deficiency_is_assumed, VEHICLE_REACH_M).any():
-        notices.assume("speed-assumed.ch-deficiency", deficiency_mm=traffic.standard.deficiency_mm[0])
+        greatest_mm = _greatest_deficiency_mm(track.outline, track.parameters)
+        notices.assume("speed-assumed.ch-deficiency", deficiency_mm=greatest_mm)
     if track.outline.transporters is None:
         return
     if running.lacks(sites, "vertical_curvature", VEHICLE_REACH_M):

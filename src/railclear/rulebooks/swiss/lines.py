@@ -104,6 +104,18 @@ def door_parts(track: Conditions) -> list[Part]:
     return _outline_parts("space for open doors", track, track.outline.vehicles, PERMANENT, door=True)
 
 
+def platform_door_parts(track: Conditions) -> list[Part]:
+    """Only in the lower area, beneath the doors, may an edge stand at the limit line (5.6.9, 6.11)."""
+    return [
+        replace(
+            replace(line, points=points).part("space for open doors", frozenset({"platform"}), door=True),
+            binds_platforms=True,
+        )
+        for line in table_lines(track, track.outline.vehicles)
+        if len(points := [point for point in line.points if "door" in point.corrections]) > 1
+    ]
+
+
 def window_lines(track: Conditions) -> list[TableLine]:
     """The stretch of the metre-gauge vehicles' limit line to which the window space is added."""
     low, high = formulas.WINDOW_HEIGHTS_MM

@@ -63,16 +63,25 @@ def electrification(track: Conditions, notices: Notices) -> tuple[list[Part], li
         notices.assume("pantograph-width-assumed.ch", height_mm=_width_height_mm(parameters, wire))
     if not overhead:
         notices.assume("overhead-line-not-checked.ch")
+    # 5.6.6: the wire has to be able to rise with the track.
+    lifts = sorted({0.0, parameters.lift_reserve_mm})
     return (
-        [pantograph_part(track, wire, electrical=False)],
-        [pantograph_part(track, wire, electrical=True)],
+        [pantograph_part(track, wire, electrical=False, lift_mm=each) for each in lifts],
+        [pantograph_part(track, wire, electrical=True, lift_mm=each) for each in lifts],
         [_overhead_line(track, wire)] if overhead else [],
     )
 
 
-def pantograph_part(track: Conditions, wire: Wire, electrical: bool) -> Part:
+def pantograph_part(track: Conditions, wire: Wire, electrical: bool, lift_mm: float = 0.0) -> Part:
     name = "pantograph space" if electrical else "pantograph space, mechanical"
-    return Part(name, dict.fromkeys(SIDES, _pantograph_side(track, wire, electrical)), kinds=NOT_LIVE)
+    side = _pantograph_side(track, wire, electrical)
+    if lift_mm:
+        name, side = f"{name}, track lifted", side.plus(_lift(lift_mm))
+    return Part(name, dict.fromkeys(SIDES, side), kinds=NOT_LIVE)
+
+
+def _lift(lift_mm: float) -> Allowance:
+    return Allowance("lift reserve hr", "5.6.6", lift_mm, "height")
 
 
 def _width_height_mm(parameters: Parameters, wire: Wire) -> float:
@@ -136,6 +145,7 @@ def _overhead_line(track: Conditions, wire: Wire) -> Part:
     shared = (
         Allowance("uplift", "A1.5", wire.uplift_mm * top, "height"),
         Allowance("overhead line hk", "5.5.10", height * top, "height"),
+        *([_lift(parameters.lift_reserve_mm).times(top)] if parameters.lift_reserve_mm else []),
         wire.distance(np.r_[1, np.cos(angles) / np.cos(half_step)]),
         wire.distance(np.r_[-1, np.sin(angles) / np.cos(half_step)], above=True),
     )

@@ -21,6 +21,8 @@ ESCAPE_PATH = Allowance("escape path", "5.5.6", formulas.ESCAPE_PATH_MM)
 SIMPLE_WALKWAY = Allowance("simple walkway", "5.5.5", formulas.SIMPLE_WALKWAY_MM)
 KEEP_ESCAPE_PATH: frozenset[Kind] = PERMANENT - {"step-over"}
 _FIXED_OBSTACLES: frozenset[Kind] = KEEP_ESCAPE_PATH - {"short", "isolated"}
+_WITHOUT_STEPS_MM = 300.0
+_OTHER_READING_KMH = (60.0, 80.0)
 _FOOT_HEIGHT_MM = 1000.0
 _FOOT_RELIEF_MM = 100.0
 _HIDDEN_CORNER_MM = 1000.0
@@ -68,6 +70,8 @@ def standing_heights_mm(parameters: Parameters, side: SideName, notices: Notices
     own = parameters.left_standing_height_mm if side == "left" else parameters.right_standing_height_mm
     given = parameters.standing_height_mm if own is None else own
     if given is not None:
+        if given > _WITHOUT_STEPS_MM:
+            notices.warn("steps-needed.ch")
         return max(given, 0.0), max(given, 0.0)
     notices.assume("standing-height-assumed.ch")
     return 0.0, formulas.HIGHEST_STANDING_MM
@@ -104,6 +108,8 @@ def walkway_width(track: Conditions, notices: Notices) -> Allowance:
     if unknown.any():
         notices.assume("speed-assumed.ch-walkway")
     speed = np.where(unknown, formulas.GREATEST_SPEED_KMH, track.speed_kmh)
+    if ((speed > _OTHER_READING_KMH[0]) & (speed <= _OTHER_READING_KMH[1])).any():
+        notices.assume("walkway-width-assumed.ch")
     return Allowance("walkway", "table 6-13", formulas.walkway_width_mm(speed), inputs={"speed_kmh": speed})
 
 
@@ -147,7 +153,7 @@ def walkways(track: Conditions, side: SideName, stand: Footing, notices: Notices
 
     def part(width: Allowance, kinds: frozenset[Kind]) -> Part:
         ring = Side(np.zeros((len(labels), 2)), (*shared, width.times(outer)), labels)
-        return Part(width.name, {side: ring}, upright=True, kinds=kinds)
+        return Part(width.name, {side: ring}, upright=True, kinds=kinds, is_walkway=True)
 
     return (
         part(walkway_width(track, notices), _FIXED_OBSTACLES),

@@ -9,9 +9,11 @@ from railclear.gauge import running
 from railclear.gauge.design import Sheet, topic
 from railclear.gauge.fields import optional
 from railclear.gauge.profile import Profile
+from railclear.geometry.frames import cant_angle
+from railclear.messages import Message
 from railclear.model.gauge import SIDES
 from railclear.rulebooks.en15273 import formulas
-from railclear.rulebooks.en15273.conditions import Conditions, conditions, curve_allowances
+from railclear.rulebooks.en15273.conditions import Conditions, conditions, curve_allowances, deficiency_mm
 from railclear.rulebooks.en15273.design.track import TRACK, TRACK_PARAMETERS, reviewed
 from railclear.rulebooks.en15273.formulas import OverthrowRule
 from railclear.track.cant import CANT_IN_METRES_BELOW
@@ -64,14 +66,33 @@ def track_spacing(
     spacing = sheet.result("spacing by the gauges", max(spacings), "eq. 7.1")
 
     speed = sites.worst(lambda state: state.speed_kmh, reach)[0]
-    minimum = next((value for above, value in _NEW_LINE_MINIMA_MM.items() if speed > above), None)
-    if new_line and minimum:
-        spacing = max(
-            spacing, sheet.result("level minimum for new lines", minimum, "table 7.1", speed_kmh=speed)
-        )
+    cant = max(outer_cant, float(sites.worst(running.cant_mm, reach)[0]))
+    along_plane = 1 / np.cos(cant_angle(cant, formulas.CANT_BASE_MM))
+    if new_line and (minimum := _new_line_minimum_mm(speed)):
+        sheet.result("level minimum for new lines", minimum, "table 7.1", speed_kmh=speed)
+        if cant:
+            minimum = sheet.step(
+                "the same along the running plane", minimum * along_plane, "geometry", cant_mm=cant
+            )
+        spacing = max(spacing, minimum)
     elif new_line and np.isnan(speed):
         sheet.notices.assume("speed-assumed.en-spacing")
+        if most := _new_line_minimum_mm(_greatest_speed_kmh(sites)) * along_plane:
+            sheet.rival = (float(most), Message("speed-missing.en-spacing", most_mm=float(most)))
     sheet.answer("least spacing", spacing, "chapter 7")
+
+
+def _new_line_minimum_mm(speed_kmh: float) -> float:
+    return next((value for above, value in _NEW_LINE_MINIMA_MM.items() if speed_kmh > above), 0)
+
+
+def _greatest_speed_kmh(sites: Sites) -> float:
+    """What the curve allows, with the stated cant deficiency or the greatest."""
+    here = sites.here
+    if not (curvature := float(running.curvature(here)[0])):
+        return np.inf
+    unbalanced_mm = float((running.cant_mm(here) + deficiency_mm(here))[0])
+    return float(np.sqrt(unbalanced_mm / (formulas.DEFICIENCY_COEFFICIENT * curvature)))
 
 
 def _cants_mm(sheet: Sheet, sites: Sites, reach_m: float, outer_cant_mm: float | None) -> tuple[float, float]:

@@ -12,7 +12,7 @@ from railclear.gauge.plan import Part, Side
 from railclear.gauge.profile import Profile
 from railclear.gauge.working import working
 from railclear.model.gauge import SIDES, SIGN, SideName
-from railclear.rulebooks.norway import formulas, review, throw
+from railclear.rulebooks.norway import formulas, review, shunting, throw
 from railclear.rulebooks.norway.limit import note_track_class, widening
 from railclear.rulebooks.norway.settings import Outline, Parameters
 from railclear.track.sites import Sites
@@ -49,13 +49,8 @@ def tilt_towards_mm(sites: Sites, side: SideName) -> float:
 def mast_distance(sheet: Sheet, profile: Profile, sites: Sites, side: SideName) -> None:
     """Level distance from the track centre to masts and other tall objects where there is shunting."""
     width = side_width(sheet, profile, sites, side, "minimum cross-section")
-    width += sheet.step("room for staff", 400, "3.1")
-    towards = tilt_towards_mm(sites, side)
-    if towards > 0:
-        lean = sheet.step("lean towards the mast, 2.3 h", 2.3 * towards, "eq. 5.5", cant_mm=towards)
-    else:
-        lean = sheet.step("lean away from the mast, -h", towards, "eq. 5.5", cant_mm=abs(towards))
-    sheet.answer("least distance", width + lean, "eq. 5.5")
+    width += sheet.allowance(shunting.ROOM_FOR_STAFF) + sheet.allowance(shunting.lean(sites, side))
+    sheet.answer("least distance", width, "eq. 5.5")
 
 
 @_cross_section_topic("3.2", track=("radius_m",))

@@ -1,6 +1,14 @@
 """The design rules of R RTE 20512, whose clause numbers these are."""
 
-from railclear.rulebooks.swiss.design import distances, fouling, platforms, spacing, structures, temporary
+from railclear.rulebooks.swiss.design import (
+    distances,
+    fouling,
+    layout,
+    platforms,
+    spacing,
+    structures,
+    temporary,
+)
 
 TOPICS = (
     distances.obstacle_distance,
@@ -9,6 +17,7 @@ TOPICS = (
     structures.overbridge,
     spacing.track_spacing,
     spacing.transition_overlap,
+    layout.walkway_layout,
     fouling.fouling_point,
     fouling.fouling_position,
     fouling.crossover,

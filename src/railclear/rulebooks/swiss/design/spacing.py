@@ -68,6 +68,7 @@ def track_spacing(
     if with_walkway:
         spacing += _walkway(sheet, [float(track.speed_kmh[0, 0]) for track, _ in tracks])
     else:
+        sheet.notices.assume("walkway-elsewhere.ch")
         touching = _touching_mm(*(_level_outline(*each) for each in tracks))
         spacing = max(spacing, sheet.result("limit lines touch at", touching, "6.7.2"))
         if any(track.curves[each].angle_rad.any() for track, each in tracks):

@@ -10,10 +10,12 @@ from railclear.gauge.design import Sheet, topic
 from railclear.gauge.fields import optional
 from railclear.gauge.profile import Profile, find_profile
 from railclear.geometry.arrays import Floats
+from railclear.geometry.frames import to_level
 from railclear.model.gauge import SideName
+from railclear.model.notices import Notices
 from railclear.rulebooks.swiss import formulas, lines
 from railclear.rulebooks.swiss.conditions import Conditions
-from railclear.rulebooks.swiss.design.track import RUNNING, track_at_any_speed
+from railclear.rulebooks.swiss.design.track import RUNNING, track_at_any_speed, track_of
 from railclear.track.sites import Sites
 
 _ONE_WEEK_MM = 30.0
@@ -88,6 +90,8 @@ def temporary_works(
             profile=profile.name,
         )
     low, high, unwarned, warn_above = _look_up(sheet, table, track, sites, side)
+    if _is_beyond_table(track, sites, side) and (line := _limit_line_mm(profile, sites, side)) > high:
+        high = sheet.step("limit line, special value, from the rail", line, "6.14.2, 6.3")
     added = sheet.allowance(lines.curve_widening(track, side))
     if one_week:
         added += sheet.step("a week at most", -_ONE_WEEK_MM, table.clause)
@@ -96,6 +100,7 @@ def temporary_works(
 
     reference = table.reference_height_mm - low * np.tan(track.curves[side].angle_rad.item())
     if table is _EBV_B:
+        sheet.notices.assume("transporter-height-assumed.ch-temporary")
         correction = formulas.vertical_curve_mm(track.vertical_curvature)
         reference -= sheet.step("vertical curve f", correction, "table 6-9")
     reference = sheet.result(
@@ -113,6 +118,24 @@ def temporary_works(
     sheet.finding("warning device needed", warned, "6.14.4", distance_mm=distance)
     if warned:
         _warning_distance(sheet, track.speed_kmh.item())
+
+
+def _is_beyond_table(track: Conditions, sites: Sites, side: SideName) -> bool:
+    """The tables read as if the cant equalled the deficiency. With less cant they may lie inside the limit line."""
+    is_inside = track.curves[side].inside_curvature.any() and not track.curves[side].outside_curvature.any()
+    if is_inside and sites.worst(running.deficiency_is_assumed, formulas.VEHICLE_REACH_M).any():
+        return False
+    return bool(track.deficiency_mm.item() > abs(sites.here.tilt_mm.item()))
+
+
+def _limit_line_mm(profile: Profile, sites: Sites, side: SideName) -> float:
+    """The level distance from the nearer rail to its farthest corner, without the curve widening."""
+    track = track_of(profile, sites, Notices(), value="special")
+    angle = track.curves[side].angle_rad.item()
+    corners = [each.unwidened().points_mm(1) for each in lines.table_lines(track, track.outline.governing)]
+    return float(
+        to_level(np.hstack(corners), angle)[..., 0].max() - formulas.CANT_BASE_MM / 2 * np.cos(angle)
+    )
 
 
 def _look_up(sheet: Sheet, table: _Table, track: Conditions, sites: Sites, side: SideName) -> Floats:
