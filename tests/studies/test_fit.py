@@ -35,6 +35,24 @@ def test_one_section_without_chainage_gets_its_least_move_and_a_stated_run_in(ra
     assert "run-in-unsurveyed" in codes(ran.json["warnings"])
 
 
+@pytest.mark.parametrize(("floor_mm", "status", "lift_mm"), [(-550, 1, -200), (-700, 0, -300)])
+def test_a_surveyed_invert_stops_the_lowering_and_is_named(
+    railclear_cli, tmp_path, floor_mm, status, lift_mm
+):
+    layers = {"rock": [[(-1400, floor_mm), (1400, floor_mm)]], "ballast": [[(-1400, -180), (1400, -180)]]}
+    survey = write_dxf(tmp_path / "a.dxf", [portal(-2500, 2500, 3700, -800)], layers)
+    ran = railclear_cli(
+        "fit",
+        survey,
+        "--profile",
+        box_profile(tmp_path),
+        "--radius inf --origin 0,0 --margin 0 --max-lower 500 --json",
+    )
+    assert (ran.status, ran.json["sections"][0]["lift_mm"]) == (status, pytest.approx(lift_mm, abs=0.3))
+    named = [each["params"]["layer"] for each in ran.json["warnings"] if each["code"] == "invert-in-the-way"]
+    assert named == ["rock"] * status
+
+
 def test_a_move_that_needs_all_of_the_limits_is_found(railclear_cli, tmp_path):
     tunnel = box_tunnel(tmp_path, dict.fromkeys((0, 10, 20), around_box(left=-30, right=70, top=-45)))
     ran = railclear_cli("fit", *tunnel, "--margin 20 --max-slew 50 --max-lower 65 --max-lift 0 --json")

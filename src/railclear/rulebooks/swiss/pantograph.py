@@ -64,6 +64,8 @@ def electrification(track: Conditions, notices: Notices) -> tuple[list[Part], li
     if not overhead:
         notices.assume("overhead-line-not-checked.ch")
     # 5.6.6: the wire has to be able to rise with the track.
+    if parameters.lift_reserve_mm:
+        notices.assume("lift-reserve-assumed.ch")
     lifts = sorted({0.0, parameters.lift_reserve_mm})
     return (
         [pantograph_part(track, wire, electrical=False, lift_mm=each) for each in lifts],

@@ -193,6 +193,11 @@ def _explain(search: Search, proposal: Proposal, notices: Notices) -> None:
         notices.warn("speed-wanted")
     for result in proposal.results.values():
         warn_of_rivals(result, search.options.margin_mm, notices)
+    for site, (status, _) in zip(search.sites, proposal.verdicts, strict=True):
+        invert = site.movable.invert
+        if invert and invert.lowering_mm < search.options.max_lower_mm and not passes(status):
+            lowering_mm = round(invert.lowering_mm)
+            notices.warn("invert-in-the-way", Scope(site.id), layer=invert.layer, lowering_mm=lowering_mm)
     if not proposal.moves_mm.any():
         return
     notices.extend(search.study.news_in(proposal.notices, Message("fit:after-move")))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,14 @@ from railclear.model.section import Section
 _WITH_THE_TRACK = [KINDS.index("wire"), KINDS.index("track-fixed")]
 _FASTENINGS_MM = 200.0
 _SLEEPER_TOP_MM, _ROUGHNESS_MM, _NOISE_MM = -150.0, 50.0, 10.0
+_TRACK_DEPTH_MM = 350.0
+"""About that of rail and sleeper."""
+
+
+class Invert(NamedTuple):
+    layer: str
+    lowering_mm: float
+    """That which sets the sleepers on it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +66,25 @@ class Movable:
     def structure(self) -> Sorted:
         """What the move has to get past."""
         return replace(self.going, above_bed=self.staying, bed=self.staying[:0], rails=self.staying[:0])
+
+    @property
+    def invert(self) -> Invert | None:
+        """The highest layer that lies wholly beneath the sleepers, and so is no bed that moves with them."""
+        left, right = (
+            min(self.view.rail_centres_mm) - _FASTENINGS_MM,
+            max(self.view.rail_centres_mm) + _FASTENINGS_MM,
+        )
+        bed = self.going.bed.split((1, 0), left, right)
+        bed = bed[(left <= bed.midpoints[:, 0]) & (bed.midpoints[:, 0] <= right)]
+        depths = {
+            layer: -float(bed.segments[bed.layers == layer, :, 1].max()) for layer in np.unique(bed.layers)
+        }
+        found = [
+            Invert(self.going.layer_names[layer], depth_mm - _TRACK_DEPTH_MM)
+            for layer, depth_mm in depths.items()
+            if depth_mm > _TRACK_DEPTH_MM + _ROUGHNESS_MM
+        ]
+        return min(found, key=lambda each: each.lowering_mm, default=None)
 
     def slew_range_mm(self, most_mm: float, min_spacing_mm: float | None) -> tuple[float, float]:
         """Towards a neighbour, a slew stops at the least spacing and before the two gauges meet."""

@@ -136,7 +136,8 @@ def sites_of(study: Study, track: Track, options: FitOptions, progress: Progress
         if before.id in placed and before.tracks:
             movable = Movable.of(placed[before.id], before, track.name)
             left, right = movable.slew_range_mm(options.max_slew_mm, options.min_spacing_mm)
-            low, high = np.array([left, -options.max_lower_mm]), np.array([right, options.max_lift_mm])
+            lower_mm = min(options.max_lower_mm, invert.lowering_mm if (invert := movable.invert) else np.inf)
+            low, high = np.array([left, -lower_mm]), np.array([right, options.max_lift_mm])
             room = Room(movable, low, high, options.margin_mm)
             rivals = [_movable_rival(study, track, movable, each) for each in movable.placed.section.rivals]
             sites.append(Site(movable, room, options.margin_mm, rivals))
