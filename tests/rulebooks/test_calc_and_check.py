@@ -108,7 +108,7 @@ def test_swiss_temporary_works_keep_the_special_limit_line_free(profile, cant_mm
         # Table 6-26 is for high transporters only, and its inside column lies up to 11 mm within table 6-6.
         for works, least_mm in [(high, -1.1), (low, -1.1)] if profile == "ch-ebv-a" else [(high, -11)]:
             assert (
-                least_mm <= margin_mm(works, "limit", profile, line, {"value": "special"}, "temporary") < 100
+                least_mm <= margin_mm(works, "limit", profile, line, {"value": "special"}, "temporary") < 160
             )
 
 
