@@ -1,35 +1,24 @@
-"""An operator's own outlines, with no allowance but an optional curve widening."""
+"""An operator's own outlines, with no allowance but the widening that their file gives."""
 
-from typing import Self
+import numpy as np
 
-from pydantic import Field, model_validator
-
-from railclear.errors import InputError
-from railclear.gauge.outlines import AreaOutline, admitted_kinds, off_axis, outline_parts
+from railclear.gauge.outlines import admitted_kinds, off_axis, outline_parts
 from railclear.gauge.plan import Allowance, Plan, ZonePlan, per_site
 from railclear.gauge.rulebook import Rulebook
-from railclear.gauge.running import note_near_ends, refuse_outside, refuse_tight_radius
+from railclear.gauge.running import (
+    cant_towards,
+    note_near_ends,
+    radius_m,
+    refuse_outside,
+    refuse_tight_radius,
+)
 from railclear.geometry.arrays import Floats
 from railclear.messages import Message
 from railclear.model.document import Settings
 from railclear.model.gauge import SIGN, SideName
 from railclear.model.notices import Notices
+from railclear.rulebooks.fixed.settings import Outline
 from railclear.track.sites import Sites
-
-
-class Outline(Settings):
-    cant_base_mm: float = Field(ge=500, le=2000)
-    least_radius_m: float = Field(gt=0)
-    inside_widening_mm_m: float = Field(ge=0)
-    outside_widening_mm_m: float = Field(ge=0)
-    vehicle_length_m: float = Field(ge=0)
-    zones: dict[str, AreaOutline]
-
-    @model_validator(mode="after")
-    def _has_limit(self) -> Self:
-        if "limit" not in self.zones or self.zones["limit"].areas:
-            raise InputError.of("key-invalid.fixed-limit")
-        return self
 
 
 class Parameters(Settings):
@@ -43,13 +32,15 @@ def plan(outline: Outline, parameters: Parameters, sites: Sites, notices: Notice
     refuse_outside(sites, "cant", abs(sites.here.tilt_mm), (0, outline.cant_base_mm / 5), rule)
 
     def widening(side: SideName, reference_mm: Floats) -> tuple[Allowance, ...]:
-        value = sites.worst(
-            lambda state: (outline.inside_widening_mm_m * SIGN[side] * state.curvature).clip(
-                min=-outline.outside_widening_mm_m * SIGN[side] * state.curvature
-            ),
-            outline.vehicle_length_m,
-        )
-        return (Allowance("curve widening", "profile file", per_site(value) * off_axis(reference_mm)),)
+        reach = outline.vehicle_length_m
+        curve = sites.worst(lambda state: _curve_widening_mm(outline, SIGN[side] * state.curvature), reach)
+        allowances = [Allowance("curve widening", "profile file", per_site(curve))]
+        if outline.cant_widening or outline.cant_lean:
+            cant = per_site(sites.worst(lambda state: cant_towards(state, side), reach))
+            lean = outline.cant_lean * np.maximum(reference_mm[:, 1], 0) / outline.cant_base_mm
+            value = cant * (outline.cant_widening + lean)
+            allowances.append(Allowance("cant widening", "profile file", value, inputs={"cant_mm": cant}))
+        return tuple(each.times(off_axis(reference_mm)) for each in allowances)
 
     parts = {name: outline_parts(name, zone, widening) for name, zone in outline.zones.items()}
     limit = parts.pop("limit")
@@ -59,6 +50,16 @@ def plan(outline: Outline, parameters: Parameters, sites: Sites, notices: Notice
         for name, own in parts.items()
     ]
     return Plan((ZonePlan("limit", tuple(limit)), *others))
+
+
+def _curve_widening_mm(outline: Outline, curvature: Floats) -> Floats:
+    """The curvature is positive where the side is the inside. A table's widest radius holds for any wider curve."""
+    value = np.maximum(outline.inside_widening_mm_m * curvature, -outline.outside_widening_mm_m * curvature)
+    if outline.widening is None:
+        return value
+    radii, *columns = np.array(sorted(outline.widening)).T
+    inside, outside = (np.interp(radius_m(curvature), radii, column) for column in columns)
+    return value + np.select([curvature > 0, curvature < 0], [inside, outside])
 
 
 RULEBOOK = Rulebook(
