@@ -46,7 +46,7 @@ def test_a_surveyed_invert_stops_the_lowering_and_is_named(
         survey,
         "--profile",
         box_profile(tmp_path),
-        "--radius inf --origin 0,0 --margin 0 --max-lower 500 --json",
+        "--radius inf --origin 0,0 --margin 0 --max-lower 500 --track-depth 350 --min-ballast 0 --json",
     )
     assert (ran.status, ran.json["sections"][0]["lift_mm"]) == (status, pytest.approx(lift_mm, abs=0.3))
     named = [each["params"]["layer"] for each in ran.json["warnings"] if each["code"] == "invert-in-the-way"]
@@ -322,7 +322,8 @@ def test_a_walkway_is_not_lowered_into_its_floor(tmp_path):
 
     def fitted(floor_mm):
         walls = [(-1200, floor_mm), *portal(-3500, 3500, top - 80, floor_mm), (1200, floor_mm)]
-        return railclear.fit(write_dxf(tmp_path / "a.dxf", [walls]), "ch-ebv-a", **track)
+        paving = [(-1200, 0), (1200, 0)]
+        return railclear.fit(write_dxf(tmp_path / "a.dxf", [walls, paving]), "ch-ebv-a", **track)
 
     assert (fitted(0).feasible, fitted(0).sections[0].lift_mm) == (True, pytest.approx(-80, abs=0.2))
     assert not fitted(55).feasible
@@ -341,3 +342,79 @@ def test_a_girder_beside_the_rails_is_not_lowered_with_the_track(
     girder = [(-2000, -200), (1000, -200), (1000, top_mm), (1300, top_mm), (1300, -200), (2000, -200)]
     tunnel = box_tunnel(tmp_path, {100: [*girder, *around_box(top=-120)[::-1]]})
     assert railclear_cli("fit", *tunnel, "--max-lower 200").status == exit_status
+
+
+def test_a_girder_stays_where_no_bed_is_surveyed(railclear_cli, tmp_path):
+    survey = write_dxf(tmp_path / "a.dxf", [around_box(top=-120), [(1000, 5), (1300, 5)]])
+    ran = railclear_cli("fit", survey, "--profile", box_profile(tmp_path), "--radius inf --max-lower 200")
+    assert ran.status == 1
+
+
+@pytest.mark.parametrize(
+    ("flags", "lift_mm"),
+    [
+        ("", -50),
+        ("--min-ballast 300", 0),
+        ("--track-depth 350 --min-ballast 170", -120),
+        ("--invert none", -120),
+    ],
+)
+def test_a_lowering_leaves_the_least_ballast_over_the_invert(railclear_cli, tmp_path, flags, lift_mm):
+    ballast, rock = [(-2000, -180), (2000, -180)], [(-2000, -700), (1200, -700), (1200, -650), (2000, -650)]
+    survey = write_dxf(tmp_path / "a.dxf", [around_box(top=-120), ballast, rock])
+    ran = railclear_cli(
+        "fit", survey, "--profile", box_profile(tmp_path), "--radius inf --max-lower 200 --json", flags
+    )
+    (section,) = ran.json["sections"]
+    is_stopped = lift_mm > -120
+    assert (ran.status, section["lift_mm"]) == (is_stopped, pytest.approx(lift_mm, abs=0.2))
+    assert (
+        (section["cause"] == "invert") == ("invert-in-the-way" in codes(ran.json["warnings"])) == is_stopped
+    )
+
+
+def test_an_invert_is_named_by_the_neighbour_that_it_stops_and_a_ditch_is_none(railclear_cli, tmp_path):
+    def tunnel(floor):
+        return box_tunnel(tmp_path, {0: [*floor, *around_box()[::-1]], 5: around_box(top=-80)})
+
+    ran = railclear_cli("fit", *tunnel([(-2000, -620), (2000, -620)]), "--json")
+    first, second = ran.json["sections"]
+    assert (ran.status, second["cause"]) == (1, "invert")
+    assert [each["section"] for each in ran.json["warnings"] if each["code"] == "invert-in-the-way"] == [
+        first["id"]
+    ]
+    ditch = [(-2000, -180), (1100, -180), (1200, -600), (2000, -600)]
+    assert railclear_cli("fit", *tunnel(ditch)).status == 0
+    assert railclear_cli("fit", *tunnel(ditch), "--invert rock").status == 2
+
+
+def test_two_tracks_move_together(railclear_cli, tmp_path):
+    """Alone, the left one could not slew towards its neighbour, and the right one would stay under the roof."""
+    job = two_tracks(tmp_path, [(-1450, -200), (-1450, 3970), (6000, 3970), (6000, -200)])
+    assert railclear_cli("fit", job).status == 1
+    for names in ("up,down", "down,up"):
+        ran = railclear_cli("fit", job, "--json --tracks", names)
+        (section,) = ran.json["sections"]
+        assert (ran.status, ran.json["tracks"]) == (0, names.split(","))
+        assert move(section) == pytest.approx((50, -30), abs=0.2)
+    assert railclear_cli("fit", job, "--tracks up,down --track up").status == 2
+
+
+def test_tracks_that_move_together_keep_their_own_cant_and_line(railclear_cli, tmp_path):
+    """The structure moved the other way must give a plain check the same margin."""
+
+    def job(slew_mm=0, lift_mm=0):
+        walls = np.array(portal(-2300, 6900, 4800, foot=-400)) - (slew_mm, lift_mm)
+        write_lines(tmp_path / "b.csv", dict.fromkeys((100, 106), walls))
+        track = (
+            '[[tracks]]\nname = "{}"\nprofiles = ["en-gc"]\nradius_m = 900\nspeed_kmh = 70\ncant_mm = {}\n'
+        )
+        text = 'format = 1\n[survey]\nfiles = "b.csv"\n' + track.format("a", 20) + track.format("b", 110)
+        (tmp_path / "job.toml").write_text(text + "offset_mm = [4300, 30]\n")
+        return tmp_path / "job.toml", "--join-points --json"
+
+    ran = railclear_cli("fit", *job(), "--tracks a,b --margin 10 --max-lower 200")
+    section = ran.json["sections"][0]
+    assert (ran.status, section["margin_before_mm"] < -50) == (0, True)
+    zones = railclear_cli("check", *job(*move(section))).json["sections"][0]["results"]
+    assert min(each["margin_mm"] for each in zones if each["required"]) == pytest.approx(10, abs=0.3)

@@ -1,5 +1,7 @@
 """Studies of a scan answer for all its points, not for those that the first gauge kept."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
@@ -8,13 +10,14 @@ from scans import Alignment, Scan, lining
 from railclear.job.api import prepare_from_keywords
 from railclear.job.prepare import prepare
 from railclear.job.run import run
-from railclear.model.settings.studies import FitOptions, SpaceOptions, SpeedOptions, Wanted
+from railclear.model.settings.studies import FitOptions, SpaceOptions, SpeedOptions, Wanted, WireOptions
 from railclear.report.study_files import files_of
 from railclear.studies.fit.answer import fit_track
 from railclear.studies.passing import passing_profiles
 from railclear.studies.space import free_space
 from railclear.studies.speed import highest_speeds
 from railclear.studies.study import least_margin
+from railclear.studies.wire.answer import wire_heights, with_wire
 
 
 def study_of(scan, path):
@@ -85,3 +88,12 @@ def test_each_track_of_a_scan_is_studied_on_its_own_slices(tmp_path):
     assert highest_speeds(study, SpeedOptions(max_speed_kmh=120)).speed_kmh == 120
     assert free_space(study, SpaceOptions(track="B")).status == "clear"
     assert fit_track(study, FitOptions(track="B")).feasible
+
+
+def test_the_highest_wire_of_a_scan_holds_for_all_its_points(tmp_path):
+    scan = Scan(tmp_path, Alignment([(300, 0, 0)], start_m=0, grades=(0, 0)))
+    path = scan.write(lining(148, 152, 4400, 1800), [[150.5, 300, 5500.5, 1], [150.6, 303, 5600, 1]])
+    prepared = prepare_from_keywords(path, "en-gc", {"voltage_kv": 3}, {"track_data": scan.track})
+    study = run(replace(prepared, setup=with_wire(prepared.setup)))
+    answer = wire_heights(study, WireOptions(), stated=prepared.setup)
+    assert answer.highest_wire_mm == pytest.approx(5500 - 350, abs=1)

@@ -18,7 +18,7 @@ from railclear.cli.console import GuardedStream
 from railclear.errors import InputError
 from railclear.messages import Message, Voice, say, speaking
 
-_STUDIES = ("fit", "speed", "passes", "cut", "space", "compare")
+_STUDIES = ("fit", "speed", "passes", "cut", "space", "wire", "compare")
 COMMANDS = (
     "demo",
     "check",

@@ -1,6 +1,8 @@
-"""The commands that study a check: `fit`, `speed`, `passes`, `cut`, `space` and `compare`."""
+"""The commands that study a check: `fit`, `speed`, `passes`, `cut`, `space`, `wire` and `compare`."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +15,7 @@ from railclear.errors import InputError, SettingError
 from railclear.files import real_path
 
 if TYPE_CHECKING:
+    from railclear.check.setup import Setup
     from railclear.studies.study import Answer
 
 
@@ -90,6 +93,21 @@ def space(**arguments: Any) -> int:
     return _answer(free_space, "space", **arguments)
 
 
+@_study("wire", "Find the highest and lowest possible contact wire.", "wire")
+def wire(**arguments: Any) -> int:
+    """Give the highest and the lowest contact wire that pass, and the lowering that a chosen height needs.
+
+    \b
+      railclear wire tunnel.toml --set voltage_kv=3 --set pantograph_head_mm=1600 --set wire_height_mm=5350
+
+    Exit status 1 says that the chosen height does not pass on the track as it lies. With none chosen, it says that no
+    height does.
+    """
+    from railclear.studies.wire.answer import wire_heights, with_wire
+
+    return _answer(wire_heights, "wire", staging=with_wire, **arguments)
+
+
 @command_of("compare", "List what has changed between two checks.", "compare output")
 @click.argument("old_file", metavar="OLD.json", type=click.Path(path_type=Path))
 @click.argument("new_file", metavar="NEW.json", type=click.Path(path_type=Path))
@@ -131,16 +149,28 @@ def _options(table: str, arguments: dict[str, Given]) -> Any:
 
 
 def _answer(
-    question: Callable[..., "Answer"], table: str, inputs: Sequence[Path], as_json: bool, **arguments: Given
+    question: Callable[..., "Answer"],
+    table: str,
+    inputs: Sequence[Path],
+    as_json: bool,
+    staging: Callable[..., "Setup"] | None = None,
+    **arguments: Given,
 ) -> int:
+    """`staging` completes the setup for a first check, and then by the answer for the check that is reported."""
     from railclear.job.prepare import prepare
     from railclear.job.run import run, write_outcome
 
     options = _options(table, arguments)
     with progress_bar() as progress:
         prepared = prepare(inputs, arguments, progress, working_for_reports_only=True)
+        stated = prepared.setup
+        if staging is not None:
+            prepared, question = replace(prepared, setup=staging(stated)), partial(question, stated=stated)
         outcome = run(prepared, progress)
         answer = question(outcome, options, progress)
+        if staging is not None and prepared.setup is not stated and prepared.job.output.folder is not None:
+            prepared = replace(prepared, setup=staging(stated, answer))
+            outcome = run(prepared, progress)
         written = write_outcome(outcome, prepared, progress, answer)
     if prepared.delivery.sections or prepared.clouds or as_json:
         _show(answer, as_json)

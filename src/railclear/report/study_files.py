@@ -22,6 +22,7 @@ from railclear.studies.passing import Passes, ProfileVerdict
 from railclear.studies.space import Space
 from railclear.studies.speed import Speeds, SpeedSection
 from railclear.studies.study import Answer
+from railclear.studies.wire.document import Wire, WireSection
 
 Files = dict[str, Callable[[Path], object]]
 _SCHEDULE = (
@@ -60,6 +61,8 @@ def files_of(answer: Answer) -> Files:
                 files[f"{name}.png"] = partial(_write_plot, schedule_plot(answer), title)
         case Speeds():
             files["speed.csv"] = _csv(SpeedSection, answer.sections)
+        case Wire():
+            files["wire.csv"] = _csv(WireSection, answer.sections)
         case Passes():
             files["passes.csv"] = _csv(ProfileVerdict, answer.profiles)
         case Cut():

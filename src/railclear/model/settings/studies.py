@@ -16,7 +16,24 @@ class Wanted(Settings):
     margin_mm: float = STUDY("--margin", "The margin wanted in every section.", 0.0, ge=0, le=1000)
 
 
-class FitOptions(Wanted):
+class InvertOptions(Wanted):
+    invert_layers: list[str] = STUDY(
+        "--invert",
+        "Layers of the fixed invert, which a lowering does not take along; 'none' if it is cut away.",
+        [],
+        unset="what lies under the sleepers",
+        metavar="LAYERS",
+        form="patterns",
+    )
+    track_depth_mm: float = STUDY(
+        "--track-depth", "From the top of the rails to the underside of the sleepers.", 400.0, ge=100, le=1500
+    )
+    min_ballast_mm: float = STUDY(
+        "--min-ballast", "The least depth of ballast between sleepers and invert.", 200.0, ge=0, le=2000
+    )
+
+
+class FitOptions(InvertOptions):
     max_slew_mm: float = STUDY("--max-slew", "The greatest slew, to either side.", 100.0, ge=0, le=1000)
     max_lower_mm: float = STUDY("--max-lower", "The greatest lowering.", 100.0, ge=0, le=1000)
     max_lift_mm: float = STUDY("--max-lift", "The greatest lift.", 50.0, ge=0, le=1000)
@@ -42,6 +59,9 @@ class FitOptions(Wanted):
     track: str | None = STUDY(
         "--track", "The track to move.", unset="the first that falls short", coerce_numbers_to_str=True
     )
+    tracks: list[str] = STUDY(
+        "--tracks", "Several tracks, which all get the same move.", [], metavar="NAMES", form="patterns"
+    )
     min_spacing_mm: float | None = STUDY(
         "--min-spacing", "The least distance to another track's centre.", unset="as it is", ge=1000, le=20_000
     )
@@ -51,6 +71,10 @@ class SpeedOptions(Wanted):
     max_speed_kmh: float | None = STUDY(
         "--max-speed", "The speed to search down from.", unset="the line speed", ge=1, le=600
     )
+
+
+class WireOptions(InvertOptions):
+    """Voltage, head and a chosen height are parameters of the profile."""
 
 
 class SpaceOptions(Wanted):

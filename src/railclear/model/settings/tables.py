@@ -30,6 +30,7 @@ TABLES: dict[str, type[Settings]] = JOB_TABLES | {
     "fit": studies.FitOptions,
     "speed": studies.SpeedOptions,
     "space": studies.SpaceOptions,
+    "wire": studies.WireOptions,
     "compare": studies.CompareOptions,
 }
 """Arguments are grouped by these names. Those of "gauge" and "track" hold for each of a job's tracks."""

@@ -12,6 +12,7 @@ from railclear.report.content import wording
 from railclear.report.content.blocks import Grid, figure_columns
 from railclear.report.content.fit_chapter import fit_chapter
 from railclear.report.content.study_wording import chapter, incomplete_text, known_points, plot_along
+from railclear.report.content.wire_chapter import wire_chapter
 from railclear.report.content.wording import chainage_text, depth_text, figure_text, margin_text
 from railclear.studies.compare.changes import ORDER, Comparison
 from railclear.studies.cut import Cut
@@ -20,6 +21,7 @@ from railclear.studies.passing import Passes
 from railclear.studies.space import Space
 from railclear.studies.speed import Speeds, SpeedSection
 from railclear.studies.study import Answer
+from railclear.studies.wire.document import Wire
 
 
 @singledispatch
@@ -29,6 +31,7 @@ def chapter_of(answer: Answer) -> Chapter:
 
 
 chapter_of.register(Fit, fit_chapter)
+chapter_of.register(Wire, wire_chapter)
 
 
 @chapter_of.register

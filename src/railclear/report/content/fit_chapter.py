@@ -87,11 +87,18 @@ def _moves_text(answer: Fit) -> str:
     slews, lifts = [each.slew_mm for each in places], [each.lift_mm for each in places]
     most = {"left": -min(slews), "right": max(slews), "down": -min(lifts), "up": max(lifts)}
     moves = [say(f"report:fit-move.{way}", size_mm=size) for way, size in most.items() if size > 0]
+    names = answer.tracks or [answer.track]
     if not points:
-        return say("report:fit-moves", track=answer.track, moves=moves)
+        return say("report:fit-moves", tracks=names, count=len(names), moves=moves)
     moving = [pair for pair in pairwise(points) if any(each.slew_mm or each.lift_mm for each in pair)]
     length_m = sum(abs(other.chainage_m - one.chainage_m) for one, other in moving)
     start, end = chainage_text(points[0].chainage_m), chainage_text(points[-1].chainage_m)
     return say(
-        "report:fit-moves-over", track=answer.track, moves=moves, length_m=length_m, start=start, end=end
+        "report:fit-moves-over",
+        tracks=names,
+        count=len(names),
+        moves=moves,
+        length_m=length_m,
+        start=start,
+        end=end,
     )

@@ -17,23 +17,27 @@ from railclear.studies.changed_line import moved_line
 from railclear.studies.fit.document import Cause, Fit, FitSection, SchedulePoint
 from railclear.studies.fit.schedule import STEP_M, Span
 from railclear.studies.fit.search import Proposal, Search
-from railclear.studies.fit.sites import Site, sites_of
+from railclear.studies.fit.sites import Site, sites_of, tell_of_inverts, warn_of_invert
 from railclear.studies.study import Study, least_margin, status_of, warn_of_rivals
 from railclear.track.listing import list_line
 
 _FAR_M = 500.0
+_SIDE_BY_SIDE = 0.05
 _MOST_READINGS, _SPARE_MM = 4, 0.3
 _LIMITS = ("max_slew_mm", "max_lower_mm", "max_lift_mm", "slew_radius_m", "lift_radius_m")
 
 
 def fit_track(study: Study, options: FitOptions, progress: Progress = silent) -> Fit:
-    notices, track = study.notices(), _track_to_move(study, options)
-    _list_defaults(study, options, notices)
-    sites = sites_of(study, track, options, progress)
+    notices, tracks = study.notices(), _tracks_to_move(study, options)
+    track = tracks[0]
+    _list_defaults(study, tracks, options, notices)
+    sites = sites_of(study, tracks, options, progress)
+    _refuse_other_ways(sites)
+    tell_of_inverts(study, sites, options, notices)
     sections = {each.id: _unmoved(each, options) for each in study.results.sections}
     in_the_way, schedule, axis = [], [], None
     if sites:
-        search = Search(study, track, sites, options, _holds(track, sites, options, notices))
+        search = Search(study, tracks, sites, options, _holds(track, sites, options, notices))
         proposal = _confirmed(search, progress)
         sections |= {site.id: _section(search, proposal, index) for index, site in enumerate(sites)}
         for each in study.of_track(track.name):
@@ -43,6 +47,9 @@ def fit_track(study: Study, options: FitOptions, progress: Progress = silent) ->
         in_the_way = proposal.in_the_way
         schedule = _points(search, proposal) if search.located else []
         _explain(search, proposal, notices)
+        for site in sites:
+            if sections[site.id].cause == "invert":
+                warn_of_invert(_stopped_by(search, site) or site, options, notices)
         if search.located and track.line.axis and schedule:
             line = search.bent(track, proposal.schedule).line
             axis = list_line(moved_line(track.line, line, proposal.schedule.at))
@@ -52,6 +59,7 @@ def fit_track(study: Study, options: FitOptions, progress: Progress = silent) ->
         status=status,
         options=options,
         track=track.name,
+        tracks=[each.name for each in tracks],
         feasible=passes(status),
         sections=list(sections.values()),
         in_the_way=in_the_way if status == "encroaches" else [],
@@ -80,19 +88,53 @@ def _confirmed(search: Search, progress: Progress) -> Proposal:
                 sites[index], is_short = replace(site, wanted_mm=max(wanted_mm, sites[index].wanted_mm)), True
         if not is_short or not rounds_left:
             break
-        proposal = Search(search.study, search.track, list(sites), search.options, search.holds).run(progress)
+        proposal = Search(search.study, search.tracks, list(sites), search.options, search.holds).run(
+            progress
+        )
     return confirmed
 
 
-def _track_to_move(study: Study, options: FitOptions) -> Track:
-    """The one that is named, else the first that falls short."""
+def _tracks_to_move(study: Study, options: FitOptions) -> list[Track]:
+    """Those that are named, else the first that falls short."""
+    if options.track is not None and options.tracks:
+        raise InputError.of("usage.track-and-tracks")
     if options.track is not None:
-        return study.track_named(options.track)
+        return [study.track_named(options.track)]
+    if options.tracks:
+        known = {each.name for each in study.setup.base.tracks}
+        names = [
+            name.strip() for each in options.tracks for name in ([each] if each in known else each.split(","))
+        ]
+        tracks = [study.track_named(name) for name in dict.fromkeys(names)]
+        if tracks[1:] and any(each.only_track for each in study.sections.values()):
+            raise InputError.of("tracks-apart.scan")
+        return tracks
     for track in study.setup.base.tracks:
         statuses = [status_of(each, options.margin_mm, track.name) for each in study.of_track(track.name)]
         if overall(statuses) == "encroaches":
-            return track
-    return study.setup.base.tracks[0]
+            return [track]
+    return [study.setup.base.tracks[0]]
+
+
+def _refuse_other_ways(sites: list[Site]) -> None:
+    """One schedule suits only tracks on which the sections follow each other alike."""
+    steps = np.diff([[each.distance_m for each in site.movable.tracks] for site in sites] or [[0.0]], axis=0)
+    if (np.abs(steps - steps[:, :1]) > _SIDE_BY_SIDE * steps[:, :1] + 0.5).any():
+        raise InputError.of("tracks-apart")
+
+
+def _stopped_by(search: Search, site: Site) -> Site | None:
+    """The section whose invert keeps this one from the lowering that it needs: itself, or one nearby."""
+    if site.least is None:
+        return site if site.invert and site.wants_lower else None
+    own = search.sites.index(site)
+    for index, other in sorted(enumerate(search.sites), key=lambda each: abs(each[0] - own)):
+        # The schedule keeps the stricter limit from one section to the next.
+        apart_m = abs(search.distance_m[index] - search.distance_m[own]) * (abs(index - own) > 1)
+        ramp_mm = apart_m * search.options.max_grade_change_permille
+        if other.invert and other.invert.lowering_mm + ramp_mm < -site.least.lift_mm:
+            return other
+    return None
 
 
 def _holds(track: Track, sites: list[Site], options: FitOptions, notices: Notices) -> list[Span]:
@@ -151,6 +193,8 @@ def _cause(search: Search, index: int, own: Status) -> Cause:
     held = any(
         start - STEP_M < search.distance_m[index] < end + STEP_M for start, end in [*search.holds, *ends]
     )
+    if not held and _stopped_by(search, search.sites[index]):
+        return "invert"
     return "limits" if search.sites[index].least is None else "held" if held else "smoothness"
 
 
@@ -174,7 +218,7 @@ def _points(search: Search, proposal: Proposal) -> list[SchedulePoint]:
     return [SchedulePoint(**dict(zip(SchedulePoint.model_fields, row, strict=True))) for row in rows]
 
 
-def _list_defaults(study: Study, options: FitOptions, notices: Notices) -> None:
+def _list_defaults(study: Study, tracks: list[Track], options: FitOptions, notices: Notices) -> None:
     defaults = [
         Message(f"fit:default.{key}", value=getattr(options, key))
         for key in ("margin_mm", *_LIMITS, "max_grade_change_permille")
@@ -182,7 +226,7 @@ def _list_defaults(study: Study, options: FitOptions, notices: Notices) -> None:
     ]
     if defaults:
         notices.assume("fit-defaults", defaults=defaults)
-    if len(study.setup.base.tracks) > 1 and options.min_spacing_mm is None:
+    if len(study.setup.base.tracks) > len(tracks) and options.min_spacing_mm is None:
         notices.assume("spacing-kept")
     if len(study.setup.base.tracks) == 1 and options.min_spacing_mm is not None:
         raise InputError.of("track-missing.neighbour")
@@ -193,11 +237,6 @@ def _explain(search: Search, proposal: Proposal, notices: Notices) -> None:
         notices.warn("speed-wanted")
     for result in proposal.results.values():
         warn_of_rivals(result, search.options.margin_mm, notices)
-    for site, (status, _) in zip(search.sites, proposal.verdicts, strict=True):
-        invert = site.movable.invert
-        if invert and invert.lowering_mm < search.options.max_lower_mm and not passes(status):
-            lowering_mm = round(invert.lowering_mm)
-            notices.warn("invert-in-the-way", Scope(site.id), layer=invert.layer, lowering_mm=lowering_mm)
     if not proposal.moves_mm.any():
         return
     notices.extend(search.study.news_in(proposal.notices, Message("fit:after-move")))
@@ -206,8 +245,8 @@ def _explain(search: Search, proposal: Proposal, notices: Notices) -> None:
             for doubt in after.doubts:
                 notices.warn("incomplete-after-move", Scope(site.id), reason=doubt.text)
     notices.assume("bed-moves")
-    state = search.track.line.state
-    if (np.isnan(state.speed_kmh) & ~np.isnan(state.deficiency_mm)).any():
+    states = (each.line.state for each in search.tracks)
+    if any((np.isnan(each.speed_kmh) & ~np.isnan(each.deficiency_mm)).any() for each in states):
         notices.assume("deficiency-kept")
     if not search.located and len(search.sites) > 1:
         notices.warn("one-move")

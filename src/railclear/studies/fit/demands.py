@@ -85,7 +85,7 @@ def widening_mm(movable: Movable, room: Room, bent: list[Placed | None]) -> Floa
             continue
         nearest, obstacle = min(found, key=lambda each: each[0].margin_mm)
         height = boundary_of(obstacle.shape).nearest_on_outline(nearest.place)[1]
-        now = movable.assignments[obstacle.assignment]
+        now = obstacle.assignment
         for column, placed in enumerate(bent):
             if placed is not None:
                 then = placed.assignments[movable.placed.assignments.index(now)]

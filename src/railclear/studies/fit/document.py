@@ -10,7 +10,7 @@ from railclear.model.verdict import Status
 from railclear.studies.study import Answer, AtSection
 from railclear.track.listing import TrackListing
 
-Cause = Literal["limits", "held", "smoothness", "other-track"]
+Cause = Literal["limits", "held", "smoothness", "other-track", "invert"]
 
 
 class Move(Record):
@@ -49,6 +49,9 @@ class Fit(Answer):
     kind: Literal["fit"] = "fit"
     options: FitOptions
     track: str
+    """The one that moves. Of several, the first, along which the schedule runs."""
+    tracks: list[str] = Field(default_factory=list)
+    """All that move."""
     feasible: bool
     """Whether every section passes with the wanted margin. If not, the moves are only the nearest attempt."""
     sections: list[FitSection]

@@ -5,6 +5,8 @@ A surveyed place p is in the zone Z after the move d when d lies in p - Z. The u
 for zones of any shape, so neither a notch nor a corner can trap the search.
 """
 
+from collections import defaultdict
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +14,7 @@ import shapely
 
 from railclear.check.classify import BED_TOP_MM, FLOOR_TOP_MM
 from railclear.check.margins import groups
+from railclear.check.placing import Assignment
 from railclear.geometry.arrays import Floats
 from railclear.geometry.boundary import Boundary, boundary_of, squared_distances
 from railclear.geometry.frames import to_level, to_track
@@ -37,15 +40,18 @@ class Obstacle(NamedTuple):
 
     shape: shapely.Geometry
     segments: Floats
-    assignment: int
+    assignment: Assignment
     zone: str
+
+    @property
+    def angle_rad(self) -> float:
+        return float(self.assignment.gauges.cant_angle_rad[self.assignment.index])
 
 
 class Room:
     def __init__(self, movable: Movable, low_mm: Floats, high_mm: Floats, wanted_mm: float) -> None:
         """`low_mm` and `high_mm` are the limits of the move."""
         self.low_mm, self.high_mm = low_mm, high_mm
-        self._angle_rad = movable.view.cant_angle_rad
         self._uncertainty_mm = movable.placed.criteria.uncertainty_mm
         self._longest_mm = float(np.hypot(*np.maximum(-low_mm, high_mm)))
         self.obstacles, floors = _obstacles(movable, wanted_mm + self._uncertainty_mm)
@@ -77,9 +83,9 @@ class Room:
         return region if self._barred.is_empty else region - self._barred
 
     def margin_at(self, move_mm: Floats) -> float:
-        shift = to_track(move_mm, self._angle_rad)
         margins = [
-            boundary_of(each.shape).least_margin(each.segments - shift).margin_mm for each in self.obstacles
+            boundary_of(each.shape).least_margin(each.segments - to_track(move_mm, each.angle_rad)).margin_mm
+            for each in self.obstacles
         ]
         return min(margins, default=np.inf) - self._uncertainty_mm
 
@@ -122,30 +128,43 @@ class Room:
         return self._known[2]
 
     def _sum(self, obstacles: list[Obstacle], shrunk_mm: float, reach_mm: float) -> shapely.Geometry:
-        parts = [_swept(boundary_of(each.shape, -shrunk_mm), each.segments, reach_mm) for each in obstacles]
         window = shapely.box(-reach_mm, -reach_mm, reach_mm, reach_mm)
-        blocked = shapely.union_all(np.concatenate([np.empty(0, dtype=object), *parts])) & window
-        return shapely.transform(blocked, lambda xy: to_level(xy, self._angle_rad))
+        by_angle: dict[float, list[shapely.Geometry]] = defaultdict(list)
+        for each in obstacles:
+            by_angle[each.angle_rad] += list(
+                _swept(boundary_of(each.shape, -shrunk_mm), each.segments, reach_mm)
+            )
+        level = [
+            shapely.transform(shapely.union_all(parts) & window, partial(_levelled, angle))
+            for angle, parts in by_angle.items()
+        ]
+        return level[0] if len(level) == 1 else shapely.union_all(level)
+
+
+def _levelled(angle_rad: float, points: Floats) -> Floats:
+    return to_level(points, angle_rad)
 
 
 def _obstacles(movable: Movable, clearance_mm: float) -> tuple[list[Obstacle], list[Obstacle]]:
     """What counts by its distance, and the floors, which count only where they enter."""
-    near, floors, criteria, staying = [], [], movable.placed.criteria, movable.staying
-    low = staying.segments[(staying.midpoints[:, 1] <= BED_TOP_MM) & (staying.kinds == 0)]
-    for index, assignment in enumerate(movable.assignments):
-        gauge = assignment.gauge
-        for result in deciding(movable.before, movable.view.track, gauge.profile):
+    near, floors, criteria = [], [], movable.placed.criteria
+    for track, assignment in [(own, each) for own in movable.tracks for each in own.assignments]:
+        gauge, staying = assignment.gauge, track.staying
+        low = staying.segments[(staying.midpoints[:, 1] <= BED_TOP_MM) & (staying.kinds == 0)]
+        for result in deciding(movable.before, track.view.track, gauge.profile):
             zone = gauge.zones[result.zone]
-            for group in groups(movable.structure, zone, gauge.cant_angle_rad, criteria):
+            for group in groups(track.structure, zone, gauge.cant_angle_rad, criteria):
                 if len(group.near) and not group.shape.is_empty:
                     segments = points_joined(group.near.segments, _WALL_POINTS_MM)
-                    near.append(Obstacle(group.shape, segments, index, zone.name))
+                    near.append(Obstacle(group.shape, segments, assignment, zone.name))
                 if len(group.entering):
                     shape = boundary_of(group.shape, criteria.uncertainty_mm).shape
                     shape |= _above_the_floor(zone, gauge.cant_angle_rad, clearance_mm)
-                    floors.append(Obstacle(shape, group.entering.segments, index, zone.name))
+                    floors.append(Obstacle(shape, group.entering.segments, assignment, zone.name))
             if len(low) and not zone.shape.is_empty:
-                floors.append(Obstacle(_above_the_bed(zone, criteria, clearance_mm), low, index, zone.name))
+                floors.append(
+                    Obstacle(_above_the_bed(zone, criteria, clearance_mm), low, assignment, zone.name)
+                )
     return near, floors
 
 

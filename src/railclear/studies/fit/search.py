@@ -41,9 +41,16 @@ class Proposal:
 
 class Search:
     def __init__(
-        self, study: Study, track: Track, sites: Sequence[Site], options: FitOptions, holds: Sequence[Span]
+        self,
+        study: Study,
+        tracks: Sequence[Track],
+        sites: Sequence[Site],
+        options: FitOptions,
+        holds: Sequence[Span],
     ) -> None:
-        self.study, self.track, self.sites, self.options, self.holds = study, track, sites, options, holds
+        self.study, self.sites, self.options, self.holds = study, sites, options, holds
+        self.tracks, self.track = tracks, tracks[0]
+        """The schedule goes by the distance along the first."""
         self.located = all(site.movable.placed.distance_m is not None for site in sites)
         """Without chainage the sections may lie anywhere, so they all get one move."""
         self.distance_m = np.array([site.movable.distance_m * self.located for site in sites])
@@ -101,10 +108,18 @@ class Search:
         )
 
     def bent(self, track: Track, schedule: Schedule) -> Track:
-        own = [site.movable.assignments[0] for site in self.sites]
-        tilts = np.array([each.gauges.sites.here.tilt_mm[each.index] for each in own])
-        track = with_measured_cant(track, self.distance_m, tilts)
-        return with_curvature(track, *schedule.curvatures(), self._checked_m)
+        index = [each.name for each in self.tracks].index(track.name)
+        own = [site.movable.tracks[index] for site in self.sites]
+        along = np.array([each.distance_m for each in own])
+        tilts = np.array(
+            [each.gauges.sites.here.tilt_mm[each.index] for each in (o.assignments[0] for o in own)]
+        )
+        knots, plan, vertical = schedule.curvatures()
+        knots, checked = (
+            each + np.interp(each, self.distance_m, along - self.distance_m)
+            for each in (knots, self._checked_m)
+        )
+        return with_curvature(with_measured_cant(track, along, tilts), knots, plan, vertical, checked)
 
     def _frames(self) -> Iterator[Frame]:
         """First the track near the trouble and inside the survey; then all of it, and a run-in."""
@@ -125,7 +140,7 @@ class Search:
         if wide and wide != near:
             yield self._frame(wide, False)
         everywhere = spans_around(distance, 2 * room, extent, self.holds)
-        if everywhere and np.isnan(self.track.line.state.speed_kmh).any():
+        if everywhere and any(np.isnan(each.line.state.speed_kmh).any() for each in self.tracks):
             yield self._frame(everywhere, True)
 
     def _frame(self, spans: list[Span], spare_abrupt: bool) -> Frame:
@@ -152,8 +167,10 @@ class Search:
         new = {index: self.sites[index] for index in touched if index not in self._demands}
         # How a gauge widens is found by building it with the curvature taken away and added throughout.
         sections, curvature = [self.study.sections[site.id] for site in new.values()], self._bend[0] / 1000
-        tracks = (bent_throughout(self.track, change) for change in (-curvature, curvature))
-        bent = [placed_by_id(sections, self.study.with_tracks([track])) for track in tracks]
+        tracks = (
+            [bent_throughout(each, change) for each in self.tracks] for change in (-curvature, curvature)
+        )
+        bent = [placed_by_id(sections, self.study.with_tracks(each)) for each in tracks]
         for index, site in new.items():
             demand = site.demand(float(self.distance_m[index]), [each.get(site.id) for each in bent])
             self._demands[index] = replace(demand, stiff=not self.located)
@@ -190,14 +207,14 @@ class Search:
         return indices[count[end] > count[first]]
 
     def _checked(self, found: Solution, watched: Ints, again: Ints, earlier: Proposal) -> Proposal:
-        schedule, track = found.schedule, self.track
+        schedule = found.schedule
         moves = rounded(schedule.at(self.distance_m), self._low, self._high)
-        track = self.bent(track, schedule) if self.located else track
+        tracks = [self.bent(each, schedule) if self.located else each for each in self.tracks]
         # A rival at another chainage may be moved where its section is not.
         again = np.union1d(again, self._elsewhere)
-        sections = [self.sites[index].moved(moves[index], schedule, self.located) for index in again]
+        sections = [self.sites[index].moved(moves[index], schedule.at, self.located) for index in again]
         notices = Notices()
-        results = earlier.results | self.study.check_again(sections, self.study.with_tracks([track]), notices)
+        results = earlier.results | self.study.check_again(sections, self.study.with_tracks(tracks), notices)
         verdicts = [site.verdict(results[site.id], mm) for site, mm in zip(self.sites, moves, strict=True)]
         in_the_way = [self.sites[i].id for i in watched[found.in_the_way] if verdicts[i][0] != "encroaches"]
         return Proposal(schedule, moves, verdicts, results, notices, in_the_way, found)
@@ -215,7 +232,7 @@ class Search:
 
 def _reach_m(sites: Sequence[Site]) -> float:
     """No built-in rule looks further along the line than a vehicle's length."""
-    profiles = {each.gauges.profile for site in sites for each in site.movable.assignments}
+    profiles = {each.gauges.profile for site in sites for each in site.movable.placed.assignments}
     members = [each for profile in profiles for each in profile.members]
     tables = [table for each in members for table in (each.parameters, each.outline)]
     return max(_LEAST_REACH_M, *(getattr(table, "vehicle_length_m", 0.0) for table in tables))

@@ -12,6 +12,7 @@ from railclear.report.writers.terminal.tables import print_line, table
 from railclear.studies.fit.document import Fit
 from railclear.studies.speed import Speeds
 from railclear.studies.study import Answer
+from railclear.studies.wire.document import Wire
 
 _MOST_ROWS = 60
 
@@ -35,6 +36,8 @@ def print_answer(answer: Answer, console: Console, print_notices: Callable[[], N
 
 
 def _most_telling(answer: Answer, count: int) -> list[int]:
+    if isinstance(answer, Wire):
+        return sorted(range(count), key=lambda i: answer.sections[i].highest_wire_mm or 0.0)
     if not isinstance(answer, Fit | Speeds) or count != len(answer.sections):
         return list(range(count))
     sections = answer.sections

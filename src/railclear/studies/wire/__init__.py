@@ -1,0 +1,1 @@
+"""`railclear wire`: the heights at which a contact wire may hang."""
