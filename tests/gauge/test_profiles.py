@@ -17,7 +17,8 @@ CURVE = {"radius_m": -400, "cant_mm": 60, "speed_kmh": 60}
 
 def test_the_built_in_names():
     assert " ".join(built_in_names()) == (
-        "ch-ebv-a ch-ebv-b de-ebo de-gc en-de3 en-g1 en-g2 en-ga en-gb en-gc no-a-85 no-a-96 no-a-96t no-a-c no-new"
+        "ch-ebv-a ch-ebv-b de-ebo de-gc en-de3 en-g1 en-g2 en-ga en-gb en-gc "
+        "es-ga es-gb es-gc es-gea16 es-geb16 es-gec16 es-ged10 es-gee10 es-ghe16 no-a-85 no-a-96 no-a-96t no-a-c no-new"
     )
 
 

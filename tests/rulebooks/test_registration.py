@@ -105,7 +105,13 @@ def test_a_new_package_is_a_whole_rulebook(atlantis, tunnel, capsys):
     assert (status, worked["result_mm"]) == (1, 3600)
     profile_input = railclear("calc at")[1]["topics"][0]["inputs"][0]
     assert profile_input["description"].endswith("; --set gives its parameters")
-    assert list(dict.fromkeys(each.rulebook for each in list_topics().topics)) == ["en", "ch", "no", "at"]
+    assert list(dict.fromkeys(each.rulebook for each in list_topics().topics)) == [
+        "en",
+        "ch",
+        "no",
+        "es",
+        "at",
+    ]
 
     mixed = pickle.loads(pickle.dumps(find_profile("box.toml+en-gc")))
     assert mixed.speed_steps_kmh == (60, 80)
@@ -114,7 +120,7 @@ def test_a_new_package_is_a_whole_rulebook(atlantis, tunnel, capsys):
 
 def test_an_unknown_rulebook_is_refused_with_the_known_ones(tmp_path):
     (tmp_path / "box.toml").write_text(PROFILE)
-    with pytest.raises(InputError, match=r"key 'rulebook'.*'en15273', 'fixed', 'norway' or 'swiss'"):
+    with pytest.raises(InputError, match=r"key 'rulebook'.*'en15273', 'fixed', 'norway', 'spain' or 'swiss'"):
         find_profile(tmp_path / "box.toml")
 
 
