@@ -205,6 +205,7 @@ def test_the_table_has_every_doubt_of_the_check():
         "track-gauge-differs.margin",
     }  # in survey/test_on_rails.py
     elsewhere |= {"resolution-coarse.slice"}
+    elsewhere |= {"class-missing.asked", "foot-assumed.slice"}  # in cloud/test_slices.py
     raised = {
         each.key for each in sites() if each.maker == "Doubt" and each.place.startswith(("check/", "model/"))
     }

@@ -5,6 +5,9 @@ from datetime import date, timedelta
 import numpy as np
 import openpyxl
 import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.styles import Font
 from plain_sections import portal
 
 import railclear
@@ -48,6 +51,12 @@ def test_an_unknown_column_is_named(tmp_path, header):
         "None",
         "pending",
         "FALSE",
+        "pending approval",
+        "beantragt am 12.03.2026",
+        "Letter 12 (withdrawn)",
+        "not yet",
+        "to be confirmed",
+        "Letter 12?",
     ],
 )
 def test_what_is_no_approval(tmp_path, text):
@@ -56,7 +65,7 @@ def test_what_is_no_approval(tmp_path, text):
     assert read(tmp_path, text, status="pending") == (0, ["accepted-not-in-force"])
 
 
-@pytest.mark.parametrize("text", ["#117", "17", "BAV", "Odločba 2024/117"])
+@pytest.mark.parametrize("text", ["#117", "17", "Letter no 12", "Note 4", "BAV", "Odločba 2024/117"])
 def test_what_is_an_approval(tmp_path, text):
     assert read(tmp_path, text) == (1, [])
 
@@ -139,3 +148,44 @@ def test_a_failed_formula_is_no_empty_cell(tmp_path, column, cell):
     book.save(tmp_path / "r.xlsx")
     with pytest.raises(InputError):
         read_register(tmp_path / "r.xlsx", Notices())
+
+
+HEADER = ["chainage_m", "object", "approval", "depth_mm"]
+
+
+def test_a_row_with_text_that_is_struck_through_accepts_nothing(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A2"].font = Font(strike=True)
+    sheet = book.create_sheet("Register")
+    for row in [HEADER, *([100 * n, "Pipe", "Letter 1", 30] for n in range(2, 7))]:
+        sheet.append(row)
+    sheet["B3"].font = sheet["E4"].font = Font(strike=True)
+    sheet["C5"] = CellRichText(TextBlock(InlineFont(strike=True), "Letter 1"), " of 2019")
+    sheet["B6"].font = Font(strike=False, bold=True)
+    book.save(tmp_path / "r.xlsx")
+    notices = Notices()
+    assert [each.from_m for each in read_register(tmp_path / "r.xlsx", notices)] == [200, 400, 600]
+    assert [each.code for each in notices.warnings] == ["accepted-not-in-force"] * 2
+
+
+def test_a_further_row_withdraws_an_approval(tmp_path):
+    rows = ["100,Pipe,L1,30,approved", "100,Pipe,L2,20,approved", "100,pipe,L1,30,withdrawn"]
+    (tmp_path / "r.csv").write_text("\n".join([",".join([*HEADER, "status"]), *rows]))
+    assert [each.approval for each in read_register(tmp_path / "r.csv", Notices())] == ["L2"]
+
+
+@pytest.mark.parametrize(("sheet", "title"), [("Withdrawn", "Tunnel"), ("Register", "DRAFT of 3 May")])
+def test_a_title_speaks_for_every_row(tmp_path, sheet, title):
+    book = openpyxl.Workbook()
+    book.active.title = sheet
+    for row in [[title], HEADER, [100, "Pipe", "Letter 1", 30]]:
+        book.active.append(row)
+    book.save(tmp_path / "r.xlsx")
+    with pytest.raises(InputError, match="may not be in force"):
+        read_register(tmp_path / "r.xlsx", Notices())
+
+
+def test_millimetres_under_a_header_in_metres_are_refused(tmp_path):
+    (tmp_path / "r.csv").write_text("chainage_m,object,approval,depth_m\n100,Pipe,Letter 1,30\n")
+    with pytest.raises(InputError, match="30 m deep"):
+        read_register(tmp_path / "r.csv", Notices())

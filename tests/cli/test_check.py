@@ -140,6 +140,14 @@ def test_a_fault_of_the_program_is_status_70(railclear_cli, tmp_path, monkeypatc
     assert (ran.status, "Traceback" in ran.err) == (70, False)
 
 
+def test_a_panic_in_a_library_is_no_verdict(railclear_cli, tmp_path, monkeypatch):
+    def panic(*_):
+        raise type("PanicException", (BaseException,), {})
+
+    monkeypatch.setattr("railclear.job.run.run", panic)
+    assert railclear_cli("check", write_dxf(tmp_path / "a.dxf", [portal()]), GC).status == 70
+
+
 def test_an_interruption_is_status_130(railclear_cli, tmp_path, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt

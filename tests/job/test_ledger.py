@@ -224,6 +224,47 @@ def test_an_encroachment_is_never_lost_wherever_it_is_hidden(hide, times, tmp_pa
         assert check(folder).exit_status != 0, seed
 
 
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("b.csv", "chainage;x;y\n100 m;120 mm;4000 mm\n"),
+        ("b.csv", '"chainage_m;x_mm;y_mm"\n"100;120;4000"\n'),
+        ("b.csv", "Station;Angle;Distance\n100;88;4.0\n"),
+        ("b.csv", "Nr;Rechtswert;Hochwert;Kote\n1;2600000.12;1200100.0;404.0\n"),
+        ("b.csv", "km;Object;Distance from track;Side;Level\n0.1;Lamp;120;right;4000\n"),
+        ("b.txt", "Profile 100 lamp bracket  X=0.120  Y=4.000\n"),
+        ("b.txt", "lamp on its bracket  +0.120 +4.000\n"),
+        ("b.xls", "<html><table><tr><td>120</td><td>4000</td></tr></table></html>"),
+        ("b.xml", '<Row><Data ss:Type="Number">120</Data><Data ss:Type="Number">4000</Data></Row>'),
+        ("b.xml", "<Pt><Offset>0.12</Offset><Height>4.0</Height></Pt>"),
+        ("b.json", '[{"station": 100, "offset": 0.12, "height": 4.0}]'),
+        ("b.xml", "<LandXML><Alignment/><PlanFeature><Start>1 2 3</Start></PlanFeature></LandXML>"),
+        ("south/a.dwg", b"AC1032\0\0\0\0"),
+        ("south/backup/a.dxf", "0\nSECTION\n"),
+    ],
+)
+def test_what_may_hold_points_is_no_note_and_no_copy(name, content, tmp_path):
+    drawing(tmp_path / "north" / "a.dxf")
+    path = put(tmp_path / name, content)
+    assert [entry.file for entry in check(tmp_path).ledger if entry.why] == []
+    assert check(tmp_path, leave_out=str(path)).exit_status == 0
+
+
+def test_track_data_and_office_files_beside_a_survey_are_annotation(tmp_path):
+    table(tmp_path / "a.csv", [[*HEADER, "Cant left", "Cant right"], *([*row, 0, 0] for row in ROWS)])
+    for name, content in {
+        "1.csv": "km;Radius;Cant left;Cant right;Speed\n0;450;0;100;80\n",
+        "2.csv": "From km;To km;Horizontal radius;Vertical radius;Cant\n0;1;450;5000;100\n",
+        "3.csv": "km;R;D;V\n0;450;100;80\n",
+        "plot.log": "a.dwg,Layout1,12.03.2026 10:00:00,ISO A3 (420.00 x 297.00 MM),1:50,\n",
+        "IMG.xmp": '<?xml version="1.0"?><rdf:Description tiff:ImageWidth="4000" tiff:ImageHeight="3000"/>',
+        "order.json": '{"project": 4711, "crew": 2, "date": "2026-03-12"}',
+    }.items():
+        put(tmp_path / name, content)
+    results = check(tmp_path)
+    assert (results.exit_status, results.warnings) == (0, []), results.errors
+
+
 def test_an_encroachment_is_never_lost_in_another_tile(tmp_path):
     axis = put(
         tmp_path / "axis.csv",

@@ -9,6 +9,8 @@ from pathlib import Path
 from railclear.check.acceptances import Entry
 from railclear.errors import InputError
 from railclear.formats.tables import CHAINAGE_NAMES, Column, EmptyTableError, Table, plain_name, read_table
+from railclear.formats.tables.headers import words_of
+from railclear.formats.tables.struck import struck_rows
 from railclear.model.notices import Notices
 
 
@@ -24,19 +26,21 @@ _SIDES = _by_word(
 )
 _STATUSES = _by_word(
     approved="accepted, valid, active, in force, genehmigt, bewilligt, gültig, approuvé, odobreno, veljavno, godkjent",
-    pending="requested, draft, beantragt, offen, en attente, v postopku, søkt",
+    pending="requested, applied for, awaiting, draft, beantragt, ausstehend, offen, Entwurf, "
+    "en attente, v postopku, søkt",
     rejected="refused, abgelehnt, refusé, zavrnjeno, avslått",
-    withdrawn="revoked, cancelled, superseded, widerrufen, zurückgezogen, retiré, preklicano, trukket",
+    withdrawn="revoked, cancelled, superseded, aufgehoben, widerrufen, zurückgezogen, retiré, preklicano, trukket",
     expired="abgelaufen, expiré, poteklo, utløpt",
 )
 _NO_APPROVAL = {
-    *map(
-        plain_name,
-        ("", "0", "n/a", "NaN", "null", "none", "no", "false", "tbd", "tbc", "unknown", "not approved"),
-    ),
+    *map(plain_name, ("", "0", "n/a", "NaN", "null", "none", "no", "false", "unknown", "open", "xx", "xxx")),
     *map(plain_name, ("nein", "keine", "falsch", "k. A.", "non", "aucune", "ne", "ni", "nei", "ingen")),
+}
+_RESERVATIONS = {
+    *map(plain_name, ("not", "nicht", "pas", "ikke", "tbd", "tbc", "to be", "invalid", "ungültig")),
     *(word for word, status in _STATUSES.items() if status != "approved"),
 }
+"""Wherever they stand in a text, it approves nothing."""
 _FORMULA_ERROR = re.compile(r"#\D*(/0!)?|(Err|Fehler):\d+")
 """In any language: #N/A, #BEZUG!, #DIV/0!. But #117 is a letter's number."""
 _DATES = (
@@ -45,6 +49,8 @@ _DATES = (
     re.compile(r"(?P<day>\d\d?)/(?P<month>\d\d?)/(?P<year>\d{4})"),
     re.compile(r"(?P<month>\d\d?)/(?P<day>\d\d?)/(?P<year>\d{4})"),
 )
+_DEEPEST_MM = 5000.0
+"""No gauge is so wide, so millimetres stand under a header in metres."""
 _NUMBERS = (
     Column("chainage", (*CHAINAGE_NAMES, "from", "von"), required=True),
     Column("to", ("to", "to chainage", "bis", "til")),
@@ -72,13 +78,22 @@ def read_register(path: Path, notices: Notices, structure: str = "") -> tuple[En
     except EmptyTableError:  # nothing has been accepted yet
         return ()
     _refuse_unknown_columns(table)
+    _refuse_reserved_heading(table)
     starts, ends = table.chainages("chainage"), table.chainages("to", blank=True)
     # A depth is often noted as the negative margin that the report shows.
     depths = abs(table.lengths("depth", to="mm", default="mm"))
     texts = {column.key: table.texts(column.key) for column in _TEXTS}
-    entries = []
+    if table.unit("depth") not in (None, "mm") and (too_deep := depths > _DEEPEST_MM).any():
+        raise InputError.of(
+            "table-cell.accepted-depth", place=table.first(too_deep), depth_m=depths.max() / 1000
+        )
+    struck = struck_rows(path, table.sheet) if table.sheet else set()
+    entries, ended = [], set()
     for row in range(len(table)):
         cells, place = {key: column[row] for key, column in texts.items()}, table.place(row)
+        if table.lines[row] in struck:
+            notices.warn("accepted-not-in-force.struck", place=place, object=cells["object"])
+            continue
         status = _meaning(table, row, "status", cells.pop("status"), _STATUSES) or "approved"
         last_day = _last_day(table, row, cells.pop("valid_until"))
         cells |= {"side": _meaning(table, row, "side", cells["side"], _SIDES), "zone": cells["zone"].lower()}
@@ -88,6 +103,8 @@ def read_register(path: Path, notices: Notices, structure: str = "") -> tuple[En
             raise InputError.of("table-cell.backwards", place=place)
         if _spelling(cells.pop("structure")) not in ("", _spelling(structure)):
             continue
+        if status in ("withdrawn", "rejected"):
+            ended.add((starts[row], _spelling(cells["object"]), _spelling(cells["approval"])))
         if status != "approved":
             notices.warn(
                 "accepted-not-in-force.status",
@@ -106,7 +123,8 @@ def read_register(path: Path, notices: Notices, structure: str = "") -> tuple[En
     if named and _spelling(structure) not in map(_spelling, named):
         notices.warn("accepted-elsewhere", source=table.source, names=named[:5], structure=structure)
     notices.extend(table.notices)
-    return tuple(entries)
+    # A register that is kept as a log withdraws an approval in a further row.
+    return tuple(n for n in entries if (n.from_m, _spelling(n.object), _spelling(n.approval)) not in ended)
 
 
 def _refuse_unknown_columns(table: Table) -> None:
@@ -115,6 +133,19 @@ def _refuse_unknown_columns(table: Table) -> None:
     if unknown := [*table.unused, *table.unnamed, *(header.text for header in headers if header.unit)]:
         known = [column.key for column in (*_NUMBERS, *_TEXTS)]
         raise InputError.of("table-header.register", source=table.source, names=unknown, known=known)
+
+
+def _refuse_reserved_heading(table: Table) -> None:
+    """A title such as 'Draft' speaks for every row, unless each has a status of its own."""
+    for text in () if "status" in table else (table.sheet, table.heading):
+        if _has_reservation(text):
+            raise InputError.of("table-header.register-title", source=table.source, text=text[:80])
+
+
+def _has_reservation(text: str) -> bool:
+    words = words_of(text)
+    phrases = ("".join(words[at : at + count]) for at in range(len(words)) for count in (1, 2, 3))
+    return not _RESERVATIONS.isdisjoint(phrases)
 
 
 def _spelling(name: str) -> str:
@@ -130,7 +161,8 @@ def _meaning(table: Table, row: int, key: str, text: str, meanings: Mapping[str,
 
 
 def _is_approval(text: str) -> bool:
-    return plain_name(text) not in _NO_APPROVAL and not _FORMULA_ERROR.fullmatch(text)
+    is_none = plain_name(text) in _NO_APPROVAL or _FORMULA_ERROR.fullmatch(text)
+    return not (is_none or "?" in text or _has_reservation(text))
 
 
 def _last_day(table: Table, row: int, text: str) -> date:

@@ -93,7 +93,9 @@ def _run(arguments: Sequence[str], voice: ExitStack) -> int:
     except (KeyboardInterrupt, click.Abort):
         click.echo(say("cli:interrupted"), err=True)
         return _INTERRUPTED
-    except Exception as error:
+    except (
+        BaseException
+    ) as error:  # a panic in a library is no Exception, and would exit with 1, 'encroaches'
         if os.environ.get("RAILCLEAR_TRACEBACK"):
             sys.excepthook(type(error), error, error.__traceback__)
         if isinstance(error, OSError) and (error.filename or error.errno in _NO_ROOM):

@@ -8,7 +8,7 @@ from typing import Literal
 
 from railclear.files import reading
 from railclear.formats.tables.encodings import encodings_of
-from railclear.formats.tables.reading import OLE_MARK
+from railclear.formats.tables.reading import OLE_MARK, TABLE_SUFFIXES
 
 Content = Literal["dxf", "dwg", "workbook", "archive", "document", "picture", "markup", "text", "binary"]
 
@@ -49,7 +49,9 @@ def content_of(path: Path) -> Content:
     if re.search(r"[\0-\x08]", text):
         return "binary"
     if re.match(r'\s*(<[?!\w]|\{\s*"|\[\s*[\[{])', text):
-        return "document" if _PAGE.search(text[:1000]) else "markup"
+        # Programs export a table as a web page under a workbook's name.
+        is_page = _PAGE.search(text[:1000]) and path.suffix.lower() not in (".xls", *TABLE_SUFFIXES)
+        return "document" if is_page else "markup"
     return "text"
 
 

@@ -10,13 +10,13 @@ from pathlib import Path, PurePosixPath
 from typing import Literal
 
 from railclear.errors import InputError
-from railclear.files import read_bytes, reading
+from railclear.files import read_bytes, reading, real_path
 from railclear.formats.clouds import is_cloud
 from railclear.formats.content import Content, content_of, members_of
 from railclear.formats.tables.text import DELIMITERS, decodings, split_line
 from railclear.formats.tables.workbook import read_sheets
 from railclear.report.folder import MANIFEST, own_files
-from railclear.survey.unread import could_hold_points
+from railclear.survey.unread import could_be_points, could_hold_points
 
 Why = Literal["document", "picture", "notes", "report", "copy", "system", "setup"]
 
@@ -35,12 +35,24 @@ _REPORT_NAME = re.compile(
     r"(results|encroachments|inspection|schedule.*|speed|passes|cut|changes|space)\.(csv|xlsx)|points\.laz"
 )
 _OWN_JSON = re.compile(rb'\s*\{\s*"format":\s*1,\s*"kind":')
-_SURVEY_IN_MARKUP = re.compile(r"<(\w+:)?(CrossSect|CgPoint|Pnts|PntList3D)\b")
+_SURVEY_IN_MARKUP = re.compile(
+    r"<(\w+:)?(CrossSect|CgPoint|Pnts|PntList3D|PlanFeature|Struct|\w+Observation)\b"
+)
 _PAIR = re.compile(r"(?<![\w.])-?\d+(\.\d+)?[\s,;|]+-?\d+(\.\d+)?(?![\w.])")
-_NAMED_COORDINATE = re.compile(r"""[<\s"'][xyz]["']?\s*[=:>]\s*["']?-?\d""", re.IGNORECASE)
+_NAMED_NUMBER = re.compile(
+    r"""(?:<([\w:.-]{1,60})(?:\s[^<>]{0,200})?>|\b([\w:.-]{1,60})=["']|"([^"\n]{1,60})"\s*:\s*"?)"""
+    r"""\s*[+-]?\d+(?:[.,]\d+)?\s*(?:[mc]?m\s*)?(?=[<"',}\n])"""
+)
+"""As an element, as an attribute, and in JSON."""
 _BODY_IN_IFC = re.compile(r"IFC\w*(SOLID|BREP|FACESET|POINTLIST3D|SURFACE|NETWORK)")
 _FIGURE = r"-?(0|[1-9]\d*)([.,]\d+)?"
 _FIGURES = re.compile(rf"(?<![\w.,+-]){_FIGURE}([ \t]+{_FIGURE})+(?![\w.,])")
+_ABOUT_A_FIGURE = re.compile(
+    r",? ?\b(?:(?<!\d )x|[yzenh]|el) ?[=:]? ?\+?(?=-?\d+[.,]\d)|(?<=\s)\+(?=\d+[.,]\d)|(?<=\d) ?[mc]?m\b(?= +[+-]?\d)",
+    re.IGNORECASE,
+)
+"""What stands between the figures of 'X=0.300 Y=4.200', '+0.300 +4.200' and '0.3 m 4.2 m'."""
+_FORMAT_FOLDER = re.compile(r"dwg|dxf|cad|export|original|native|source", re.IGNORECASE)
 _DATE_OR_TIME = re.compile(r"\b(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}|\d\d?:\d\d(:\d\d)?)\b")
 _LONGEST_NOTES_BYTES = 1 << 20
 
@@ -65,7 +77,7 @@ class Sorter:
         if content == "document" or content == "picture":
             return content
         if content == "dwg":
-            return "copy" if f"{file.stem}.dxf".casefold() in self._named else None
+            return "copy" if self._is_exported(file) else None
         if content == "archive":
             return "copy" if self._is_unpacked(file) else None
         if content == "dxf" or file.suffix.lower() in (".dxf", ".dwg") or is_cloud(file):
@@ -105,9 +117,19 @@ class Sorter:
         folders = [folder for folder in file.parents if _BACKUP_FOLDER.fullmatch(folder.name)]
         twins = self._named[file.name.casefold()]
         return bool(folders) and any(
-            not each.is_relative_to(folders[0]) and not _BACKUP_FOLDER.fullmatch(each.parent.name)
+            each.is_relative_to(folders[0].parent)
+            and not each.is_relative_to(folders[0])
+            and not _BACKUP_FOLDER.fullmatch(each.parent.name)
             for each in twins
         )
+
+    def _is_exported(self, drawing: Path) -> bool:
+        """Beside it, or in folders that differ only by format: another structure's drawing may have its name."""
+
+        def place(file: Path) -> list[str]:
+            return [part for part in real_path(file.parent).parts if not _FORMAT_FOLDER.search(part)]
+
+        return place(drawing) in map(place, self._named.get(f"{drawing.stem}.dxf".casefold(), ()))
 
     def _is_unpacked(self, archive: Path) -> bool:
         """Each of its files is a photo or a PDF, or lies in the delivery as it is."""
@@ -166,13 +188,10 @@ def _holds_only_notes(file: Path, content: Content) -> bool:
     except InputError:
         return False
     if content == "markup":
-        is_alignment = "<LandXML" in text[:5000] and "<Alignment" in text
-        found = (
-            _SURVEY_IN_MARKUP.search(text)
-            if is_alignment
-            else _PAIR.search(text) or _NAMED_COORDINATE.search(text)
-        )
-        return not found
+        if "<LandXML" in text[:5000] and "<Alignment" in text:
+            return not _SURVEY_IN_MARKUP.search(text)
+        names = ["".join(found) for found in _NAMED_NUMBER.findall(text)]
+        return not _PAIR.search(text) and not could_be_points([name for name in names if name != "version"])
     if text.startswith("ISO-10303"):
         return "IFCALIGNMENT" in text and not _BODY_IN_IFC.search(text)
     lines = [line for line in _DATE_OR_TIME.sub("date", text).split("\n") if line.strip()]
@@ -186,7 +205,7 @@ def _holds_only_notes(file: Path, content: Content) -> bool:
 
 def _is_prose(lines: list[str], is_table: bool) -> bool:
     """Prose has numbers side by side too, but in few of its lines, and never with nothing else."""
-    pairs = [line for line in lines if _FIGURES.search(line)]
+    pairs = [line for line in lines if _FIGURES.search(_ABOUT_A_FIGURE.sub(" ", line))]
     if (
         len(pairs) > 3
         or 3 * len(pairs) > len(lines)

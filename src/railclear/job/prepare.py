@@ -167,11 +167,13 @@ def _ledger_of(drawings: list[Path], delivery: Delivery, job: Job, notices: Noti
 def _refuse_missing_layers(job: Job, delivery: Delivery, has_clouds: bool, notices: Notices) -> None:
     """A slip in a name leaves out the layer that was meant. The layers of a cloud are its classes."""
     known = [*delivery.layers, *map(str, range(256) if has_clouds else ())]
-    for given in (*job.survey.layers, *job.survey.label_layers) if delivery.layers else ():
+    for given in (*job.survey.layers, *job.survey.label_layers) if known else ():
         for pattern in [given] if given in known else filter(str.strip, given.split(",")):
             if not any(matches(layer, [pattern]) for layer in known):
                 notices.fail(
                     Doubt.of("input", "layer-missing.asked", pattern=pattern, layers=sorted(delivery.layers))
+                    if delivery.layers
+                    else Doubt.of("input", "layer-missing.class", pattern=pattern)
                 )
 
 

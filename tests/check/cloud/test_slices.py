@@ -1,6 +1,9 @@
+from functools import partial
+
 import laspy
 import numpy as np
 import pytest
+import shapely
 from scans import REVERSE, SAMPLES, Alignment, Scan, codes, lining, statuses
 
 from railclear.check.cloud.run import check_clouds
@@ -8,6 +11,7 @@ from railclear.check.sections import check_sections
 from railclear.errors import InputError
 from railclear.files import sha256
 from railclear.job.api import check_survey, prepare_from_keywords
+from railclear.job.outlines import outline
 from railclear.model.notices import Notices
 
 
@@ -77,7 +81,39 @@ def test_every_point_is_accounted_for(scan):
 def test_classes_that_match_nothing_are_named(scan):
     path = scan.write(lining(105, 107))
     assert codes(scan.check(path, ignore_layers=["noise"]).warnings) == {"class-missing"}
-    assert codes(scan.check(path, layers=["WALL"]).errors) == {"cloud-empty"}
+    assert codes(scan.check(path, layers=["WALL"]).errors) == {"cloud-empty", "layer-missing"}
+
+
+def test_a_class_that_is_asked_for_must_exist_if_another_is_left_out(scan):
+    rows = lining(105, 107)
+    rows[:, 3] = 1
+    path = scan.write(rows, [105.5, 0, 4000, 6])
+    for layers, code in (("1,9", "class-missing"), ("1,lamps", "layer-missing")):
+        results = scan.check(path, layers=layers)
+        assert (results.exit_status, codes(results.errors)) == (2, {code})
+    results = scan.check(path, layers="1,9", ignore_layers="6,18")
+    assert (results.exit_status, [each.params["pattern"] for each in results.warnings]) == (0, ["18", "9"])
+
+
+@pytest.mark.parametrize(("gap_mm", "status"), [(300, 3), (900, 0)])
+def test_undeclared_feet_are_doubted_where_us_survey_feet_could_close_the_gap(tmp_path, gap_mm, status):
+    """At 300 km from the origin, the two feet are 600 mm apart."""
+    gauge = outline("en-gc", radius_m=np.inf, speed_kmh=80).zones[0].geometry_mm
+    ring = shapely.segmentize(gauge.buffer(gap_mm).exterior, 80)
+    section = [(x, y) for x, y in shapely.get_coordinates(ring) / 1000 if y > 0.1]
+    points = [(300_000 + x, along, y) for x, y in section for along in np.arange(0.05, 2, 0.1)]
+    np.savetxt(tmp_path / "scan.xyz", np.array(points) / 0.3048, fmt="%.4f")
+    axis = tmp_path / "axis.csv"
+    axis.write_text(
+        "chainage_m,east,north,height\n" + "".join(f"{n},300000,{n},0\n" for n in range(-20, 30, 5))
+    )
+    check = partial(
+        check_survey, tmp_path / "scan.xyz", "en-gc", track_data=axis, cant_mm=0, speed_kmh=80, units="ft"
+    )
+    results = check()
+    assert results.exit_status == status
+    assert codes(results.sections[0].doubts) == ({"foot-assumed"} if status else set())
+    assert check(track_position="stated").exit_status == 0
 
 
 def test_a_cloud_that_misses_the_alignment_is_an_error(scan):

@@ -136,6 +136,8 @@ def judge_tracks(scan: Scan, tracks: Sequence[Located], notices: Notices) -> Clo
             continue
         judged.append(own := _judge_with_rivals(scan, track, len(tracks) > 1, notices))
         remarks.remark_on_results(tiles, own.slices, own.results, notices)
+        if not (track.measured or track.has_rails):
+            remarks.doubt_kind_of_foot(scan, own.course, own.slices, own.results, notices)
     add_spacings(judged, notices)
     remarks.remark_on_points(scan, [each.course for each in judged], tiles, account, notices)
     return CloudCheck(

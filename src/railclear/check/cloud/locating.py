@@ -71,7 +71,9 @@ def on_alignments(scan: Scan, setup: Setup, notices: Notices) -> tuple[list[Loca
     located = []
     for track, own, designed in zip(tracks, best, stated, strict=True):
         if track not in moved:
-            located.append(Located(own, doubts=[Doubted(*each) for each in track.doubts]))
+            located.append(
+                Located(own, doubts=[Doubted(*each) for each in track.doubts], has_rails=bool(track.record))
+            )
         elif position == "surveyed":
             located.append(_on_rails(track, own))
         else:

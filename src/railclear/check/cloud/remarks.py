@@ -12,6 +12,7 @@ from railclear.check.cloud.slices import Slice
 from railclear.check.cloud.source import LAYERS
 from railclear.check.cloud.tiles import Tile
 from railclear.errors import SettingError
+from railclear.formats.tables.numbers import METRES
 from railclear.messages import Message
 from railclear.model.notices import Doubt, Notices, Scope
 from railclear.model.results import PointAccount, SectionResult
@@ -68,13 +69,8 @@ def remark_on_points(
     _remark_on_unchecked(scan, courses, tiles, account, notices)
     if strays := sum(map(len, scan.source.strays.values())):
         notices.assume("strays-left-out.sections", count=strays, distance_mm=survey.stray_mm)
-    headers = [header for header in scan.headers.values() if header]
-    for header in headers:
+    for header in filter(None, scan.headers.values()):
         notices.extend(header.notices)
-    if survey.units in ("ft", "in") and not all(header.declared_units_m[0] for header in headers):
-        notices.warn(
-            "foot-assumed.cloud", shift_mm=1000 * _SURVEY_FOOT_EXCESS * np.hypot(*corridor.pieces[:2, 0])
-        )
     _remark_on_classes(scan, course, tiles, notices)
 
 
@@ -119,13 +115,18 @@ def _remark_on_classes(scan: Scan, course: Course, tiles: Sequence[Tile], notice
         course.setup.base.criteria.kinds,
         *(each.criteria.get("kinds", {}) for each in course.setup.ranges),
     ]
-    patterns = [
-        *survey.layers,
-        *survey.ignore_layers,
-        *(p for each in kinds for own in each.values() for p in own),
-    ]
-    for pattern in patterns:
+    others = [*survey.ignore_layers, *(p for each in kinds for own in each.values() for p in own)]
+    for pattern in (part for each in others for part in each.split(",") if part.strip()):
         if not any(matches(LAYERS[n], [pattern]) for n in present):
+            notices.warn("class-missing", pattern=pattern, classes=present)
+    is_unasked = any(not matches(LAYERS[n], [*survey.layers, *survey.ignore_layers]) for n in present)
+    for pattern in (part for each in survey.layers for part in each.split(",") if part.strip()):
+        if any(matches(LAYERS[n], [pattern]) for n in present):
+            continue
+        # A slip leaves out the class that was meant. What is no number is held against the drawings.
+        if is_unasked and any(matches(name, [pattern]) for name in LAYERS):
+            notices.fail(Doubt.of("input", "class-missing.asked", pattern=pattern, classes=present))
+        else:
             notices.warn("class-missing", pattern=pattern, classes=present)
 
 
@@ -160,14 +161,37 @@ def remark_on_results(
         notices.warn("rails-not-seen")
 
 
+def doubt_kind_of_foot(
+    scan: Scan, course: Course, slices: Sequence[Slice], results: Sequence[SectionResult], notices: Notices
+) -> None:
+    """For a track that no rails confirm. Only a coordinate system tells US survey feet from international ones."""
+    feet = (METRES["ft"], METRES["in"])
+    headers = filter(None, scan.headers.values())
+    if not any(each.units_m[0] in feet and not (each.crs and each.declared_units_m[0]) for each in headers):
+        return
+    shift_mm = 1000 * _SURVEY_FOOT_EXCESS * float(np.hypot(*course.corridor.pieces[:2]).max())
+    if shift_mm >= 1:
+        notices.warn("foot-assumed.cloud", shift_mm=shift_mm)
+    if scan.survey.track_position != "stated":
+        _doubt_margins_under(
+            shift_mm, Doubt.of("scale", "foot-assumed.slice", shift_mm=shift_mm), slices, results
+        )
+
+
 def _doubt_rounding(tile: Tile, slices: Sequence[Slice], results: Sequence[SectionResult]) -> None:
-    """Rounding may have moved a point out of the gauge, by more than the stated uncertainty covers."""
+    doubt = Doubt.of(
+        "input", "resolution-coarse.slice", file=tile.path.name, resolution_mm=tile.resolution_mm
+    )
+    _doubt_margins_under(_HALF_DIAGONAL * tile.resolution_mm, doubt, slices, results)
+
+
+def _doubt_margins_under(
+    moved_mm: float, doubt: Doubt, slices: Sequence[Slice], results: Sequence[SectionResult]
+) -> None:
+    """A point may have been moved out of the gauge, by more than the stated uncertainty covers."""
     for piece, section in zip(slices, results, strict=True):
         if piece.findings and passes(section.status):
             criteria = piece.findings.stretch.regime.criteria
-            moved_mm = _HALF_DIAGONAL * tile.resolution_mm - criteria.uncertainty_mm
             margins = [r.margin_mm for r in section.results if r.required and r.margin_mm is not None]
-            if any(0 <= margin < moved_mm for margin in margins):
-                about = {"file": tile.path.name, "resolution_mm": tile.resolution_mm}
-                doubt = Doubt.of("input", "resolution-coarse.slice", Scope(section.id), **about)
-                judge(section, criteria.thresholds, [doubt])
+            if any(0 <= margin < moved_mm - criteria.uncertainty_mm for margin in margins):
+                judge(section, criteria.thresholds, [doubt.narrowed(section=section.id)])

@@ -49,6 +49,8 @@ class Located:
     placed_by: str = "the alignment"
     measured: bool = False
     """Whether the line was surveyed."""
+    has_rails: bool = False
+    """Whether scanned rails were held against a line that was not."""
     evidence: Mapping[Evidence, str] = field(default_factory=dict)
     """The grounds for scale and place, where they are other than the alignment."""
 

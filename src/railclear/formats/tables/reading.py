@@ -286,6 +286,7 @@ def _gather(
     used = {header.position for header in head.headers}
     spare = [Spare(n, cell.strip(), cells[n]) for n, cell in enumerate(head.cells) if n not in used]
     unused = tuple(each.header for each in spare if each.header)
+    heading = " ".join(" ".join(cell for row in above for cell in row.cells).split())
     tables = []
     for group in groups if numbers else ():
         headers = {
@@ -294,7 +295,7 @@ def _gather(
         own = {key: cells[each.position] for key, each in headers.items()}
         unshared = [each for each in group if group is groups[0] or each not in groups[0]]
         title = _title(above, unshared) if groups[1:] else ""
-        table = Table(source, headers, own, lines, head.delimiter, unused, notices, sheet, title)
+        table = Table(source, headers, own, lines, head.delimiter, unused, notices, sheet, title, heading)
         tables += _without_empty_rows(table, [each.key for each in unshared])
     if not tables:
         raise EmptyTableError.of("table-empty.no-rows", source=source)

@@ -42,6 +42,8 @@ class Table:
     sheet: str = ""
     title: str = ""
     """What is written over a table that stands beside others."""
+    heading: str = ""
+    """All that is written above the header."""
     unnamed: tuple[str, ...] = ()
     """From `read_table`: the letters of the columns that hold something under no header."""
     _decimal_marks: dict[str, bool | None] = field(default_factory=dict)
