@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from plain_sections import STRAIGHT, check, portal, section, zone_result
 from pytest import approx
+from remedy_cases import write_lines
 from scans import Scan, lining
 
 from railclear.calculator import calc
@@ -13,9 +14,11 @@ from railclear.check.setup import Regime, Setup, Track
 from railclear.errors import InputError
 from railclear.gauge.gauges import Gauges
 from railclear.gauge.profile import load_profile
+from railclear.job.api import check_survey
 from railclear.model.notices import Notices
 from railclear.model.section import Placement
 from railclear.model.settings.criteria import Criteria
+from railclear.report.content.inspection_list import inspection_list
 from railclear.track.line import Line
 from railclear.track.sites import Sites
 
@@ -272,3 +275,21 @@ def test_each_track_needs_a_walkway_and_so_does_work_between_two(layout, passed)
 def test_a_layout_that_makes_no_row_is_refused(layout):
     with pytest.raises(InputError, match="start and end"):
         calc("ch", "walkway-layout", layout=layout)
+
+
+def test_the_inspection_list_has_the_typical_section_and_one_under_each_bridge(tmp_path):
+    sections = {0: portal(top=5500), 5: portal(top=5300), 500: portal(top=5400), 505: portal(top=5600)}
+    survey = write_lines(
+        tmp_path / "a.csv", sections | {900: portal(right=1950, top=6500), 905: portal(top=5200)}
+    )
+    results = check_survey(survey, profile="en-gc", radius_m=np.inf, speed_kmh=100, join_points=True)
+    assert [(each.section.chainage_m, each.why) for each in inspection_list(results)] == [
+        (chainage_m, "under a structure") for chainage_m in (5, 500, 900)
+    ]
+    survey = write_lines(tmp_path / "b.csv", {0: [(2500, 0), (2500, 3000)], 9: [(2400, 0), (2400, 3000)]})
+    results = check_survey(
+        survey, profile="en-gc", radius_m=np.inf, join_points=True, open=["left", "top", "right"]
+    )
+    assert [(each.section.chainage_m, each.why) for each in inspection_list(results)] == [
+        (9, "typical of track without cant")
+    ]
