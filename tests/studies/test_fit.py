@@ -418,3 +418,9 @@ def test_tracks_that_move_together_keep_their_own_cant_and_line(railclear_cli, t
     assert (ran.status, section["margin_before_mm"] < -50) == (0, True)
     zones = railclear_cli("check", *job(*move(section))).json["sections"][0]["results"]
     assert min(each["margin_mm"] for each in zones if each["required"]) == pytest.approx(10, abs=0.3)
+
+
+def test_a_deep_lowering_tears_no_gap_into_a_wall(railclear_cli, tmp_path):
+    tunnel = box_tunnel(tmp_path, {0: portal(-2000, 2000, 3200, foot=-1200)})
+    ran = railclear_cli("fit", *tunnel, "--max-lower 900 --json")
+    assert (ran.status, ran.json["sections"][0]["lift_mm"]) == (0, pytest.approx(-800, abs=0.2))

@@ -104,3 +104,10 @@ def test_an_invert_stops_the_lowering(railclear_cli, tmp_path):
     assert "invert-in-the-way" in codes(ran.json["warnings"])
     ran = railclear_cli("wire", survey, EN, "--set wire_height_mm=5350 --min-ballast 90 --json")
     assert ran.json["lowering_mm"] == pytest.approx(200, abs=0.2)
+
+
+def test_an_unknown_voltage_gives_the_wire_that_suits_the_highest_and_says_so(railclear_cli, tmp_path):
+    """25 kV needs 270 mm above the 200 of uplift and wear."""
+    ran = railclear_cli("wire", *bridge(tmp_path, 5800.5), "--profile en-gc --radius inf --json")
+    assert (ran.json["highest_wire_mm"], ran.json["highest_set_by"]) == (5330, "doubt")
+    assert "voltage_kv" in {each["setting"] for each in ran.json["warnings"]}

@@ -46,7 +46,10 @@ def ground_of(survey: Sorted, options: InvertOptions) -> Ground:
     top = min(max(level, _SLEEPER_TOP_MM) + _ROUGHNESS_MM, max(level, 0.0) + _NOISE_MM)
     bed = bed.split((0, 1), top)
     x, y = bed.midpoints.T
-    is_fixed = ((x < left) | (x > right)) & (y > top) & ~np.isin(bed.kinds, WITH_THE_TRACK)
+    run, rise = np.abs(bed.segments[:, 1] - bed.segments[:, 0]).T
+    # No ballast stands so steeply, and a wall would be torn apart if its foot went down with the track.
+    is_wall = (rise > 2 * run) & (np.maximum(left - x, x - right) > _SLEEPER_END_MM - _FASTENINGS_MM)
+    is_fixed = (is_wall | ((x < left) | (x > right)) & (y > top)) & ~np.isin(bed.kinds, WITH_THE_TRACK)
     return Ground(rails, bed[~is_fixed], bed[is_fixed], invert + beneath)
 
 

@@ -5,17 +5,16 @@ from dataclasses import replace
 
 from railclear.check.classify import WIRE
 from railclear.check.pieces import sort_survey
-from railclear.check.placing import place_sections
 from railclear.check.setup import Setup
 from railclear.errors import InputError
 from railclear.gauge.profile import Profile
 from railclear.messages import Message
 from railclear.model.document import notice_fields
-from railclear.model.notices import Doubt, Notices, Scope
+from railclear.model.notices import Doubt, Notice, Notices, Scope
 from railclear.model.results import SectionResult
 from railclear.model.section import Section, Survey
 from railclear.model.settings.studies import WireOptions
-from railclear.model.verdict import overall, passes, with_margin
+from railclear.model.verdict import doubts_for_study, overall, passes, with_margin
 from railclear.progress import Progress, silent
 from railclear.studies.fit.moving import survey_of
 from railclear.studies.study import Study, status_of, warn_of_rivals
@@ -41,7 +40,7 @@ def with_wire(stated: Setup, answer: Wire | None = None) -> Setup:
 def wire_heights(study: Study, options: WireOptions, progress: Progress = silent, *, stated: Setup) -> Wire:
     """`study` is a check of `with_wire(stated)`."""
     is_chosen, notices = _is_chosen(stated), study.notices()
-    study = _without_surveyed_wire(study, notices)
+    surveyed, study = study, _without_surveyed_wire(study, notices)
     trials, ids = Trials(study, options.margin_mm, progress), [each.id for each in study.results.sections]
     floors = trials.floors(ids)
     unjudged = trials.unjudged(floors)
@@ -66,9 +65,8 @@ def wire_heights(study: Study, options: WireOptions, progress: Progress = silent
         [key for key in ids if key not in bands],
     )
     highest_by = lowest_by = None
-    if notices.errors:
-        whole = None
-    elif whole is not None:
+    whole = None if notices.errors else whole
+    if whole is not None:
         limits = {
             key: trials.limit(key, whole.highest_mm + 1)
             for key in _failing(trials, ids, whole.highest_mm + 1)
@@ -79,7 +77,7 @@ def wire_heights(study: Study, options: WireOptions, progress: Progress = silent
             trials, ids, whole.lowest_mm - 1
         )
         lowest_by = trials.limit(below[0], whole.lowest_mm - 1)
-    elif ids and not stopped_by:
+    elif ids and not stopped_by and not notices.errors:
         floor_mm = max(each.lowest_mm for each in bands.values())
         stopped_by = _failing(trials, ids, floor_mm)
         if not is_chosen:
@@ -87,11 +85,13 @@ def wire_heights(study: Study, options: WireOptions, progress: Progress = silent
             for key in stopped_by:
                 entries[key].wire_height_mm = floor_mm
             _lower_for_lowest(trials, [entries[key] for key in stopped_by], options, notices)
-    notices = _explained(trials, whole or sorted(floors.values())[-1:], is_chosen, notices)
+    notices = _explained(surveyed, trials, whole or sorted(floors.values())[-1:], is_chosen, notices)
+    if whole and highest_by == "doubt":
+        _tell_doubts(trials, stopped_by[0], whole.highest_mm + 1, notices)
     needed = [each.lowering_mm for each in entries.values()]
     return Wire(
         **notice_fields(notices),
-        status=overall(statuses if whole or is_chosen or stopped_by else [], notices.errors),
+        status=overall(statuses, notices.errors),
         wanted_margin_mm=options.margin_mm,
         is_chosen=is_chosen,
         highest_wire_mm=whole and whole.highest_mm,
@@ -234,13 +234,22 @@ def _lower_for_lowest(
             each.lowering_mm = found.get(each.id)
 
 
-def _explained(trials: Trials, heights_mm: Iterable[int], is_chosen: bool, notices: Notices) -> Notices:
-    """What the rules say of the heights that were found takes the place of what they said of the first try."""
-    study, first, sections = trials.study, Notices(), list(trials.sections.values())
-    list(place_sections(sections, study.setup, first))
+def _tell_doubts(trials: Trials, key: str, height_mm: int, notices: Notices) -> None:
+    """They name the setting that would let the wire go higher."""
+    for result in trials.check([trials.sections[key]], height_mm).values():
+        doubts = [Notice(each.text, Scope(key)) for each in doubts_for_study(result, trials.wanted_mm)]
+        notices.extend(Notices(warnings=doubts), Message("wire:at", height_mm=height_mm))
+
+
+def _explained(
+    surveyed: Study, trials: Trials, heights_mm: Iterable[int], is_chosen: bool, notices: Notices
+) -> Notices:
+    """What a check says of the heights that were found takes the place of what it said of the first try."""
+    study, first = trials.study, Notices()
+    surveyed.check_again(list(surveyed.sections.values()), surveyed.setup, first)
     at = {height_mm: Notices() for height_mm in heights_mm}
     for height_mm, own in at.items():
-        list(place_sections(sections, with_height(study.setup, height_mm), own))
+        trials.check(list(trials.sections.values()), height_mm, own)
     said = [{*each.assumptions, *each.warnings} for each in (first, *at.values())]
     always = set.intersection(*said)
     outdated = set() if is_chosen else said[0] - always
