@@ -32,13 +32,14 @@ def encroachments(
             continue
         low, high = segments.min(axis=(0, 1)), segments.max(axis=(0, 1))
         way_out = exact.nearest_on_outline(place) - place
-        cut_off = _cut_off(segments[~geometry.are_points(segments)], grown)
+        cut_off, in_wall_mm = _cut_off(segments[~geometry.are_points(segments)], grown)
         found.append(
             Encroachment(
                 side=side_of((low[0] + high[0]) / 2, place, way_out, top_of(shape)),
                 depth_mm=depth,
                 horizontal_depth_mm=max(grown.greatest_way_out(segments, 0), depth),
                 vertical_depth_mm=max(grown.greatest_way_out(segments, 1), depth),
+                normal_depth_mm=None if cut_off is None else max(in_wall_mm, depth),
                 at_mm=(place[0], place[1]),
                 height_range_mm=(low[1], high[1]),
                 area_mm2=None if cut_off is None else cut_off.area,
@@ -50,10 +51,18 @@ def encroachments(
     return found
 
 
-def _cut_off(lines: Floats, zone: Boundary) -> shapely.Geometry | None:
-    """The faces into which the lines divide the zone, but for the one that stays free."""
+def depth_in_wall_mm(zone: Boundary, rock: shapely.Geometry, wall: shapely.Geometry) -> float:
+    """How far the zone's corners that stand in the rock lie behind the wall."""
+    corners = shapely.points(zone.edges[:, 0])
+    return float(
+        shapely.distance(corners[shapely.dwithin(corners, rock, 2 * _GRID_MM)], wall).max(initial=0.0)
+    )
+
+
+def _cut_off(lines: Floats, zone: Boundary) -> tuple[shapely.Geometry | None, float]:
+    """The faces into which the lines divide the zone, but for the one that stays free; and their depth."""
     if not len(lines):
-        return None
+        return None, 0.0
     # Loose ends reach a little further, so that they meet the outline and each other despite rounding.
     joined = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines)))
     longer = [_lengthened(shapely.get_coordinates(line)) for line in joined]
@@ -62,10 +71,11 @@ def _cut_off(lines: Floats, zone: Boundary) -> shapely.Geometry | None:
     faces = faces[zone.contains(shapely.get_coordinates(shapely.point_on_surface(faces)))]
     faces = faces[shapely.dwithin(faces, shapely.multilinestrings(longer), 2 * _GRID_MM)]
     if len(faces) < 2:
-        return None
+        return None, 0.0
     holds_eye = shapely.contains_xy(faces, *EYE_MM)
     free = np.argmax(holds_eye) if holds_eye.any() else np.argmax(shapely.area(faces))
-    return shapely.union_all(np.delete(faces, free))
+    rock = shapely.union_all(np.delete(faces, free))
+    return rock, depth_in_wall_mm(zone, rock, shapely.multilinestrings(longer))
 
 
 def _lengthened(corners: Floats) -> shapely.LineString:

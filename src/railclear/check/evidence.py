@@ -58,10 +58,12 @@ def doubts_on_fit(view: TrackView, zones: Sequence[ZoneResult]) -> Iterator[Doub
     for zone in zones:
         if not zone.required or zone.at_mm is None or zone.margin_mm is None or zone.margin_mm < 0:
             continue
-        error_mm = view.rails.error_at_mm(*zone.at_mm) if view.rails.height_error_mm > _EXACT_MM else 0.0
-        if zone.margin_mm + view.uncertainty_mm < error_mm:
-            yield Doubt.of("place", "rails-unsure.fit", error_mm=round(error_mm), zone=zone.zone)
-        elif zone.margin_mm < _wider_mm(view) / 2:
+        places = [(zone.margin_mm, zone.at_mm), *((each.margin_mm, each.at_mm) for each in zone.objects)]
+        errors = [(view.rails.error_at_mm(*at_mm), margin_mm) for margin_mm, at_mm in places]
+        too_great = [error_mm for error_mm, margin_mm in errors if margin_mm + view.uncertainty_mm < error_mm]
+        if too_great and view.rails.height_error_mm > _EXACT_MM:
+            yield Doubt.of("place", "rails-unsure.fit", error_mm=round(too_great[0]), zone=zone.zone)
+        elif min(places)[0] < _wider_mm(view) / 2:
             yield Doubt.of("line", "track-gauge-differs.margin", **_track_gauges(view))
 
 

@@ -59,11 +59,23 @@ class Margins:
     bed_mm: float | None = None
     excused: int = 0
     encroachments: list[Encroachment] = field(default_factory=list)
+    by_object: dict[tuple[int, Kind], Governing] = field(default_factory=dict)
+    """The nearest place of each layer and kind."""
+
+    def deciding(self, tight_mm: float) -> Governing | None:
+        """What gives the status. A platform that keeps out of the zone does not hide what makes it tight."""
+        found, other_mm = self.governing, self.without_platforms_mm
+        if found is None or other_mm is None or not 0 <= found.margin_mm < other_mm < tight_mm:
+            return found
+        return next(each for each in self.by_object.values() if each.margin_mm == other_mm)
 
     def offer(self, found: Governing) -> None:
         """A margin that is not a number goes before all others, so that the verdict sees it."""
         if self.governing is None or found.margin_mm < self.governing.margin_mm or isnan(found.margin_mm):
             self.governing = found
+        own = self.by_object.setdefault((found.layer, found.kind), found)
+        if found.margin_mm < own.margin_mm:
+            self.by_object[found.layer, found.kind] = found
         if found.kind != "platform" and (
             self.without_platforms_mm is None or found.margin_mm < self.without_platforms_mm
         ):
@@ -149,10 +161,18 @@ def _measure_near(group: Group, uncertainty_mm: float, margins: Margins) -> Piec
         return group.near
     boundary, top = boundary_of(group.shape), top_of(group.shape)
     pieces = group.near.on_grid((top.left_mm, 0.0, top.right_mm), (EYE_MM[1], top.height_mm))
-    nearest = boundary.least_margins(pieces.segments, sectors(pieces.midpoints, top))
-    for sector, (margin, place, segment) in nearest.items():
+    # One search serves each layer in each sector.
+    sector_of, first = sectors(pieces.midpoints, top), pieces.layers.min()
+    count = int(pieces.layers.max() - first) + 1
+    own = sector_of if count == 1 else sector_of * count + (pieces.layers - first)
+    nearest = boundary.least_margins(pieces.segments, own)
+    least: dict[int, tuple[float, Floats]] = {}
+    for number, (margin, place, segment) in nearest.items():
         margin -= uncertainty_mm
         margins.offer(Governing(margin, place, group.shape, pieces.layers[segment], group.kind))
+        if not margin >= least.get(number // count, (np.inf,))[0]:
+            least[number // count] = margin, place
+    for sector, (margin, place) in least.items():
         margins.note(directions_of(sector, place, top), margin)
     if not any(each.margin_mm < uncertainty_mm for each in nearest.values()):
         return pieces[:0]

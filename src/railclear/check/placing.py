@@ -5,41 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from railclear.check.following import follow_survey
+from railclear.check.placed import Assignment as Assignment
+from railclear.check.placed import Placed as Placed
 from railclear.check.setup import Regime, Setup, Track
 from railclear.errors import InputError, SettingError
 from railclear.gauge.gauges import Gauges
 from railclear.gauge.profile import Profile
 from railclear.messages import Message
-from railclear.model.gauge import Gauge
 from railclear.model.notices import Doubt, Notices, Scope
-from railclear.model.section import Placement, Section, rails_suit
-from railclear.model.settings.criteria import Criteria
+from railclear.model.section import Section, rails_suit
 from railclear.track.sites import Sites
 
 _BATCH = 500
-
-
-@dataclass(frozen=True, eq=False)
-class Assignment:
-    """One profile on one track of a section: site `index` of `gauges`."""
-
-    placement: Placement
-    gauges: Gauges
-    index: int
-
-    @property
-    def gauge(self) -> Gauge:
-        return self.gauges[self.index]
-
-
-@dataclass(frozen=True, eq=False)
-class Placed:
-    """A section with the gauges of all its tracks and profiles."""
-
-    section: Section
-    distance_m: float | None
-    assignments: list[Assignment]
-    criteria: Criteria
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,6 +130,7 @@ def _place(sections: list[Section], regime: Regime, notices: Notices) -> list[Pl
                 each.assignments.append(Assignment(placements[index], gauges, index))
     if unknown := set(regime.criteria.require or ()) - zone_names:
         raise SettingError.of("zone-unknown", zone=min(unknown), zones=sorted(zone_names))
+    follow_survey(placed, notices)
     return placed
 
 

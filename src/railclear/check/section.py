@@ -7,10 +7,11 @@ import numpy as np
 
 from railclear.check import evidence, stated
 from railclear.check.acceptances import Entry, accept
-from railclear.check.margins import Margins, measure
+from railclear.check.margins import Governing, Margins, measure
 from railclear.check.pieces import sort_survey
 from railclear.check.placing import Assignment, Placed
-from railclear.check.spacing import spacings_of
+from railclear.check.spacing import OnTrack, add_spacing, neighbours
+from railclear.check.surveyed import doubts_on_bench, doubts_on_wire, note_features
 from railclear.check.views import survey_layers, track_view
 from railclear.gauge.working import working_at
 from railclear.geometry.arrays import Floats
@@ -19,7 +20,7 @@ from railclear.geometry.frames import to_level
 from railclear.messages import Message
 from railclear.model.gauge import Zone
 from railclear.model.notices import Doubt, Notice, Notices, Scope
-from railclear.model.results import Place, SectionResult, TrackView, ZoneResult
+from railclear.model.results import ObjectMargin, Place, SectionResult, TrackView, ZoneResult
 from railclear.model.section import Section
 from railclear.model.settings.criteria import Criteria
 from railclear.model.verdict import judge, passes
@@ -48,15 +49,19 @@ def check_section(
     result = _unmeasured(section, placed.distance_m, criteria)
     result.evidence |= evidence.grounds(placed)
     limits = []
-    for assignment in placed.assignments:
+    for followed in placed.assignments:
+        # A scan's points have been measured against the gauge as it is stated.
+        assignment = followed.as_stated if known and followed.as_stated else followed
         view = track_view(placed, assignment, result.survey)
+        note_features(placed, followed, view, notices)
         result.tracks.append(view)
         doubts = list(evidence.doubts_on_cant(assignment, view, here, notices))
         doubts += evidence.doubts_on_line(assignment)
         measured = _measure(placed, assignment, view, known, doubts)
         for name, zone in assignment.gauge.zones.items():
-            own = _zone_result(zone, measured[name], view, section.survey.layers, criteria)
-            if with_working and (found := measured[name].governing) is not None:
+            found = measured[name].deciding(criteria.for_zone(zone.nominal))
+            own = _zone_result(zone, measured[name], found, view, section.survey.layers, criteria)
+            if with_working and found is not None:
                 place = np.array(own.outline_at_mm)
                 own.working = working_at(assignment.gauges, assignment.index, name, found.kind, place)
             accept(own, here, section.chainage_m, register, notices, zone.is_absolute)
@@ -72,6 +77,9 @@ def check_section(
             result.rivals += stated.bounded_rivals(assignment, zones, here, criteria.thresholds)
         evidence.tell_of_rails(view, here, notices)
         doubts += evidence.doubts_on_fit(view, result.results[-len(measured) :])
+        doubts += doubts_on_wire(followed, assignment.gauge, result.results[-len(measured) :])
+        if assignment is not followed:
+            doubts += doubts_on_bench(placed, followed, view)
         if len(placed.assignments) > 1:
             doubts = [
                 each.within(Message("place:track", track=view.track, profile=view.profile)) for each in doubts
@@ -79,7 +87,14 @@ def check_section(
         result.doubts += [
             each.narrowed(section=section.id, track=view.track, profile=view.profile) for each in doubts
         ]
-    result.spacings = spacings_of(result, notices)
+    if len(section.placements) > 1:
+        batched = (each.as_stated or each for each in placed.assignments)
+        tracks = [
+            OnTrack(view, each.gauges.profile, each.gauges.sites, each.index)
+            for view, each in zip(result.tracks, batched, strict=True)
+        ]
+        for left, right in neighbours(tracks):
+            add_spacing(result, left, right, criteria, notices)
     judge(result, criteria.thresholds)
     for assignment, view, limit in limits if passes(result.status) else ():
         stated.warn_of_vertical_radius(placed, assignment, view, limit, notices)
@@ -132,7 +147,12 @@ def _measure(
 
 
 def _zone_result(
-    zone: Zone, margins: Margins, view: TrackView, layers: tuple[str, ...], criteria: Criteria
+    zone: Zone,
+    margins: Margins,
+    found: Governing | None,
+    view: TrackView,
+    layers: tuple[str, ...],
+    criteria: Criteria,
 ) -> ZoneResult:
     result = ZoneResult(
         track=view.track,
@@ -148,7 +168,14 @@ def _zone_result(
         excused=margins.excused,
         encroachments=margins.encroachments,
     )
-    if (found := margins.governing) is not None:
+    if len(margins.by_object) > 1:
+        result.objects = [
+            ObjectMargin(
+                layer=layers[each.layer], kind=each.kind, margin_mm=each.margin_mm, at_mm=_place(each.place)
+            )
+            for each in sorted(margins.by_object.values(), key=lambda each: each.margin_mm)
+        ]
+    if found is not None:
         result.margin_mm = found.margin_mm
         result.at_mm = _place(found.place)
         result.at_level_mm = _place(to_level(found.place, view.cant_angle_rad))

@@ -55,14 +55,15 @@ def rival_results(rival: Rival, best: SectionResult, other: SectionResult) -> li
         zones = [each for each in on_track if each.profile == view.profile]
         known = {each.profile for each in best.tracks if each.track == view.track}
         zones += [each for each in on_track if each.profile not in known]
+        beside = [each.status for each in other.spacings if each.status and view.track in each.tracks]
         found.append(
             RivalResult(
                 notice=Notice(rival.text, Scope(best.id)),
                 about=rival.about,
                 track=view.track,
                 profile=view.profile,
-                status=overall(each.status for each in zones),
-                margin_mm=min((each.margin_mm for each in zones if each.margin_mm is not None), default=None),
+                status=overall([overall(each.status for each in zones), *beside]),
+                margin_mm=min((each.least_mm for each in zones if each.least_mm is not None), default=None),
             )
         )
     return found

@@ -25,7 +25,7 @@ def track_view(placed: Placed, assignment: Assignment, layers: list[SurveyLayer]
         measured_cant_mm=None if tilts is None or np.isnan(tilts[index]) else tilts[index],
         rails=placement.rails,
         origin_mm=placement.origin_mm,
-        sheet_angle_rad=_sheet_angle_rad(placed, assignment),
+        sheet_angle_rad=placed.sheet_angle_rad(assignment),
         cant_angle_rad=gauge.cant_angle_rad,
         rail_centres_mm=gauge.rail_centres_mm,
         open=placed.criteria.open,
@@ -54,17 +54,6 @@ def _on_layer(values: Floats, layers: Ints, layer: int) -> Floats:
     if not len(own := (layers == layer).nonzero()[0]):
         return values[:0]
     return values[own[0] : own[-1] + 1] if own[-1] - own[0] < len(own) else values[own]
-
-
-def _sheet_angle_rad(placed: Placed, assignment: Assignment) -> float:
-    first, angle = placed.assignments[0], assignment.gauge.cant_angle_rad
-    if assignment.placement.rail_angle_rad is not None:
-        return assignment.placement.rail_angle_rad
-    if placed.section.frame == "level":
-        return angle
-    if assignment.placement is first.placement:
-        return 0.0
-    return angle - first.gauge.cant_angle_rad + (first.placement.rail_angle_rad or 0.0)
 
 
 def _outlines_of_kinds(gauge: Gauge, layers: list[SurveyLayer]) -> dict[str, shapely.Geometry]:

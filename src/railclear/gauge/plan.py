@@ -135,6 +135,17 @@ class Unknown(NamedTuple):
     """By zone: no margin is smaller by more than this. A scan, which is read only once, is judged by it."""
 
 
+class Footway(NamedTuple):
+    """Where people stand on one side, in the level frame, so that a check can look for the bench. Each is (n,)."""
+
+    inner_mm: Floats
+    outer_mm: Floats
+    floor_mm: Floats
+    lowest_mm: Floats
+    """With `highest_mm`, the floors that the rules allow."""
+    highest_mm: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     zones: tuple[ZonePlan, ...]
@@ -144,6 +155,7 @@ class Plan:
     unknowns: tuple[Unknown, ...] = ()
     vertical_doubt_mm: Floats | float = 0.0
     """(n,): how far a tight vertical curve would move the limit's heights, where no vertical radius is given."""
+    footways: Mapping[SideName, Footway] = field(default_factory=dict)
 
 
 def both_sides(make: Callable[[SideName], Side]) -> dict[SideName, Side]:

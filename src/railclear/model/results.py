@@ -43,6 +43,8 @@ class Encroachment(Record):
     horizontal_depth_mm: float
     """How far it must move sideways to be free; likewise `vertical_depth_mm` up or down."""
     vertical_depth_mm: float
+    normal_depth_mm: float | None = None
+    """At right angles to the wall, where that is a line. More than `depth_mm` where a corner stands in it."""
     at_mm: Place
     height_range_mm: tuple[float, float]
     area_mm2: float | None = None
@@ -78,6 +80,16 @@ class Working(Record):
     result_mm: Place
 
 
+class ObjectMargin(Record):
+    """The nearest place of one layer, in the track frame."""
+
+    layer: str
+    kind: Kind
+    """As the zone treats it."""
+    margin_mm: float
+    at_mm: Place
+
+
 class ZoneResult(Record):
     """One zone of one profile on one track of a section."""
 
@@ -90,7 +102,7 @@ class ZoneResult(Record):
     """Whether it is a nominal gauge, which is tight at a smaller margin than a limit gauge."""
     status: Status = "incomplete"
     margin_mm: float | None = None
-    """Less the survey uncertainty, as are all margins and depths here."""
+    """Less the survey uncertainty, as are all margins and depths here. If tight, that of what makes it so."""
     without_platforms_mm: float | None = None
     """The margin that says whether the zone is tight. Platforms are built close by design."""
     at_mm: Place | None = None
@@ -111,6 +123,15 @@ class ZoneResult(Record):
     encroachments: list[Encroachment] = Field(default_factory=list)
     working: Working | None = None
     """The allowances at `outline_at_mm`."""
+    objects: list[ObjectMargin] = Field(default_factory=list)
+    """The nearest first, where there are several. A scan lists only its platforms and what comes next."""
+
+    @property
+    def least_mm(self) -> float | None:
+        """The margin, or that of a nearer platform."""
+        if self.margin_mm is None or not self.objects:
+            return self.margin_mm
+        return min(self.margin_mm, self.objects[0].margin_mm)
 
     @property
     def is_accepted(self) -> bool:
@@ -127,6 +148,26 @@ class TrackData(Record):
     cant_deficiency_mm: float | None
     vertical_radius_m: float | None
     track_gauge_mm: float | None
+
+
+class Wire(Record):
+    """The underside of the surveyed contact wire, in the track frame."""
+
+    height_mm: float
+    stagger_mm: float
+    """Positive to the right."""
+    stated_height_mm: float | None
+
+
+class PlatformEdge(Record):
+    """Its surveyed upper corner, in the track frame."""
+
+    side: SideName
+    offset_mm: float
+    height_mm: float
+    least_offset_mm: float
+    """What the limit gauge for platforms needs at that height."""
+    stated_height_mm: float | None
 
 
 class TrackView(Record):
@@ -155,6 +196,10 @@ class TrackView(Record):
     unseen: list[Direction] = Field(default_factory=list)
     """The sides that are neither surveyed nor declared open."""
     uncertainty_mm: float = 0.0
+    wire: Wire | None = None
+    platforms: list[PlatformEdge] = Field(default_factory=list)
+    bench_mm: dict[SideName, float] = Field(default_factory=dict)
+    """The level of the surveyed ground under a walkway, above the track centre, where it is not as stated."""
     zones_mm: dict[str, Shape] = Field(default_factory=dict)
     """In the track frame, for permanent structures; as 'ZONE for KIND' where a surveyed kind has its own."""
 
@@ -170,12 +215,20 @@ class TrackView(Record):
 
 
 class Spacing(Record):
-    """Between neighbouring tracks. Negative where their limit zones overlap."""
+    """Between neighbouring tracks, the left one first."""
 
     tracks: tuple[str, str]
     profiles: tuple[str, str]
     centres_mm: float
     between_gauges_mm: float
+    """Negative where their limit zones overlap, as a rulebook may allow."""
+    measured_mm: float | None = None
+    """In the direction in which the rule measures. Null, like the keys that follow, where no rule applies."""
+    least_mm: float | None = None
+    clause: str | None = None
+    margin_mm: float | None = None
+    """Less the survey uncertainty."""
+    status: Status | None = None
 
 
 class SurveyLayer(Record):
@@ -197,6 +250,10 @@ class RivalResult(Record):
     profile: str
     status: Status
     margin_mm: float | None
+
+    @property
+    def least_mm(self) -> float | None:
+        return self.margin_mm
 
 
 class SectionResult(Record):
@@ -244,6 +301,20 @@ class SectionResult(Record):
     def governing(self) -> ZoneResult | None:
         """The required result with the worst status, and among those the least margin."""
         return min((each for each in self.results if each.required), key=_severity, default=None)
+
+    @property
+    def governing_spacing(self) -> Spacing | None:
+        """The worst spacing, if it and no zone gives the section its status and its figure."""
+        worst = min((each for each in self.spacings if each.status), key=_severity, default=None)
+        if worst is None or worst.status != self.status or worst.status == "clear":
+            return None
+        return worst if _severity(worst) < _severity(self.governing) else None
+
+    @property
+    def margin_mm(self) -> float | None:
+        """The figure that goes with the status."""
+        cause = self.governing_spacing or self.governing
+        return cause.margin_mm if cause else None
 
     def view_of(self, result: ZoneResult) -> TrackView:
         return next(
@@ -402,10 +473,16 @@ class Results(Document):
 
 
 def worst_first(sections: Iterable[SectionResult]) -> list[SectionResult]:
-    return sorted(sections, key=lambda each: (STATUSES.index(each.status), _severity(each.governing)[1]))
+    return sorted(
+        sections,
+        key=lambda each: (
+            STATUSES.index(each.status),
+            _severity(each.governing_spacing or each.governing)[1],
+        ),
+    )
 
 
-def _severity(result: ZoneResult | None) -> tuple[int, float]:
-    if result is None:
+def _severity(result: ZoneResult | Spacing | None) -> tuple[int, float]:
+    if result is None or result.status is None:
         return (0, float("inf"))
     return (STATUSES.index(result.status), float("inf") if result.margin_mm is None else result.margin_mm)

@@ -7,7 +7,7 @@ from railclear.geometry.boundary import TOUCHING_MM
 from railclear.model.notices import EVIDENCE, Doubt, Scope
 
 if TYPE_CHECKING:
-    from railclear.model.results import RivalResult, SectionResult, ZoneResult
+    from railclear.model.results import RivalResult, SectionResult, Spacing, ZoneResult
     from railclear.model.settings.criteria import Thresholds
 
 Status = Literal["encroaches", "incomplete", "tight", "clear"]
@@ -35,7 +35,7 @@ def exit_status(status: Status, errors: Sequence[Doubt]) -> int:
 def with_wanted_margin(results: Iterable["ZoneResult | RivalResult"], wanted_mm: float) -> Status:
     """The verdict on zones of which more than a margin of 0 is asked: less than that is an encroachment too."""
     return overall(
-        with_margin(each.status, each.margin_mm, wanted_mm - TOUCHING_MM) if wanted_mm > 0 else each.status
+        with_margin(each.status, each.least_mm, wanted_mm - TOUCHING_MM) if wanted_mm > 0 else each.status
         for each in results
     )
 
@@ -62,6 +62,12 @@ def doubts_for_study(
         Doubt(each.about, each.notice.text, Scope(section.id, track=each.track, profile=each.profile))
         for each in section.rivals
         if not passes(with_wanted_margin([each], wanted_mm))
+    ]
+    # Studies work on the zones, so a spacing that falls short is still there after their remedy.
+    doubts += [
+        Doubt.of("rules", "spacing-short", Scope(section.id), tracks=each.tracks, short_mm=-each.margin_mm)
+        for each in section.spacings
+        if each.margin_mm is not None and each.margin_mm < 0 and track in (None, *each.tracks)
     ]
     return [
         each
@@ -95,7 +101,9 @@ def judge(section: "SectionResult", thresholds: "Thresholds", doubts: Iterable[D
         rivals = [each.status for each in section.rivals if _decides(zone, each) and passes(each.status)]
         zone.status = overall([_by_margin(zone, thresholds), *rivals], _doubts_on(zone, section))
     section.evidence |= {doubt.denies: None for doubt in section.doubts if doubt.denies}
-    section.status = overall((zone.status for zone in section.results if zone.required), section.doubts)
+    for spacing in section.spacings:
+        spacing.status = _of_spacing(spacing, thresholds)
+    section.status = _of_parts(section, thresholds)
 
 
 def is_overstated(section: "SectionResult", thresholds: "Thresholds") -> bool:
@@ -109,11 +117,22 @@ def is_overstated(section: "SectionResult", thresholds: "Thresholds") -> bool:
         doubts = [each for each in _doubts_on(zone, section) if each.denies]
         if is_better(zone.status, overall([_by_margin(zone, thresholds), _by_details(zone)], doubts)):
             return True
-    allowed = overall((zone.status for zone in section.results if zone.required), section.doubts)
+    allowed = _of_parts(section, thresholds)
     is_doubted = None in section.evidence.values() or any(
         _differs(rival, section, thresholds) for rival in section.rivals
     )
     return is_better(section.status, allowed) or (is_doubted and passes(section.status))
+
+
+def _of_parts(section: "SectionResult", thresholds: "Thresholds") -> Status:
+    zones = overall((zone.status for zone in section.results if zone.required), section.doubts)
+    return overall([zones, *filter(None, (_of_spacing(each, thresholds) for each in section.spacings))])
+
+
+def _of_spacing(spacing: "Spacing", thresholds: "Thresholds") -> Status | None:
+    if spacing.margin_mm is None:
+        return None
+    return with_margin("clear" if spacing.margin_mm >= thresholds.tight_mm else "tight", spacing.margin_mm, 0)
 
 
 def _by_details(zone: "ZoneResult") -> Status:

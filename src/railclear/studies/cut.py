@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 import shapely
 
+from railclear.check.encroachments import depth_in_wall_mm
 from railclear.check.margins import Group, groups, measure
 from railclear.check.pieces import Sorted, sort_survey
 from railclear.check.placing import Placed
@@ -40,7 +41,7 @@ class CutSection(AtSection):
     """If not, more may have to go than was surveyed."""
     area_m2: float
     depth_mm: float
-    """The greatest distance from the wall to the gauge with its margin."""
+    """How far the gauge with its margin lies behind the wall, at right angles to that."""
     sides: list[str]
     layers: list[str]
     margin_before_mm: float | None
@@ -102,7 +103,7 @@ def _status_after(before: SectionResult, wanted_mm: float) -> Status:
 def _section(before: SectionResult, placed: Placed | None, wanted_mm: float) -> CutSection:
     margin = least_margin(before)
     found: list[Encroachment] = []
-    areas = []
+    areas, depths = [], []
     if placed is not None and margin is not None and margin < wanted_mm:
         # A wanted margin widens every zone just as a survey uncertainty does.
         growth = placed.criteria.uncertainty_mm + wanted_mm
@@ -110,8 +111,9 @@ def _section(before: SectionResult, placed: Placed | None, wanted_mm: float) -> 
         for assignment, view in zip(placed.assignments, before.tracks, strict=True):
             survey = sort_survey(placed.section.survey, view, criteria)
             for result in deciding(before, view.track, view.profile):
-                own, shapes = _in_zone(survey, assignment.gauge, result.zone, criteria)
+                own, shapes, depth_mm = _in_zone(survey, assignment.gauge, result.zone, criteria)
                 found += own
+                depths.append(depth_mm)
                 areas += [shapely.transform(each, view.to_sheet) for each in shapes]
     cut = shapely.transform(shapely.union_all(areas), before.tracks[0].from_sheet) if areas else None
     return CutSection(
@@ -119,7 +121,7 @@ def _section(before: SectionResult, placed: Placed | None, wanted_mm: float) -> 
         chainage_m=before.chainage_m,
         complete=passes(_status_after(before, wanted_mm)),
         area_m2=0.0 if cut is None else cut.area / 1e6,
-        depth_mm=max((each.depth_mm for each in found), default=0.0),
+        depth_mm=max(depths, default=0.0),
         sides=list(dict.fromkeys(each.side for each in found)),
         layers=list(dict.fromkeys(layer for each in found for layer in each.layers)),
         margin_before_mm=margin,
@@ -129,15 +131,18 @@ def _section(before: SectionResult, placed: Placed | None, wanted_mm: float) -> 
 
 def _in_zone(
     survey: Sorted, gauge: Gauge, name: str, criteria: Criteria
-) -> tuple[list[Encroachment], list[shapely.Geometry]]:
-    """What enters one zone, and the rock that has to go for it."""
+) -> tuple[list[Encroachment], list[shapely.Geometry], float]:
+    """What enters one zone, the rock that has to go for it, and how deep that is."""
     zone = gauge.zones[name]
     found = measure(survey, zone, gauge.cant_angle_rad, criteria).encroachments
     shapes = [each.cut_off_mm for each in found if _is_closed(each)]
+    depths = [each.normal_depth_mm or each.depth_mm for each in found]
     if loose := [each.intrusion_mm for each in found if not _is_closed(each)]:
         for group in groups(survey, zone, gauge.cant_angle_rad, criteria):
-            shapes += _behind(group, loose, criteria.uncertainty_mm, criteria.gap_mm)
-    return found, shapes
+            for shape, depth_mm in _behind(group, loose, criteria.uncertainty_mm, criteria.gap_mm):
+                shapes.append(shape)
+                depths.append(depth_mm)
+    return found, shapes, max(depths, default=0.0)
 
 
 def _is_closed(found: Encroachment) -> bool:
@@ -148,7 +153,7 @@ def _is_closed(found: Encroachment) -> bool:
 
 def _behind(
     group: Group, intrusions: list[shapely.Geometry], growth_mm: float, gap_mm: float
-) -> list[shapely.Geometry]:
+) -> list[tuple[shapely.Geometry, float]]:
     """Points and loose ends enclose nothing, so what lies behind them is taken for rock."""
     shapes = []
     for pieces in (group.near, group.entering):
@@ -157,7 +162,9 @@ def _behind(
             shadow = shadow_of(lines[shapely.intersects(zone, shapely.linestrings(lines))])
             parts = shapely.get_parts(shadow & zone)
             touching = shapely.dwithin(parts, shapely.GeometryCollection(intrusions), 1.0)
-            shapes += list(parts[touching & (shapely.area(parts) > 0)])
+            grown, wall = boundary_of(group.shape, growth_mm), shapely.multilinestrings(lines)
+            rocks = parts[touching & (shapely.area(parts) > 0)]
+            shapes += [(rock, depth_in_wall_mm(grown, rock, wall)) for rock in rocks]
     return shapes
 
 

@@ -159,5 +159,5 @@ def deciding(
 def least_margin(
     section: SectionResult, track: str | None = None, profile: str | None = None
 ) -> float | None:
-    margins = (each.margin_mm for each in deciding(section, track, profile))
+    margins = (each.least_mm for each in deciding(section, track, profile))
     return min((each for each in margins if each is not None), default=None)

@@ -1,13 +1,14 @@
 """The places on a line for which a rule is asked, and what lies around them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from railclear.geometry.arrays import Floats, Ints
+from railclear.model.gauge import SideName
 from railclear.track.line import Line, TrackState
 
 
@@ -19,6 +20,8 @@ class Sites:
     """From surveyed rails; NaN where there are none."""
     measured_gauge_mm: Floats | None = None
     """Likewise. It stands in where the line has no track gauge."""
+    measured_floor_mm: Mapping[SideName, Floats] = field(default_factory=dict)
+    """The surveyed bench under a walkway, in the level frame; NaN where the stated floor holds."""
 
     @classmethod
     def on(cls, line: Line, distance_m: ArrayLike = 0.0) -> "Sites":
@@ -26,6 +29,14 @@ class Sites:
 
     def __len__(self) -> int:
         return len(self.distance_m)
+
+    def taken(self, indices: list[int]) -> "Sites":
+        tilt, gauge = (
+            None if each is None else each[indices]
+            for each in (self.measured_tilt_mm, self.measured_gauge_mm)
+        )
+        floors = {side: each[indices] for side, each in self.measured_floor_mm.items()}
+        return Sites(self.line, self.distance_m[indices], tilt, gauge, floors)
 
     @cached_property
     def here(self) -> TrackState:

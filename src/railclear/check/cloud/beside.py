@@ -1,7 +1,7 @@
 """What the slices of one course learn from another: a rival line's verdict, and a neighbouring track's spacing."""
 
-from collections.abc import Sequence
-from itertools import permutations
+from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 import shapely
@@ -9,7 +9,8 @@ import shapely
 from railclear.check.cloud.corridor import axis_of
 from railclear.check.cloud.slices import Judged
 from railclear.check.sections import rival_results
-from railclear.check.spacing import spacings_of
+from railclear.check.setup import Regime
+from railclear.check.spacing import OnTrack, add_spacing
 from railclear.formats.clouds import Chunk
 from railclear.geometry.arrays import Floats, Ints
 from railclear.geometry.frames import cant_angle, to_level
@@ -17,6 +18,7 @@ from railclear.model.notices import Notices
 from railclear.model.results import RivalResult, TrackView
 from railclear.model.section import Rival
 from railclear.model.verdict import STATUSES, judge
+from railclear.track.sites import Sites
 
 
 def add_rival(best: Judged, rival: Rival, other: Judged) -> None:
@@ -33,26 +35,52 @@ def add_rival(best: Judged, rival: Rival, other: Judged) -> None:
 
 def add_spacings(tracks: Sequence[Judged], notices: Notices) -> None:
     """Each slice gets its spacing to the nearest track on either side."""
-    views: dict[tuple[int, int], list[TrackView]] = {}
-    for (number, track), (_, other) in permutations(enumerate(tracks), 2):
-        own, theirs, places = _meeting(track, _middles_m(track), other)
-        is_opposed = _are_opposed(track, own, other, theirs)
-        for here, there, (across, up), opposed in zip(own, theirs, places.tolist(), is_opposed, strict=True):
-            origin = [across if opposed else -across, -up]
-            moved = [_moved(view, origin, opposed) for view in other.results[there].tracks]
-            views.setdefault((number, here), []).extend(moved)
-    for (number, here), others in views.items():
-        result = tracks[number].results[here]
-        neighbours = [
-            min(side, key=lambda view: abs(view.origin_mm[0])).track
-            for sign in (-1, 1)
-            if (side := [view for view in others if sign * view.origin_mm[0] >= 0])
-        ]
-        nearest = [view for view in others if view.track in neighbours]
-        if nearest and result.tracks:
-            result.spacings = spacings_of(
-                result.model_copy(update={"tracks": result.tracks + nearest}), notices
+    for track in tracks:
+        pairs: dict[int, list[tuple[OnTrack, OnTrack]]] = {}
+        for other in tracks:
+            for here, one, two in () if other is track else _abreast(track, other):
+                pairs.setdefault(here, []).append((one, two))
+        for here, found in pairs.items():
+            result = track.results[here]
+            criteria = track.course.setup.regime_at(result.chainage_m).criteria
+            for order in (-1, 1):
+                side = [pair for pair in found if (pair[1].view.origin_mm[0] >= 0) == (order > 0)]
+                for pair in side:
+                    if pair[1].view.track == min((e.view for _, e in side), key=_how_far).track:
+                        left, right = pair[::order]
+                        add_spacing(result, left, right, criteria, notices)
+            judge(result, criteria.thresholds)
+
+
+def _abreast(track: Judged, other: Judged) -> Iterator[tuple[int, OnTrack, OnTrack]]:
+    """For each checked slice beside one of the other track, each pair of their gauges, on its own sheet."""
+    own, theirs, places = _meeting(track, _middles_m(track), other)
+    is_opposed = _are_opposed(track, own, other, theirs)
+    alike: dict[tuple[Regime, Regime], list[int]] = {}
+    for number, (here, there) in enumerate(zip(own, theirs, strict=True)):
+        if (one := track.results[here]).tracks and (two := other.results[there]).tracks:
+            regimes = (
+                track.course.setup.regime_at(one.chainage_m),
+                other.course.setup.regime_at(two.chainage_m),
             )
+            alike.setdefault(regimes, []).append(number)
+    for (regime, other_regime), numbers in alike.items():
+        sites = Sites(track.course.line, _middles_m(track)[own[numbers]])
+        other_sites = Sites(other.course.line, _middles_m(other)[theirs[numbers]])
+        for index, number in enumerate(numbers):
+            (across, up), opposed = places[number].tolist(), is_opposed[number]
+            origin = [across if opposed else -across, -up]
+            ones = zip(track.results[own[number]].tracks, regime.tracks[0].profiles, strict=True)
+            twos = zip(other.results[theirs[number]].tracks, other_regime.tracks[0].profiles, strict=True)
+            for (view, profile), (other_view, other_profile) in product(ones, twos):
+                moved = OnTrack(
+                    _moved(other_view, origin, opposed), other_profile, other_sites, index, opposed
+                )
+                yield int(own[number]), OnTrack(view, profile, sites, index), moved
+
+
+def _how_far(view: TrackView) -> float:
+    return abs(view.origin_mm[0])
 
 
 def _severity(result: RivalResult) -> tuple[int, float]:
@@ -91,6 +119,7 @@ def _moved(view: TrackView, origin_mm: list[float], is_opposed: bool) -> TrackVi
         update={
             "origin_mm": tuple(origin_mm),
             "sheet_angle_rad": sign * view.sheet_angle_rad,
+            "cant_angle_rad": sign * view.cant_angle_rad,
             "zones_mm": {"limit": shapely.transform(limit, lambda xy: xy * (sign, 1))},
         }
     )

@@ -74,6 +74,16 @@ class Criteria(Thresholds, extra="forbid"):
     wire_window_mm: Annotated[tuple[float, float, float, float], AfterValidator(_is_box)] | None = JUDGING(
         "--wire-window", "All in this box, in mm in the track frame, is contact wire.", form="box"
     )
+    stagger_mm: float | None = JUDGING(
+        "--stagger", "The greatest stagger, against which a surveyed contact wire is held.", ge=0, le=700
+    )
+    least_spacing_mm: float | None = JUDGING(
+        "--least-spacing",
+        "The least level distance between track centres.",
+        unset="the rulebook's",
+        ge=0,
+        le=20000,
+    )
     kinds: dict[Kind, Names] = JUDGING(
         "--kind", f"Take these layers as one kind of object: {', '.join(KINDS[1:])}.", {}, form="kinds"
     )

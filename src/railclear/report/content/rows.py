@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from railclear.model.results import Encroachment, Place, Results, SectionResult, ZoneResult
 from railclear.report.content.inspection_list import inspection_list
+from railclear.report.content.measured import spacing_line
 from railclear.report.content.wording import rounded_margin, shown_status
 
 Cell = str | float | bool | None
@@ -81,7 +82,9 @@ def _identity(section: SectionResult, result: ZoneResult | None) -> Row:
 def _result_row(section: SectionResult, result: ZoneResult | None) -> Row:
     row = _identity(section, result)
     row |= {"section_status": shown_status(section), "status": shown_status(result or section)}
-    row |= {"reasons": " ".join(doubt.message for doubt in section.doubts), "source": section.source}
+    reasons = [doubt.message for doubt in section.doubts]
+    reasons += [spacing_line(each) for each in section.spacings if each.status in ("encroaches", "tight")]
+    row |= {"reasons": " ".join(reasons), "source": section.source}
     if result is None:
         return row
     view = section.view_of(result)

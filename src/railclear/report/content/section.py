@@ -6,7 +6,7 @@ import shapely
 
 from railclear.messages import say
 from railclear.model.results import Encroachment, SectionResult, TrackView, Working, ZoneResult
-from railclear.report.content import wording
+from railclear.report.content import measured, wording
 from railclear.report.content.blocks import Block, Grid, figure_columns
 from railclear.report.content.evidence import Shared, evidence_facts
 from railclear.report.content.wording import NOTHING, capitalised, figure_text, margin_text, sides_text
@@ -16,10 +16,10 @@ _MOST_ENCROACHMENTS_OF_A_ZONE = 6
 
 
 def verdict_text(section: SectionResult) -> str:
-    status, result = wording.status_text(wording.shown_status(section)).upper(), section.governing
-    if result is None or result.margin_mm is None or section.status == "incomplete":
+    status = wording.status_text(wording.shown_status(section)).upper()
+    if section.margin_mm is None or section.status == "incomplete":
         return status
-    return f"{status}  {margin_text(result.margin_mm)} mm"
+    return f"{status}  {margin_text(section.margin_mm)} mm"
 
 
 def result_label(section: SectionResult, result: ZoneResult) -> str:
@@ -74,6 +74,12 @@ def _margins(section: SectionResult) -> Block:
     for each in section.results:
         where = wording.place_text(each.at_mm), each.layer or NOTHING
         rows.append([_starred(section, each), wording.shown_status(each), *margin_texts(each), *where])
+    for spacing in section.spacings:
+        if spacing.status:
+            blanks = [NOTHING] * (len(MARGINS) + 1)
+            rows.append(
+                [measured.spacing_label(spacing), spacing.status, margin_text(spacing.margin_mm), *blanks]
+            )
     notes = [] if all(each.required for each in section.results) else [say("report:zone-advisory")]
     if (result := section.governing) and _has_own_outline(section, result):
         notes.append(say("report:own-outline", layer=result.layer))
@@ -103,7 +109,7 @@ def _encroachments(section: SectionResult) -> Block:
         ]
         more += len(deepest[_MOST_ENCROACHMENTS_OF_A_ZONE:])
     note = say("report:more-encroachments", count=more) if more else ""
-    figures = figure_columns("depth", "horizontal", "vertical", "height", "area")
+    figures = figure_columns("depth", "in_wall", "horizontal", "vertical", "height", "area")
     return Block(
         say("report:encroachments-mm"),
         grids=[Grid.of(rows, note, zone="text", side="text", **figures, object="text")],
@@ -114,7 +120,9 @@ def _encroachment(found: Encroachment) -> list[str]:
     entry = found.accepted
     return [
         sides_text([found.side]),
-        *map(wording.depth_text, (found.depth_mm, found.horizontal_depth_mm, found.vertical_depth_mm)),
+        wording.depth_text(found.depth_mm),
+        NOTHING if found.normal_depth_mm is None else wording.depth_text(found.normal_depth_mm),
+        *map(wording.depth_text, (found.horizontal_depth_mm, found.vertical_depth_mm)),
         wording.range_text(*(figure_text(each, 0) for each in found.height_range_mm)),
         figure_text(None if found.area_mm2 is None else found.area_mm2 / 1e6, 4),
         say("report:accepted-to", **dict(entry)) if entry else ", ".join(found.layers),
@@ -127,9 +135,13 @@ def _track(section: SectionResult, shared: Shared) -> Block:
         for view in section.tracks
     ]
     for each in section.spacings:
-        centres, gauges = figure_text(each.centres_mm), margin_text(each.between_gauges_mm)
-        text = say("report:spacing", centres=centres, gauges=gauges, profiles=dict.fromkeys(each.profiles))
-        facts.append((say("report:tracks", tracks=each.tracks), text))
+        facts.append((say("report:tracks", tracks=each.tracks), measured.spacing_text(each)))
+    objects = [
+        f"{result_label(section, each)}: {measured.objects_text(each)}"
+        for each in section.results
+        if each.required and each.objects
+    ]
+    facts.append((say("report:by-object"), "; ".join(objects)))
     excused = [
         say("report:excused", count=each.excused, zone=result_label(section, each))
         for each in section.results
@@ -153,6 +165,7 @@ def _view_text(view: TrackView) -> str:
         facts.append(say("report:measured-cant", cant=wording.cant_text(abs(cant_mm), low_rail)))
     if (rails := view.rails) is not None:
         facts.append(say("report:rails-fit", height_mm=rails.height_error_mm, side_mm=rails.side_error_mm))
+    facts += [f"{capitalised(text)}." for text in measured.feature_texts(view)]
     if view.open:
         facts.append(say("report:declared-open", sides=sides_text(view.open)))
     if view.uncertainty_mm:

@@ -12,6 +12,7 @@ from railclear.report.content.along_line import exception_runs, is_doubtful, lon
 from railclear.report.content.blocks import Block, Grid, figure_columns
 from railclear.report.content.evidence import evidence_block, shared_evidence
 from railclear.report.content.ledger import ledger_lines
+from railclear.report.content.measured import spacing_line
 from railclear.report.content.section import position_text, result_label
 from railclear.report.content.wording import ACCEPTED, chainage_text, margin_text, shown_status
 
@@ -80,10 +81,12 @@ def left_out_counts(results: Results) -> Counter[tuple[str, str]]:
 
 
 def _run_row(run: list[SectionResult]) -> list[str]:
-    known = [(r.margin_mm, each) for each in run if (r := each.governing) and r.margin_mm is not None]
+    known = [(margin_mm, each) for each in run if (margin_mm := each.margin_mm) is not None]
     margin, worst = min(known, key=itemgetter(0), default=(None, run[0]))
     ends = (chainage_text(run[0].chainage_m), chainage_text(run[-1].chainage_m))
-    if worst.status != "incomplete" and (result := worst.governing):
+    if spacing := worst.governing_spacing:
+        what = spacing_line(spacing)
+    elif worst.status != "incomplete" and (result := worst.governing):
         sides = wording.sides_text(
             each.side for s in run for r in s.results if r.required for each in r.encroachments
         )

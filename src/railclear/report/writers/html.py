@@ -22,6 +22,7 @@ from railclear.report.content.along_line import View, least_margins, positions, 
 from railclear.report.content.blocks import chapter_block
 from railclear.report.content.evidence import Shared, shared_evidence
 from railclear.report.content.inspection_list import inspection_blocks
+from railclear.report.content.measured import spacing_label
 from railclear.report.content.rails_chapter import rails_blocks
 from railclear.report.content.section import result_label, section_blocks, verdict_text
 from railclear.report.content.wording import (
@@ -114,7 +115,8 @@ def _data(results: Results, drawn: Collection[str] | None, progress: Progress) -
 
 def _row(section: SectionResult, all_views: list[View]) -> dict[str, Any]:
     """What the charts and the table need of every section at once."""
-    result = section.governing
+    spacing = section.governing_spacing
+    result = None if spacing else section.governing
     margins = [least_margins(section, view) for view in all_views]
     least = [min((m for m in column if m is not None), default=None) for column in zip(*margins, strict=True)]
     maps = {(view.track, view.profile): _map_column(margins_round(section, view)) for view in section.tracks}
@@ -125,7 +127,7 @@ def _row(section: SectionResult, all_views: list[View]) -> dict[str, Any]:
         "chainage_m": section.chainage_m,
         "status": shown_status(section),
         "verdict": verdict_text(section),
-        "zone": result_label(section, result) if result else NOTHING,
+        "zone": result_label(section, result) if result else spacing_label(spacing) if spacing else NOTHING,
         "layer": (result and result.layer) or NOTHING,
         "margin": margin_text(result.margin_mm if result else None),
         "least": [margin_text(each) for each in least or [None] * 4],

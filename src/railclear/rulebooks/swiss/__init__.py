@@ -28,7 +28,9 @@ def plan(outline: Outline, parameters: Parameters, sites: Sites, notices: Notice
     notices.assume("flangeway-not-checked.ch")
     walkways.list_missing_walkways(parameters, notices)
     mechanical, electrical, overhead = electrification(track, notices)
-    footings = {side: walkways.footing(track, side, notices) for side in SIDES}
+    footings = {
+        side: walkways.footing(track, side, notices, sites.measured_floor_mm.get(side)) for side in SIDES
+    }
     floors = {side: stand.floor_mm[:, 0] for side, stand in footings.items()}
 
     limit = tuple(lines.limit_parts(track))
@@ -65,7 +67,8 @@ def plan(outline: Outline, parameters: Parameters, sites: Sites, notices: Notice
         1 / outline.transporters.least_vertical_radius_m if outline.transporters else 0
     )
     lacking = where_lacking_vertical_radius(sites, formulas.VEHICLE_REACH_M)
-    return Plan(zones, deficiency_mm(outline, parameters, sites.here), vertical_doubt_mm=move_mm * lacking)
+    footways = {side: walkways.footway(track, side, stand) for side, stand in footings.items()}
+    return Plan(zones, deficiency_mm(outline, parameters, sites.here), vertical_doubt_mm=move_mm * lacking, footways=footways)
 
 
 def _cogwheel_zones(parameters: Parameters, notices: Notices) -> list[ZonePlan]:

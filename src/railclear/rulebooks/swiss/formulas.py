@@ -51,7 +51,7 @@ def electrical_distance_mm(voltage_kv: float) -> float:
     return 10 * voltage_kv
 
 
-def contact_mm(line_mm: Floats, angle_rad: ArrayLike, top_mm: float) -> Floats:
+def contact_mm(line_mm: Floats, angle_rad: ArrayLike, top_mm: float | Floats) -> Floats:
     """Tables A4-2 and A4-3: the level distance from the axis at which an upright space meets a limit line.
 
     `line_mm` is (n, v, 2), from the bottom up; its last edge counts as endless. The angle is (n, 1), positive

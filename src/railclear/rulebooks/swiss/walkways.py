@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from railclear.gauge.plan import Allowance, Part, Side
+from railclear.gauge.plan import Allowance, Footway, Part, Side
 from railclear.geometry.arrays import Floats
 from railclear.geometry.frames import to_level
 from railclear.model.gauge import SIDES, SideName
@@ -35,9 +35,9 @@ class Footing:
     contact: Allowance
     widening: Allowance
     angle_rad: Floats
-    lowest_mm: float
+    lowest_mm: float | Floats
     """The standing height of the floor. Unless it is given, it differs from that for the headroom."""
-    highest_mm: float
+    highest_mm: float | Floats
     lift_mm: float
 
     @property
@@ -77,8 +77,25 @@ def standing_heights_mm(parameters: Parameters, side: SideName, notices: Notices
     return 0.0, formulas.HIGHEST_STANDING_MM
 
 
-def footing(track: Conditions, side: SideName, notices: Notices) -> Footing:
-    lowest, highest = standing_heights_mm(track.parameters, side, notices)
+def footing(track: Conditions, side: SideName, notices: Notices, bench_mm: Floats | None = None) -> Footing:
+    """On the surveyed bench (n,), where there is one. That never takes from the headroom of the stated floor."""
+    stated = _footing(track, side, *standing_heights_mm(track.parameters, side, notices))
+    if bench_mm is None:
+        return stated
+    standing = np.maximum(bench_mm[:, np.newaxis] - stated.running_plane_mm, 0.0)
+    lowest = np.where(np.isnan(standing), stated.lowest_mm, standing)
+    return _footing(track, side, lowest, np.maximum(lowest, stated.highest_mm))
+
+
+def footway(track: Conditions, side: SideName, stand: Footing) -> Footway:
+    width = walkway_width(track, Notices()) if track.parameters.walkway in ("both", side) else ESCAPE_PATH
+    inner, plane = np.add(stand.contact.values_mm, stand.widening.values_mm), stand.running_plane_mm
+    outer = np.add(inner, width.values_mm)
+    figures = (inner, outer, stand.floor_mm, plane, plane + formulas.HIGHEST_STANDING_MM)
+    return Footway(*(each[:, 0] for each in figures))
+
+
+def _footing(track: Conditions, side: SideName, lowest: float | Floats, highest: float | Floats) -> Footing:
     traffic, angle = track.outline.governing, track.curves[side].angle_rad
     contact = np.zeros_like(angle)
     for line in table_lines(track, traffic):
@@ -90,7 +107,9 @@ def footing(track: Conditions, side: SideName, notices: Notices) -> Footing:
     return Footing(at_line, widening, angle, lowest, highest, track.parameters.lift_reserve_mm)
 
 
-def contact_allowance(track: Conditions, contact: Floats, angle_rad: Floats, standing_mm: float) -> Allowance:
+def contact_allowance(
+    track: Conditions, contact: Floats, angle_rad: Floats, standing_mm: ArrayLike
+) -> Allowance:
     clause = "table A4-2" if track.outline.transporters is None else "table A4-3"
     cant = np.abs(np.sin(angle_rad)) * formulas.CANT_BASE_MM
     inputs: dict[str, ArrayLike] = {"cant_mm": cant, "standing_height_mm": standing_mm}

@@ -11,10 +11,10 @@ from rich.text import Text
 from railclear.messages import say
 from railclear.model.results import ColumnKind, Results, SectionResult
 from railclear.model.verdict import STATUSES
-from railclear.report.content import wording
+from railclear.report.content import measured, wording
 from railclear.report.content.blocks import Grid
 from railclear.report.content.ledger import ledger_lines
-from railclear.report.content.section import MARGINS, margin_texts
+from railclear.report.content.section import MARGINS, margin_texts, result_label
 from railclear.report.content.summary import left_out_counts
 from railclear.report.content.wording import margin_text, shown_status, status_text
 from railclear.report.writers.terminal.tables import STYLES, print_line, table
@@ -41,6 +41,10 @@ def print_results(results: Results, console: Console) -> None:
     for title, lines in (
         ("report:encroachments", [line for section in worst for line in _encroachments(section)]),
         ("report:column.incomplete", [f"{section.id}: {doubt.message}" for section, doubt in doubts]),
+        (
+            "report:measured",
+            [*measured.extremes(results), *(line for each in worst[:1] for line in _objects(each))],
+        ),
         ("report:counted", list(_counts(results))),
     ):
         if lines:
@@ -59,7 +63,9 @@ def print_verdict(results: Results, console: Console) -> None:
     console.print(verdict + Text(f": {text}", "not bold default"))
     worst = results.worst_first()[0]
     text = say("report:worst", section=worst.id, status=status_text(shown_status(worst)))
-    if (result := worst.governing) and result.at_mm:
+    if spacing := worst.governing_spacing:
+        text = f"{text}, {measured.spacing_line(spacing)}"
+    elif (result := worst.governing) and result.at_mm:
         (x, y), zone = result.at_mm, f"{result.profile} {result.zone}"
         text = say("report:worst-at", worst=text, margin=margin_text(result.margin_mm), zone=zone, x=x, y=y)
     print_line(console, text)
@@ -83,6 +89,11 @@ def _margins(sections: list[SectionResult]) -> Table:
             )
             rows.append([*label, *(getattr(each, key) for key in keys), *zone, *margin_texts(each)])
             label = ["" for _ in label]
+        for spacing in (each for each in section.spacings if each.status):
+            both = {"track": spacing.tracks, "profile": dict.fromkeys(spacing.profiles)}
+            figures = [margin_text(spacing.margin_mm), *[""] * (len(MARGINS) - 1)]
+            which = [*(", ".join(both[key]) for key in keys), say("report:spacing-row")]
+            rows.append([*label, *which, spacing.status, *figures])
     note = "" if all(result.required for result in every) else say("report:zones-in-brackets")
     names: dict[str, ColumnKind] = dict.fromkeys([*labels, *keys, "zone"], "text")
     return table(Grid.of(rows, note, **names, status="status", **MARGINS))
@@ -104,16 +115,28 @@ def _encroachments(section: SectionResult) -> Iterator[str]:
             line = f"{section.id}: {line}" + (
                 "" if each.area_mm2 is None else f", {each.area_mm2 / 1e6:.4f} m²"
             )
+            if (each.normal_depth_mm or 0) > each.depth_mm + 0.1:
+                line = say("report:in-wall", line=line, depth_mm=each.normal_depth_mm)
             yield say("report:accepted-as", line=line, **dict(each.accepted)) if each.accepted else line
+
+
+def _objects(section: SectionResult) -> list[str]:
+    return [
+        say(
+            "report:by-object-in",
+            section=section.id,
+            zone=result_label(section, each),
+            objects=measured.objects_text(each),
+        )
+        for each in section.results
+        if each.required and each.objects
+    ]
 
 
 def _counts(results: Results) -> Iterator[str]:
     yield from ledger_lines(results)
     if results.points:
         yield say("report:points-brief", **dict(results.points))
-    if spacings := [(each.between_gauges_mm, s.id) for s in results.sections for each in s.spacings]:
-        least, section = min(spacings)
-        yield say("report:least-spacing", distance=margin_text(least), section=section)
     if excused := sum(max((r.excused for r in section.results), default=0) for section in results.sections):
         yield say("report:excused-in-all", count=excused)
     for (layer, reason), count in left_out_counts(results).items():

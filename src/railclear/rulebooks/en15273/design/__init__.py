@@ -3,3 +3,4 @@
 from railclear.rulebooks.en15273.design import platforms, spacing
 
 TOPICS = (spacing.track_spacing, platforms.platform_offset, platforms.platform_inspection)
+least_spacing = spacing.least_spacing

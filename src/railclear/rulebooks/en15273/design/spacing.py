@@ -1,21 +1,27 @@
 """Distance between track centres (chapter 7)."""
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from railclear.errors import InputError
 from railclear.gauge import running
 from railclear.gauge.design import Sheet, topic
+from railclear.gauge.design.beside import Beside, LeastSpacing, SpacingAt
 from railclear.gauge.fields import optional
+from railclear.gauge.plan import per_site
 from railclear.gauge.profile import Profile
+from railclear.geometry.arrays import Floats
 from railclear.geometry.frames import cant_angle
 from railclear.messages import Message
-from railclear.model.gauge import SIDES
+from railclear.model.gauge import SIDES, SIGN
+from railclear.model.notices import Notices
 from railclear.rulebooks.en15273 import formulas
 from railclear.rulebooks.en15273.conditions import Conditions, conditions, curve_allowances, deficiency_mm
 from railclear.rulebooks.en15273.design.track import TRACK, TRACK_PARAMETERS, reviewed
 from railclear.rulebooks.en15273.formulas import OverthrowRule
+from railclear.rulebooks.en15273.settings import Outline, Parameters
 from railclear.track.cant import CANT_IN_METRES_BELOW
 from railclear.track.sites import Sites
 
@@ -93,6 +99,43 @@ def _greatest_speed_kmh(sites: Sites) -> float:
         return np.inf
     unbalanced_mm = float((running.cant_mm(here) + deficiency_mm(here))[0])
     return float(np.sqrt(unbalanced_mm / (formulas.DEFICIENCY_COEFFICIENT * curvature)))
+
+
+def least_spacing(one: Beside, other: Beside, notices: Notices) -> SpacingAt:
+    """Eq. 7.1 for two tracks, each with its own profile and geometry."""
+    uppers = [cast(Outline, each.profile.outline).upper for each in (one, other)]
+    heights = np.unique([height for upper in uppers for _, height in upper.points])
+    heights = heights[heights <= min(upper.points[-1][1] for upper in uppers)]
+    (first, first_random), (second, second_random) = (_reach_mm(each, heights) for each in (one, other))
+    towards = sum(SIGN[each.side] * per_site(each.sites.here.tilt_mm) for each in (one, other))
+    closing = heights / formulas.CANT_BASE_MM * np.maximum(towards, 0.0)
+    least = (first + second + np.hypot(first_random, second_random) + closing).max(axis=1)
+    if not all((each.sites.here.speed_kmh <= min(_NEW_LINE_MINIMA_MM)).all() for each in (one, other)):
+        notices.assume("new-line-spacing-not-checked.en")
+    return lambda index, _: LeastSpacing(float(least[index]), "eq. 7.1", is_level=False)
+
+
+def _reach_mm(beside: Beside, heights_mm: Floats) -> tuple[Floats, Floats]:
+    """(n, heights): how far a train reaches towards its neighbour, and its random allowance."""
+    upper, parameters = (
+        cast(Outline, beside.profile.outline).upper,
+        cast(Parameters, beside.profile.parameters),
+    )
+    track, body = (
+        conditions(parameters, beside.sites, beside.side),
+        formulas.vehicle(upper.overthrow, heights_mm),
+    )
+    widths, corners = np.array(upper.points).T
+    at_corner = (widths * (corners == heights_mm[:, np.newaxis])).max(axis=1)
+    reach = np.maximum(np.interp(heights_mm, corners, widths), at_corner)
+    for each in curve_allowances(upper.overthrow, heights_mm, track):
+        reach = np.add(reach, each.values_mm)
+    lean = formulas.quasi_static_mm(body, heights_mm, np.maximum(track.cant_mm, track.deficiency_mm))
+    away = beside.sites.worst(lambda state: -SIGN[beside.side] * state.curvature, parameters.vehicle_length_m)
+    inside, outside = (
+        formulas.random_mm(body, heights_mm, track.errors, inside=each) for each in (True, False)
+    )
+    return reach + lean, np.where(per_site(away) < 0, inside, outside)
 
 
 def _cants_mm(sheet: Sheet, sites: Sites, reach_m: float, outer_cant_mm: float | None) -> tuple[float, float]:

@@ -26,3 +26,4 @@ TOPICS = (
     temporary.temporary_works,
     structures.loading_ramp,
 )
+least_spacing = spacing.least_spacing

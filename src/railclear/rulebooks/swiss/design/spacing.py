@@ -1,11 +1,13 @@
 """The distance between track centres (6.7, annex A5)."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from railclear.errors import InputError
 from railclear.gauge.design import Sheet, topic
+from railclear.gauge.design.beside import Beside, LeastSpacing, SpacingAt
 from railclear.gauge.fields import optional, required
 from railclear.gauge.plan import OPPOSITE
 from railclear.gauge.profile import Profile
@@ -63,17 +65,50 @@ def track_spacing(
         (track_of(profile, sites, sheet.notices), side),
         (track_of(neighbour.profile_of(profile, other_profile), other, sheet.notices), OPPOSITE[side]),
     )
+    _spacing_mm(sheet, tracks, with_walkway)
+
+
+def least_spacing(one: Beside, other: Beside, notices: Notices) -> SpacingAt:
+    """With a walkway between the tracks if either is stated to have one on that side."""
+    pair = (one, other)
+    known: dict[tuple[bytes, int], float] = {}
+    stated = [each.profile.parameters.model_dump(exclude_unset=True).get("walkway") for each in pair]
+    with_walkway = any(own in ("both", each.side) for own, each in zip(stated, pair, strict=True))
+    if not with_walkway:
+        notices.assume("no-walkway-between.ch")
+    # Sites with the same limit lines, cant and speed have the same answer.
+    figures = []
+    for each in pair:
+        track = track_of(each.profile, each.sites, Notices())
+        curve = track.curves[each.side]
+        figures += [track.speed_kmh, curve.angle_rad, curve.inside_curvature, curve.outside_curvature]
+        for line in lines.table_lines(track, track.outline.governing):
+            figures.append(line.side(each.side).points_mm(len(track)).reshape(len(track), -1))
+    rows = np.column_stack(figures)
+
+    def at(index: int, rise_mm: float) -> LeastSpacing:
+        if (key := (rows[index].tobytes(), round(rise_mm))) not in known:
+            tracks = [(track_of(e.profile, e.sites.taken([index]), Notices()), e.side) for e in pair]
+            known[key] = _spacing_mm(Sheet(), tracks, with_walkway, round(rise_mm))
+        return LeastSpacing(known[key], "6.7.1" if with_walkway else "6.7.2", is_level=True)
+
+    return at
+
+
+def _spacing_mm(
+    sheet: Sheet, tracks: Sequence[tuple[Conditions, SideName]], with_walkway: bool, rise_mm: float = 0.0
+) -> float:
     spacing = _towards_neighbour(sheet, *tracks[0], ", this track")
     spacing += _towards_neighbour(sheet, *tracks[1], ", other track")
     if with_walkway:
         spacing += _walkway(sheet, [float(track.speed_kmh[0, 0]) for track, _ in tracks])
     else:
         sheet.notices.assume("walkway-elsewhere.ch")
-        touching = _touching_mm(*(_level_outline(*each) for each in tracks))
+        touching = _touching_mm(_level_outline(*tracks[0]), np.add(_level_outline(*tracks[1]), (0, rise_mm)))
         spacing = max(spacing, sheet.result("limit lines touch at", touching, "6.7.2"))
         if any(track.curves[each].angle_rad.any() for track, each in tracks):
             sheet.notices.assume("levels-assumed")
-    sheet.answer("least spacing", spacing, "6.7.1" if with_walkway else "6.7.2")
+    return sheet.answer("least spacing", spacing, "6.7.1" if with_walkway else "6.7.2")
 
 
 @topic("6.7.2, annex A5", measured="least", track=("radius_m",), parameters=TRANSPORTER[:1])
