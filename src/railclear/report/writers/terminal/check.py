@@ -115,22 +115,15 @@ def _encroachments(section: SectionResult) -> Iterator[str]:
             line = f"{section.id}: {line}" + (
                 "" if each.area_mm2 is None else f", {each.area_mm2 / 1e6:.4f} m²"
             )
-            if (each.normal_depth_mm or 0) > each.depth_mm + 0.1:
+            if (each.normal_depth_mm or 0) > each.depth_mm + 1:
                 line = say("report:in-wall", line=line, depth_mm=each.normal_depth_mm)
             yield say("report:accepted-as", line=line, **dict(each.accepted)) if each.accepted else line
 
 
-def _objects(section: SectionResult) -> list[str]:
-    return [
-        say(
-            "report:by-object-in",
-            section=section.id,
-            zone=result_label(section, each),
-            objects=measured.objects_text(each),
-        )
-        for each in section.results
-        if each.required and each.objects
-    ]
+def _objects(section: SectionResult) -> Iterator[str]:
+    if (result := section.governing) and result.objects:
+        zone, objects = result_label(section, result), measured.objects_text(result)
+        yield say("report:by-object-in", section=section.id, zone=zone, objects=objects)
 
 
 def _counts(results: Results) -> Iterator[str]:
