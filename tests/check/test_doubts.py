@@ -206,6 +206,9 @@ def test_the_table_has_every_doubt_of_the_check():
     }  # in survey/test_on_rails.py
     elsewhere |= {"resolution-coarse.slice"}
     elsewhere |= {"class-missing.asked", "foot-assumed.slice"}  # in cloud/test_slices.py
+    # In test_measured.py:
+    elsewhere |= {"spacing-not-judged", "spacing-short", "bench-lower"}
+    elsewhere |= {"wire-differs.range", "wire-differs.margin"}
     raised = {
         each.key for each in sites() if each.maker == "Doubt" and each.place.startswith(("check/", "model/"))
     }

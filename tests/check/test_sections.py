@@ -295,10 +295,10 @@ def test_require_picks_the_zones_that_decide():
 
 @pytest.mark.parametrize(("rise", "status"), [(50, "clear"), (60, "encroaches")])
 def test_ground_under_a_walkway_is_floor(rise, status):
-    # Table A4-2, inside: the walkway stands at 300 - tan(t) x (1820 + e) in the level frame.
-    ground = 300 - np.tan(np.arcsin(80 / 1050)) * 1870 + rise - 1
+    # Table A4-2, inside: the walkway stands at most at 420 - tan(t) x (1820 + e) in the level frame.
+    ground = 420 - np.tan(np.arcsin(80 / 1050)) * 1870 + rise - 1
     drawn = section([portal(-3200, 3200, 5200, -400), [(1800, ground), (3200, ground)]])
-    result = check(drawn, "ch-ebv-a", Line.constant(500, 80, 70), {"standing_height_mm": 300})
+    result = check(drawn, "ch-ebv-a", Line.constant(500, 80, 70), {"standing_height_mm": 420})
     assert result.status == status
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from railclear.check.classify import PLATFORM, WIRE
 from railclear.check.pieces import Pieces, layer_kinds
+from railclear.gauge.plan import Footway
 from railclear.geometry.arrays import Floats
 from railclear.geometry.frames import to_track
 from railclear.model.gauge import SIGN, SideName
@@ -21,7 +22,7 @@ _BESIDE_BENCH_MM = (100.0, 20.0)
 """A bench may start this far inside a walkway, and a wall may stand this near to its end."""
 _POINT_REACH_MM = 60.0
 _ABOVE_BENCH_MM = 300.0
-_EVEN_MM = 50.0
+_EVEN_MM = 20.0
 
 
 def pieces_about(survey: Survey, origin_mm: Place, angle_rad: float, criteria: Criteria) -> Pieces:
@@ -57,11 +58,13 @@ def platform_edge(pieces: Pieces, side: SideName) -> Place | None:
     return float(x[np.abs(y - y[corner]) <= _EDGE_DEPTH_MM].min()), float(height)
 
 
-def bench_mm(level: Floats, side: SideName, inner_mm: float, outer_mm: float, highest_mm: float) -> float:
+def bench_mm(level: Floats, side: SideName, way: Footway, site: int) -> float:
     """The level of the even ground under a walkway, from segments in the level frame; NaN if none is seen.
 
-    It is the lowest place of the ground's top, so that what stands on a part of it does not raise it.
+    It is the lowest even part of the ground's top, so that what stands on it does not raise it. It lies above
+    the stated floor only if it is seen all across, with nothing lower.
     """
+    inner_mm, outer_mm, floor_mm, _, highest_mm = (each[site] for each in way)
     start, end = inner_mm + _BESIDE_BENCH_MM[0], outer_mm - _BESIDE_BENCH_MM[1]
     level = level[np.minimum(level[:, 0, 1], level[:, 1, 1]) <= highest_mm + _ABOVE_BENCH_MM]
     (x0, y0), (x1, y1) = level[:, 0].T, level[:, 1].T
@@ -70,10 +73,9 @@ def bench_mm(level: Floats, side: SideName, inner_mm: float, outer_mm: float, hi
     share = (at - x0) / np.where(run == 0, np.inf, run)
     meets = np.where(is_point, np.abs(at - x0) <= _POINT_REACH_MM, (run != 0) & (share >= 0) & (share <= 1))
     tops = np.where(meets, y0 + share * (y1 - y0), -np.inf).max(axis=1, initial=-np.inf)
-    if not np.isfinite(tops).all():
-        return np.nan
-    is_even = np.count_nonzero(tops <= tops.min() + _EVEN_MM / 2) >= 2
-    return float(tops.min()) if is_even and tops.min() <= highest_mm else np.nan
+    seen = np.sort(tops[np.isfinite(tops)])
+    bench = float(seen[:-1][np.diff(seen) <= _EVEN_MM].min(initial=np.inf))
+    return bench if bench <= highest_mm and (bench <= floor_mm or bench == tops.min()) else np.nan
 
 
 def _within(pieces: Pieces, box_mm: tuple[float, float, float, float]) -> Pieces:

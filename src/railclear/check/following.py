@@ -41,9 +41,7 @@ def _follow_benches(batch: list[Placed], number: int, notices: Notices) -> None:
         angle_rad = placed.sheet_angle_rad(own) - own.cant_angle_rad
         level = pieces_about(placed.section.survey, own.placement.origin_mm, angle_rad, placed.criteria)
         for side, way in gauges.plan.footways.items():
-            found = bench_mm(
-                level.segments, side, way.inner_mm[index], way.outer_mm[index], way.highest_mm[index]
-            )
+            found = bench_mm(level.segments, side, way, index)
             if abs(np.maximum(found, way.lowest_mm[index]) - way.floor_mm[index]) > _SAME_FLOOR_MM:
                 moved.setdefault(index, {})[side] = floors[side][index] = round(found, 1)
     if not moved:

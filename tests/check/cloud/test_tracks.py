@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scans import Scan, lining, statuses
 
+from railclear import calc
 from railclear.check.cloud import reading
 from railclear.check.cloud.course import Tap
 from railclear.check.cloud.judging import judge_tracks
@@ -46,6 +47,27 @@ def test_two_tracks_are_checked_in_one_reading_with_their_spacing(tmp_path, monk
     for each in spacings:
         assert each.centres_mm == pytest.approx(4000, abs=0.1)
         assert each.between_gauges_mm == pytest.approx(4000 - 2 * half_width_mm, abs=0.1)
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+def test_tracks_that_lie_too_close_together_encroach(tmp_path, backwards):
+    scan = Scan(tmp_path)
+    scan.write(lining(110, 112, 6000, 6000) + np.array([0, 1700, 0, 0]))
+    axis_file(scan, "second.csv", 3400, backwards)
+    second = "[[tracks]]\nname = 'B'\nprofiles = ['en-gc']\ntrack_data = 'second.csv'\n"
+    results = check_survey(scan.job(second), track_position="stated", track_gauge_mm=1435)
+    spacing = results.sections[0].spacings[0]
+    assert spacing.measured_mm == pytest.approx(3400, abs=0.1)
+    least = spacing.least_mm
+    # One track has a speed, and the other the wider allowances of none.
+    by_speed = [
+        calc("en", "track-spacing", radius_m=np.inf, track_gauge_mm=1435, new_line=False, speed_kmh=each)
+        for each in (160, 40)
+    ]
+    assert by_speed[0].result_mm <= least <= by_speed[1].result_mm + 1e-6
+    assert [(each.status, each.margin_mm) for each in results.sections] == [
+        ("encroaches", pytest.approx(3400 - least, abs=0.1))
+    ] * 4
 
 
 def test_a_rival_line_and_a_doubt_spoil_only_the_slices_that_they_concern(tmp_path):
