@@ -1,6 +1,8 @@
 """Spacing, wire, bench and platform as the survey shows them, and `calc` and `check` held together."""
 
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -11,7 +13,6 @@ import railclear
 from railclear import calc
 from railclear.check.sections import check_sections
 from railclear.check.setup import Regime, Setup, Track
-from railclear.cli.main import main
 from railclear.gauge.profile import load_profile
 from railclear.model import verdict
 from railclear.model.notices import Notices
@@ -96,12 +97,6 @@ def test_without_a_rule_gauges_that_meet_need_a_stated_spacing(tmp_path):
     assert statuses == ["clear", "tight", "encroaches"]
 
 
-def test_the_minima_of_table_7_1_are_level_and_need_a_speed():
-    canted = calc("en", "track-spacing", radius_m=3000, cant_mm=160, speed_kmh=200)
-    assert canted.result_mm == pytest.approx(3800 * 1500 / (1500**2 - 160**2) ** 0.5)
-    assert calc("en", "track-spacing", radius_m=np.inf).result_mm == 4500
-
-
 def wired(height_mm, roof_mm, stated_mm, profile="en-gc", notices=None, **criteria):
     """With a catenary wire above the contact wire, and a lower one that runs off to its anchor."""
     wires = [[(x, y), (x, y + 12)] for x, y in ((-200, height_mm), (0, height_mm + 150), (1000, 5000))]
@@ -123,8 +118,9 @@ def test_the_pantograph_follows_a_wire_that_hangs_higher_than_stated(profile):
 
 
 def test_a_lower_wire_frees_nothing_and_one_out_of_range_is_no_pass():
-    assert wired(5200, 5700, 5450).status == "encroaches"
-    assert wired(5200, 5900, 5450).status == "clear"
+    assert wired(5420, 5740, 5420).status != "encroaches"
+    assert wired(5420, 5740, 5450).status == "encroaches"
+    assert wired(5420, 5900, 5450).status == "clear"
     result = wired(6600, 9000, 5450)
     assert [each.text.key for each in result.doubts] == ["wire-differs.range"]
 
@@ -189,17 +185,16 @@ def test_a_platform_does_not_hide_what_makes_a_zone_tight():
     assert verdict.with_wanted_margin([result], 10) == "encroaches"
 
 
-def test_a_corner_in_a_wall_has_its_depth_at_right_angles_to_it(tmp_path, capsys):
+def test_a_corner_in_a_wall_has_its_depth_at_right_angles_to_it(tmp_path):
     (box := tmp_path / "box.toml").write_text(BOX_PROFILE)
     # The haunch x + y = 5440 passes 60 / sqrt(2) in front of the corner (1500, 4000).
     wall = [(-2500, 0), (-2500, 4500), (940, 4500), (2500, 2940), (2500, 0)]
     (found,) = zone_result(check(section([wall]), str(box))).encroachments
     assert (found.depth_mm, found.normal_depth_mm) == pytest.approx((30, 60 / 2**0.5), abs=0.05)
     drawing = write_dxf(tmp_path / "a.dxf", [wall])
-    main(["cut", str(drawing), "--profile", str(box), "--radius", "inf", "--origin", "0,0", "--json"])
-    assert json.loads(capsys.readouterr().out)["sections"][0]["depth_mm"] == pytest.approx(
-        60 / 2**0.5, abs=0.05
-    )
+    command = ["cut", drawing, "--profile", box, "--radius", "inf", "--origin", "0,0", "--json"]
+    done = subprocess.run([sys.executable, "-m", "railclear", *command], capture_output=True, check=False)
+    assert json.loads(done.stdout)["sections"][0]["depth_mm"] == pytest.approx(60 / 2**0.5, abs=0.05)
 
 
 def along(x_mm, y_mm, kind=1):

@@ -59,9 +59,7 @@ def test_eq_7_1_to_7_4(profile, height, outer_cant, hand):
 
 def test_on_straight_track_both_trains_run():
     expected = 2 * 1.645 + math.sqrt(2) * random(3.55, 0.065, 0.020)
-    assert answer("track-spacing", radius_m=INF, track_gauge_mm=1435, new_line=False) == pytest.approx(
-        1000 * expected
-    )
+    assert answer("track-spacing", radius_m=INF, track_gauge_mm=1435) == pytest.approx(1000 * expected)
 
 
 def test_adverse_cant_on_the_inner_track_adds_to_the_difference():

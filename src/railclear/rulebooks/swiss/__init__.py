@@ -68,7 +68,12 @@ def plan(outline: Outline, parameters: Parameters, sites: Sites, notices: Notice
     )
     lacking = where_lacking_vertical_radius(sites, formulas.VEHICLE_REACH_M)
     footways = {side: walkways.footway(track, side, stand) for side, stand in footings.items()}
-    return Plan(zones, deficiency_mm(outline, parameters, sites.here), vertical_doubt_mm=move_mm * lacking, footways=footways)
+    return Plan(
+        zones,
+        deficiency_mm(outline, parameters, sites.here),
+        vertical_doubt_mm=move_mm * lacking,
+        footways=footways,
+    )
 
 
 def _cogwheel_zones(parameters: Parameters, notices: Notices) -> list[ZonePlan]:
