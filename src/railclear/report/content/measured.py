@@ -61,7 +61,7 @@ def extremes(results: Results) -> Iterator[str]:
 def _wire_text(wire: Wire) -> str:
     side = sides_text(["left" if wire.stagger_mm < 0 else "right"])
     height = _with_stated(wire.height_mm, wire.stated_height_mm)
-    return say("report:wire", height=height, stagger_mm=abs(wire.stagger_mm), side=side)
+    return say("report:surveyed-wire", height=height, stagger_mm=abs(wire.stagger_mm), side=side)
 
 
 def _platform_text(edge: PlatformEdge) -> str:
