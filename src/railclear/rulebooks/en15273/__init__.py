@@ -8,6 +8,7 @@ from railclear.gauge.standard_gauge import TIGHT_VERTICAL_RADIUS_M
 from railclear.model.gauge import SIDES
 from railclear.model.notices import Notices
 from railclear.rulebooks.en15273.conditions import conditions, deficiency_mm, review
+from railclear.rulebooks.en15273.ebo.overhead import overhead_zones
 from railclear.rulebooks.en15273.formulas import CANT_BASE_MM, FINER_CROSS_LEVEL_ABOVE_KMH, vertical_curve_mm
 from railclear.rulebooks.en15273.limit import flangeway_zone, limit_zone
 from railclear.rulebooks.en15273.nominal import nominal_zones
@@ -21,7 +22,10 @@ def plan(outline: Outline, parameters: Parameters, sites: Sites, notices: Notice
     track = {side: conditions(parameters, sites, side) for side in SIDES}
     limit = limit_zone(outline, parameters, track)
     nominal = nominal_zones(outline, parameters, track, limit, notices)
-    overhead, unknowns = pantograph_zones(parameters, track, notices)
+    if outline.national_rules == "ebo":
+        overhead, unknowns = overhead_zones(parameters, sites, track, notices)
+    else:
+        overhead, unknowns = pantograph_zones(parameters, track, notices)
     if not nominal:
         notices.assume("nominal-not-checked.en")
     if not parameters.flangeway:

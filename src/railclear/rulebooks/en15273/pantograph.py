@@ -20,8 +20,8 @@ from railclear.rulebooks.en15273.settings import Parameters
 _VERIFICATION_HEIGHTS_MM = np.array([5000.0, 6500.0])
 _DISPLACEMENTS_MM = np.array([110.0, 170.0])
 _SKEW_WEAR_AND_TOLERANCE_MM = 100.0
-_NORMAL_3KV_WIRE_MM = 5350.0
-_UPLIFT_3KV_MM = 100.0
+NORMAL_3KV_WIRE_MM = 5350.0
+UPLIFT_3KV_MM = 100.0
 # Table 9.1, standing and running. For 15 kV it prints 100/50, less than for 3 kV, so larger values are used.
 _ELECTRICAL_DISTANCES_MM = {3.0: (150.0, 50.0), 15.0: (150.0, 100.0), 25.0: (270.0, 150.0)}
 
@@ -64,12 +64,14 @@ def _highest_voltage(parameters: Parameters, assumed: _System) -> tuple[Unknown,
 
 def _system(parameters: Parameters, notices: Notices) -> _System:
     voltage = parameters.voltage_kv or 3.0
+    if voltage not in _ELECTRICAL_DISTANCES_MM:
+        raise SettingError.of("key-invalid.en-voltage")
     if parameters.voltage_kv is None:
         notices.assume("voltage-assumed.en")
     missing = [name for name in ("wire_height_mm", "uplift_mm") if getattr(parameters, name) is None]
     if voltage != 3 and missing:
         raise SettingError.of("parameter-missing.en-wire", voltage_kv=voltage, names=missing)
-    wire = parameters.wire_height_mm or _NORMAL_3KV_WIRE_MM
+    wire = parameters.wire_height_mm or NORMAL_3KV_WIRE_MM
     if parameters.wire_height_mm is None:
         notices.assume("wire-height-assumed.en")
     if not 4950 <= wire <= 6200:
@@ -85,7 +87,7 @@ def _system(parameters: Parameters, notices: Notices) -> _System:
 
     return _System(
         wire,
-        stated(parameters.uplift_mm, _UPLIFT_3KV_MM),
+        stated(parameters.uplift_mm, UPLIFT_3KV_MM),
         stated(parameters.horn_mm, 0.0 if parameters.pantograph_head_mm == 1950 else 200.0),
         stated(parameters.static_distance_mm, static),
         stated(parameters.dynamic_distance_mm, dynamic),

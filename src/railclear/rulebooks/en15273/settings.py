@@ -62,6 +62,8 @@ class Outline(Settings):
     nominal_widening: NominalWidening | None = None
     areas_end_at: DesignCase | None = None
     """The track for which the limit line that bounds the areas is drawn, if not only the actual one."""
+    national_rules: Literal["ebo"] | None = None
+    """Whose pantograph gauges and track spacing apply, if not the Slovenian ones."""
 
 
 class Parameters(Settings):
@@ -86,7 +88,7 @@ class Parameters(Settings):
     wire_height_mm: float | None = optional(
         "contact wire height; turns on the pantograph gauges", ge=4500, le=6500
     )
-    voltage_kv: float | None = optional("3, 15 or 25; turns on the pantograph gauges")
+    voltage_kv: float | None = optional("3, 15 or 25, and 1.5 under the EBO; turns on the pantograph gauges")
     pantograph_head_mm: float = optional("length of the head: 1450, 1600 or 1950", 1950)
     horn_mm: float | None = optional("insulated horn; default 200, and 0 for the 1950 head", ge=0, le=500)
     uplift_mm: float | None = optional(
@@ -103,7 +105,7 @@ class Parameters(Settings):
 
     @model_validator(mode="after")
     def _known_system(self) -> Self:
-        if self.voltage_kv not in (None, 3, 15, 25):
+        if self.voltage_kv not in (None, 1.5, 3, 15, 25):
             raise InputError.of("key-invalid.en-voltage")
         if self.pantograph_head_mm not in (1450, 1600, 1950):
             raise InputError.of("key-invalid.en-head")

@@ -20,6 +20,8 @@ from railclear.model.notices import Notices
 from railclear.rulebooks.en15273 import formulas
 from railclear.rulebooks.en15273.conditions import Conditions, conditions, curve_allowances, deficiency_mm
 from railclear.rulebooks.en15273.design.track import TRACK, TRACK_PARAMETERS, reviewed
+from railclear.rulebooks.en15273.ebo import spacing as ebo
+from railclear.rulebooks.en15273.ebo.tables import FASTEST_KMH
 from railclear.rulebooks.en15273.formulas import OverthrowRule
 from railclear.rulebooks.en15273.settings import Outline, Parameters
 from railclear.track.cant import CANT_IN_METRES_BELOW
@@ -68,10 +70,17 @@ def track_spacing(
         _spacing_mm(trial, outline.upper.overthrow, point, inner, outer, inner_cant, has_straight or reverses)
         for trial, point in zip(trials, outline.upper.points, strict=True)
     ]
-    sheet.steps += trials[int(np.argmax(spacings))].steps
-    spacing = sheet.result("spacing by the gauges", max(spacings), "eq. 7.1")
-
     speed = sites.worst(lambda state: state.speed_kmh, reach)[0]
+    by_ebo, none = outline.national_rules == "ebo", 0 * curvature
+    tracks = (parameters, replace(inner, cant_mm=none)), (parameters, replace(outer, deficiency_mm=none))
+    if by_ebo and not speed > FASTEST_KMH:
+        spacing = ebo.work_spacing(sheet, tracks, speed, outer_cant - inner_cant)
+    else:
+        sheet.steps += trials[int(np.argmax(spacings))].steps
+        spacing = sheet.result("spacing by the gauges", max(spacings), "eq. 7.1")
+    if by_ebo and new_line:
+        spacing = max(spacing, ebo.new_work_mm(sheet, tracks))
+
     cant = max(outer_cant, float(sites.worst(running.cant_mm, reach)[0]))
     along_plane = 1 / np.cos(cant_angle(cant, formulas.CANT_BASE_MM))
     if new_line and (minimum := _new_line_minimum_mm(speed)):
@@ -85,7 +94,7 @@ def track_spacing(
         sheet.notices.assume("speed-assumed.en-spacing")
         if most := _new_line_minimum_mm(_greatest_speed_kmh(sites)) * along_plane:
             sheet.rival = (float(most), Message("speed-missing.en-spacing", most_mm=float(most)))
-    sheet.answer("least spacing", spacing, "chapter 7")
+    sheet.answer("least spacing", spacing, ebo.CLAUSE if by_ebo else "chapter 7")
 
 
 def _new_line_minimum_mm(speed_kmh: float) -> float:
