@@ -120,7 +120,7 @@ def test_the_pantograph_follows_a_wire_that_hangs_higher_than_stated(profile):
 def test_a_lower_wire_frees_nothing_and_one_out_of_range_is_no_pass():
     assert wired(5420, 5785, 5420).status != "encroaches"
     assert wired(5420, 5785, 5450).status == "encroaches"
-    assert wired(5420, 5900, 5450).status == "clear"
+    assert wired(5420, 6100, 5450).status == "clear"
     result = wired(6600, 9000, 5450)
     assert [each.text.key for each in result.doubts] == ["wire-differs.range"]
 
