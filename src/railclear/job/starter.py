@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from railclear.gauge.profile import BUILT_IN
 from railclear.geometry.frames import to_track
 from railclear.model.settings.survey import SurveyOptions
 from railclear.model.settings.track import TrackOptions
@@ -158,8 +157,6 @@ def _profile_line(inspected: Inspected, number: int, track: TrackOptions) -> str
 
 def _profile_for(gauge_mm: float | None) -> str:
     nominal_mm = min(_PROFILES, key=lambda each: abs(each - (gauge_mm or 1435.0)))
-    if not (BUILT_IN / f"{_PROFILES[nominal_mm]}.toml").exists():
-        return f"# profiles = [...]  # none that is built in is for {nominal_mm:g} mm track"
     why = f"it fits {nominal_mm:g} mm track; " if gauge_mm else ""
     return f"profiles = [\"{_PROFILES[nominal_mm]}\"]  # {why}'railclear profiles' lists the others"
 

@@ -2,18 +2,22 @@
 
 import math
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from railclear.errors import InputError, SettingError
 from railclear.gauge import running
 from railclear.gauge.design import Sheet, topic
+from railclear.gauge.design.beside import Beside, LeastSpacing, SpacingAt
 from railclear.gauge.fields import optional, required
 from railclear.gauge.plan import OPPOSITE, Part
 from railclear.gauge.profile import Profile
 from railclear.gauge.working import working
+from railclear.geometry.arrays import Floats
 from railclear.geometry.frames import cant_angle, to_level
 from railclear.model.gauge import SIDES, SIGN, SideName
+from railclear.model.notices import Notices
 from railclear.model.results import Working
 from railclear.rulebooks.spain.conditions import RULE, Course, courses, review
 from railclear.rulebooks.spain.contours import contour
@@ -97,6 +101,49 @@ def platform_offset(
 
 
 TOPICS = (track_spacing, platform_offset)
+
+
+def least_spacing(one: Beside, other: Beside, notices: Notices) -> SpacingAt:
+    """As `track_spacing` in an exceptional case, for two tracks that each have their own profile and geometry."""
+    notices.assume("new-line-spacing-not-checked.es")
+    outlines = [cast(Outline, each.profile.outline) for each in (one, other)]
+    (first, first_random), (second, second_random) = _reach_mm(one), _reach_mm(other)
+    angles = [
+        SIGN[each.side] * cant_angle(each.sites.here.tilt_mm, each.profile.cant_base_mm)
+        for each in (one, other)
+    ]
+    height = max(max(outline.upper.points)[1] for outline in outlines)
+    closing = height * np.maximum(np.sin(angles).sum(axis=0), 0.0)
+    along = first + second + np.hypot(first_random, second_random) + closing
+    level = along / np.cos(np.abs(angles).max(axis=0))
+    speeds = np.max([each.sites.here.speed_kmh for each in (one, other)], axis=0)
+    if np.isnan(speeds).any():
+        notices.assume("speed-assumed.es-spacing")
+    speeds = np.nan_to_num(speeds, nan=_FASTEST_KMH)
+
+    def at(index: int, _: float) -> LeastSpacing:
+        nominal = max(
+            _METRE_SPACING_MM if each.track == "metre" else _nominal_spacing_mm(each, speeds[index], True)
+            for each in outlines
+        )
+        if speeds[index] > _LIMIT_SUFFICES_TO_KMH and nominal > level[index]:
+            return LeastSpacing(nominal, "table 3.14", is_level=True)
+        return LeastSpacing(float(along[index]), "3.6.2", is_level=False)
+
+    return at
+
+
+def _reach_mm(beside: Beside) -> tuple[Floats, Floats]:
+    """(n,): how far a train reaches towards its neighbour, and its random allowance there."""
+    outline, parameters = cast(Outline, beside.profile.outline), cast(Parameters, beside.profile.parameters)
+    point, count = np.array([max(outline.upper.points)]), len(beside.sites)
+    reach, random = np.zeros(count), np.zeros(count)
+    for course in courses(outline.network, parameters, beside.sites):
+        side = contour(outline, point, course, beside.side, "limit")
+        own = np.ravel(next(each.values_mm for each in side.allowances if each.name == "random"))
+        reach = np.maximum(reach, (side.points_mm(count)[:, 0, 0] - own) * course.present)
+        random = np.maximum(random, own * course.present)
+    return reach, random
 
 
 def _reviewed(profile: Profile, sites: Sites, sheet: Sheet) -> tuple[Outline, Parameters, list[Course]]:

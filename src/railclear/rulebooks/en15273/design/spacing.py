@@ -71,7 +71,7 @@ def track_spacing(
         for trial, point in zip(trials, outline.upper.points, strict=True)
     ]
     speed = sites.worst(lambda state: state.speed_kmh, reach)[0]
-    by_ebo, none = outline.national_rules == "ebo", 0 * curvature
+    by_ebo, none = ebo.applies(outline), 0 * curvature
     tracks = (parameters, replace(inner, cant_mm=none)), (parameters, replace(outer, deficiency_mm=none))
     if by_ebo and not speed > FASTEST_KMH:
         spacing = ebo.work_spacing(sheet, tracks, speed, outer_cant - inner_cant)
@@ -121,7 +121,20 @@ def least_spacing(one: Beside, other: Beside, notices: Notices) -> SpacingAt:
     least = (first + second + np.hypot(first_random, second_random) + closing).max(axis=1)
     if not all((each.sites.here.speed_kmh <= min(_NEW_LINE_MINIMA_MM)).all() for each in (one, other)):
         notices.assume("new-line-spacing-not-checked.en")
-    return lambda index, _: LeastSpacing(float(least[index]), "eq. 7.1", is_level=False)
+    by_ebo = np.zeros(len(least), dtype=bool)
+    if all(ebo.applies(cast(Outline, each.profile.outline)) for each in (one, other)):
+        notices.assume("new-line-spacing-not-checked.de")
+        tracks: list[tuple[Parameters, Conditions]] = []
+        speeds = []
+        for each in (one, other):
+            own = cast(Parameters, each.profile.parameters)
+            tracks.append((own, conditions(own, each.sites, each.side)))
+            speeds.append(each.sites.worst(lambda state: state.speed_kmh, own.vehicle_length_m))
+        by_ebo = ~(np.fmax(speeds[0], speeds[1]) > FASTEST_KMH)
+        tabulated = ebo.plain_spacing_mm(tracks, np.max(speeds, axis=0)) + ebo.closing_mm(towards)
+        least = np.where(by_ebo, tabulated[:, 0], least)
+    clauses = np.where(by_ebo, ebo.CLAUSE, "eq. 7.1")
+    return lambda index, _: LeastSpacing(float(least[index]), str(clauses[index]), is_level=False)
 
 
 def _reach_mm(beside: Beside, heights_mm: Floats) -> tuple[Floats, Floats]:

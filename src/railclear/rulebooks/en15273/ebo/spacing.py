@@ -10,7 +10,7 @@ from railclear.geometry.arrays import Floats
 from railclear.rulebooks.en15273 import formulas
 from railclear.rulebooks.en15273.conditions import Conditions
 from railclear.rulebooks.en15273.ebo.tables import SHOULDER_MM, shoulder_allowances_mm
-from railclear.rulebooks.en15273.settings import Parameters
+from railclear.rulebooks.en15273.settings import Outline, Parameters
 
 CLAUSE = "EBO annex 4"
 _LEAST_MM = 3500
@@ -41,7 +41,12 @@ Facing = Sequence[tuple[Parameters, Conditions]]
 """Two tracks, each on the side where the other lies."""
 
 
-def level_spacing_mm(tracks: Facing, speed_kmh: ArrayLike) -> Floats:
+def applies(outline: Outline) -> bool:
+    """The annex is drawn up for G2, which a profile that extends `de-ebo` may have replaced."""
+    return outline.national_rules == "ebo" and max(outline.upper.points) == SHOULDER_MM
+
+
+def plain_spacing_mm(tracks: Facing, speed_kmh: ArrayLike) -> Floats:
     """(n, 1), without a difference in cant. The annex allows the sum of the limit lines or its table."""
     return np.fmin(_sum_mm(tracks), _tabulated_mm(tracks, speed_kmh))
 
@@ -60,7 +65,7 @@ def work_spacing(sheet: Sheet, tracks: Facing, speed_kmh: float, more_cant_mm: f
     if np.isfinite(tabulated := _tabulated_mm(tracks, speed_kmh)).all():
         sheet.result("tabulated spacing", tabulated, CLAUSE, speed_kmh=speed_kmh)
     closing = sheet.step("difference in cant", closing_mm(more_cant_mm), CLAUSE)
-    return sheet.result("spacing by the gauges", level_spacing_mm(tracks, speed_kmh) + closing, CLAUSE)
+    return sheet.result("spacing by the gauges", plain_spacing_mm(tracks, speed_kmh) + closing, CLAUSE)
 
 
 def new_work_mm(sheet: Sheet, tracks: Facing) -> float:
