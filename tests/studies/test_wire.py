@@ -22,6 +22,7 @@ def bridge(folder, *soffits):
         (EN, 4000),
         ("--profile en-gb --radius -400 --cant 110 --speed 80 --set voltage_kv=25 --set uplift_mm=120", 4400),
         (SWISS, 3900),
+        ("--profile es-gec16 --radius 500 --cant 90 --speed 90 --set voltage_kv=25", 4300),
         ("--profile no-a-85 --radius 900 --cant 50 --speed 80 --set catenary=system-35", 4600),
     ],
 )
@@ -111,3 +112,13 @@ def test_an_unknown_voltage_gives_the_wire_that_suits_the_highest_and_says_so(ra
     ran = railclear_cli("wire", *bridge(tmp_path, 5800.5), "--profile en-gc --radius inf --json")
     assert (ran.json["highest_wire_mm"], ran.json["highest_set_by"]) == (5330, "doubt")
     assert "voltage_kv" in {each["setting"] for each in ran.json["warnings"]}
+
+
+def test_two_tracks_share_the_wire_and_the_lowering(railclear_cli, tmp_path):
+    """The second lies 40 mm higher, and so decides."""
+    write_dxf(tmp_path / "a.dxf", [portal(-3500, 8000, 5600.5)])
+    track = '[[tracks]]\nname = "{}"\nprofiles = ["en-gc"]\nradius_m = inf\nspeed_kmh = 80\n'
+    job = 'format = 1\n[survey]\nfiles = "a.dxf"\n' + track.format("a") + track.format("b")
+    (tmp_path / "job.toml").write_text(job + "offset_mm = [4500, 40]\n")
+    ran = railclear_cli("wire", tmp_path / "job.toml", "--set voltage_kv=3 --set wire_height_mm=5300 --json")
+    assert (ran.json["highest_wire_mm"], ran.json["lowering_mm"]) == (5210, pytest.approx(89.5, abs=0.2))
