@@ -15,7 +15,7 @@ from railclear.geometry.arrays import Floats
 from railclear.geometry.frames import to_level
 from railclear.model.gauge import EYE_MM
 from railclear.model.kinds import Kind
-from railclear.model.results import Encroachment, SectionResult, TrackView, ZoneResult
+from railclear.model.results import Encroachment, SectionResult, Spacing, TrackView, ZoneResult
 from railclear.report.content.wording import ACCEPTED, margin_text, shown_status, zone_label
 
 Weight = Literal["encroachment", "accepted", "advisory"]
@@ -133,6 +133,8 @@ def draw_section(section: SectionResult) -> Drawing:
     for result in section.results:
         drawing.intrusions.extend(_intrusion(section, result, each) for each in result.encroachments)
     drawing.intrusions.sort(key=lambda each: ("advisory", "accepted", "encroachment").index(each.weight))
+    if spacing := section.governing_spacing:
+        drawing.dimensions.append(_of_spacing(section, spacing))
     for result in _governing_by_track(section):
         drawing.dimensions.extend(_dimensions(section, result))
     return drawing
@@ -195,6 +197,18 @@ def _governing_by_track(section: SectionResult) -> list[ZoneResult]:
         chosen.append(result)
         rest = rest.model_copy(update={"results": [r for r in rest.results if r.track != result.track]})
     return chosen
+
+
+def _of_spacing(section: SectionResult, spacing: Spacing) -> Dimension:
+    """Half-way between the tracks, at a height at which the vehicles stand side by side."""
+    view, half_mm = (
+        next(each for each in section.tracks if each.track == spacing.tracks[0]),
+        spacing.centres_mm / 2,
+    )
+    reach_mm = (spacing.margin_mm or 0.0) / 2
+    places = [(half_mm + reach_mm, 3550), (half_mm - reach_mm, 3550), (half_mm, 1000)]
+    start, end, inside = from_track(section, view, np.array(places))
+    return Dimension(start, end, inside, margin_text(spacing.margin_mm), section.status)
 
 
 def _dimensions(section: SectionResult, result: ZoneResult) -> Iterator[Dimension]:
