@@ -73,8 +73,18 @@ ROWS = [
         "scale",
         "units",
         Drawing(
-            [[(-1000, -20), (140, -20), (140, 38), (1000, 38)]],
+            [[(-1600, -20), (140, -20), (140, 38), (1600, 38)]],
             survey="origin = [0, 0]",
+            more="[check]\nopen = ['left', 'top', 'right']",
+        ),
+    ),
+    (
+        "structure-missing.unplaced",
+        "place",
+        "origin",
+        Drawing(
+            [[(-3000, -250), (3000, -250)]],
+            survey="units = 'mm'",
             more="[check]\nopen = ['left', 'top', 'right']",
         ),
     ),

@@ -269,7 +269,9 @@ def test_the_table_is_complete():
     found = {
         (site.key, site.denies)
         for site in sites()
-        if site.maker == "Doubt" and site.place.startswith("survey/")
+        if site.maker == "Doubt"
+        and site.place.startswith("survey/")
+        and not site.place.startswith("survey/scans/")  # in scans/
     }
     on_the_job = {("correction-idle", "input")}  # in test_corrections.py
     # In tests/job/test_ledger.py.

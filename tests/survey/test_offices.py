@@ -1,7 +1,7 @@
 import pytest
 from offices import MARKS, habits_of, tally
 
-SEEDS = range(48)
+SEEDS = [*range(48), 166]  # the last has numbered layers, two of which look like arches
 
 
 @pytest.fixture(scope="module")

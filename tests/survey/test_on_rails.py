@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from deliveries import new, saved
 from outside import OUTSIDE, needs_outside
-from rail_shapes import drawn, rails_at, scanned, tunnel, turned
+from rail_shapes import as_points, drawn, rails_at, scanned, tunnel, turned
 
 import railclear
+from railclear.cli.main import run
 
 BOX = """format = 1
 name = "box"
@@ -32,7 +33,7 @@ WEAK = [
 
 @pytest.fixture
 def check(tmp_path):
-    def run(survey, base=1500, **settings):
+    def checked(survey, base=1500, **settings):
         """Lines make a drawing, and a dict of points by chainage a table."""
         (tmp_path / "box.toml").write_text(BOX.format(base=base))
         if isinstance(survey, dict):
@@ -45,7 +46,7 @@ def check(tmp_path):
         profile = settings.pop("profile", str(tmp_path / "box.toml"))
         return railclear.check_survey(path, profile, **({"radius_m": np.inf} | settings))
 
-    return run
+    return checked
 
 
 def table(sections, folder):
@@ -119,8 +120,80 @@ def test_of_two_tracks_the_chosen_one_else_that_at_the_origin_else_each(check):
         == ("encroaches", -100)
     )
     aside = [line - (2000, 0) for line in lines]
-    assert outcome(check(aside)) == ("incomplete", 1200, "track_from_left")
+    (each,) = check(aside).sections
+    assert [(zone.track, zone.status, round(zone.margin_mm, -1)) for zone in each.results] == [
+        ("1", "clear", 1200),
+        ("2", "encroaches", -100),
+    ]
+    assert (each.status, each.rivals) == ("encroaches", [])
     assert outcome(check([tunnel(-4800, 4800), *aside[1:]])) == ("clear", 1200)
+
+
+def test_a_gauge_passes_only_if_it_does_on_each_track_that_is_checked(check, tmp_path, capsys):
+    check([tunnel(-4800, 3500), *drawn("cross", x=-2000), *drawn("cross", x=2000)])
+    arguments = [str(tmp_path / "a.dxf"), "--profile", str(tmp_path / "box.toml"), "--radius", "inf"]
+    assert run(["passes", *arguments, "--json"]) == 1
+    assert json.loads(capsys.readouterr().out)["profiles"][0]["margin_mm"] == pytest.approx(-100)
+
+
+def test_inspect_proposes_no_track_that_some_sections_lack(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    one = [tunnel(right=6800), *rails_at(-753.5, 753.5)]
+    both = scanned([*one, *rails_at(3246.5, 4753.5)], step_deg=0.08)
+    assert run(["inspect", str(table({0: both, 10: both, 20: scanned(one)}, tmp_path)), "--json"]) == 0
+    assert [len(each["placed_by"]) for each in json.loads(capsys.readouterr().out)["sections"]] == [1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("mark", "place"),
+    [("point", (-450, -50)), ("cross", (-450, -100)), ("triangle", (-450, 60)), ("profile", (-4000, 0))],
+)
+def test_plain_marks_off_the_origins_level_and_the_next_tracks_rails_leave_it_a_rival(check, mark, place):
+    lines = [tunnel(-7000, 1500), *(np.add(line, place) for line in drawn(mark))]
+    status, _, *asked = outcome(check(lines))
+    assert (status, asked) == ("incomplete", ["track_position"])
+    assert outcome(check(lines, track_position="stated")) == ("encroaches", -100)
+    assert outcome(check(lines, track_position="surveyed"))[0] == "clear"
+
+
+@pytest.mark.parametrize(("shift", "status"), [(0, "encroaches"), (50_000, "incomplete")])
+def test_two_heights_on_a_platform_are_not_enough_for_a_pass(check, shift, status):
+    lines = [[(-5000, -250), (1500, -250), (1500, 760), (6000, 760)], [(3500, 900)], [(5000, 900)]]
+    (section,) = check([np.add(line, shift) for line in lines], open=["left", "top", "right"]).sections
+    assert (section.status, [each.code for each in section.doubts]) == (
+        status,
+        ["rails-unsure"] * bool(shift),
+    )
+
+
+def test_bolts_beneath_two_rail_points_do_not_lower_the_track(check):
+    bolts = [np.add(line, (0, -200)) for line in drawn("cross")]
+    assert outcome(check([tunnel(roof=3900, floor=-400), *drawn("point"), *bolts])) == ("encroaches", -100)
+
+
+@pytest.mark.parametrize("step_mm", [100, 150, 250])
+def test_two_rail_points_are_found_between_close_walls_of_points(check, step_mm):
+    points = np.vstack([*as_points(tunnel(right=1900), step_mm), *drawn("point", x=400)])
+    assert outcome(check({0: points})) == ("encroaches", -100)
+
+
+@pytest.mark.parametrize(
+    "mark", [[[(0, 0), (0, -170)]], [[(0, 0)], [(36, -14)]]], ids=["tick", "top and edge"]
+)
+def test_marks_of_two_vertices_are_not_overlooked(check, mark):
+    rails = [
+        np.add(np.multiply(line, (-side, 1)), (400 + side * 753, 0)) for side in (-1, 1) for line in mark
+    ]
+    assert outcome(check([tunnel(right=1900), *rails]))[0] in ("incomplete", "encroaches")
+
+
+@pytest.mark.parametrize("shift", [(8000, 0), (-12_000, 0), (0, -5000)])
+def test_a_low_section_with_rails_does_not_answer_for_one_without(check, shift):
+    platform = np.array([(-2500, -250), (1750, -250), (1750, 760), (4000, 760)])
+    other = np.add([(-1500, -250), (1500, -250), (1500, 300), (2000, 300)], shift)
+    lines, sides = [platform, *drawn("profile")], ["left", "top", "right"]
+    assert outcome(check(lines, open=sides)) == ("clear", 150)
+    assert outcome(check([*lines, other], open=sides)) == ("incomplete", 150, "split")
 
 
 def test_a_profile_takes_its_own_rails_of_mixed_gauge_and_is_refused_on_others(check):

@@ -98,6 +98,14 @@ def test_rough_ground_and_stray_points_are_hardly_ever_sure_rails():
     assert len(sure(find_tracks(np.vstack(sections), groups=groups))) <= 2
 
 
+def test_clumps_of_points_are_hardly_ever_sure_rail_heads():
+    chance, walls = np.random.default_rng(1), np.vstack(as_points(tunnel(), 30))
+    clumps = np.repeat([(-753, 0), (753, 0)], 40, axis=0)
+    sections = [np.vstack([walls, chance.normal(clumps, 12)]) for _ in range(50)]
+    groups = np.repeat(np.arange(len(sections)), list(map(len, sections)))
+    assert len(sure(find_tracks(np.vstack(sections), groups=groups))) <= 10
+
+
 def test_two_points_among_those_of_the_outline_are_rails_but_two_wires_are_not():
     wires = [[(-750, 5300)], [(750, 5300)]]
     assert sure(find([*as_points(tunnel(), 400), *drawn("point"), *wires])) == [(1435, 0)]

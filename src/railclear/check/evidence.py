@@ -139,6 +139,9 @@ def doubts_on_sight(
     elif limit.governing is None and placed.section.evidence.get("scale") in _UNCONFIRMED:
         # In too small a unit, any structure shrinks into the bed.
         yield Doubt.of("scale", "structure-missing.bed-only", units=placed.section.source_units)
+    elif limit.governing is None and placed.section.evidence.get("place") == "assumed":
+        # So does a platform or a roof, beneath an origin that is not the track's.
+        yield Doubt.of("place", "structure-missing.unplaced")
     elif gaps:
         told = {"gaps": [gap.text for gap in gaps], "sides": view.unseen}
         sure = replace(survey, unsure_layers=())

@@ -14,7 +14,7 @@ from railclear.gauge.gauges import Gauges
 from railclear.gauge.profile import Profile
 from railclear.messages import Message
 from railclear.model.notices import Doubt, Notices, Scope
-from railclear.model.section import Section, rails_suit
+from railclear.model.section import Placement, Section, rails_suit
 from railclear.track.sites import Sites
 
 _BATCH = 500
@@ -112,8 +112,8 @@ def _place(sections: list[Section], regime: Regime, notices: Notices) -> list[Pl
     first = regime.tracks[0]
     placed = [Placed(each, _distance_m(each, first, first), [], regime.criteria) for each in sections]
     zone_names: set[str] = set()
-    for track in regime.tracks:
-        placements = [next(p for p in each.placements if p.track == track.name) for each in sections]
+    for track, own in _by_track(placed, regime):
+        sections, placements = [each.section for each, _ in own], [placement for _, placement in own]
         distances = np.array([_distance_m(each, track, first) or 0.0 for each in sections])
         # Rails show the cant only on a sheet that is level.
         slopes = [
@@ -126,12 +126,23 @@ def _place(sections: list[Section], regime: Regime, notices: Notices) -> list[Pl
             sites = Sites(track.line, distances, measured, None if np.isnan(widths).all() else widths)
             gauges = _gauges(profile, sites, notices)
             zone_names.update(zone.name for zone in gauges.plan.zones)
-            for index, each in enumerate(placed):
+            for index, (each, _) in enumerate(own):
                 each.assignments.append(Assignment(placements[index], gauges, index))
     if unknown := set(regime.criteria.require or ()) - zone_names:
         raise SettingError.of("zone-unknown", zone=min(unknown), zones=sorted(zone_names))
     follow_survey(placed, notices)
     return placed
+
+
+def _by_track(placed: list[Placed], regime: Regime) -> Iterator[tuple[Track, list[tuple[Placed, Placement]]]]:
+    """Each track of the run, and after it the further ones that run as it in some of the sections."""
+    for track in regime.tracks:
+        by_name: dict[str, list[tuple[Placed, Placement]]] = {}
+        for each in placed:
+            for placement in each.section.placements:
+                if track.name == (placement.runs_as or placement.track):
+                    by_name.setdefault(placement.track, []).append((each, placement))
+        yield from ((track, own) for own in by_name.values())
 
 
 def _gauges(profile: Profile, sites: Sites, notices: Notices) -> Gauges:

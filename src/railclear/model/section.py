@@ -80,6 +80,8 @@ class Placement:
     rails: Rails | None = None
     is_settled: bool = False
     """Whether the user has said that the rails hold against a stated cant."""
+    runs_as: str | None = None
+    """Of a further track that the survey shows: the run's track whose line and profiles it takes."""
 
 
 @dataclass(frozen=True)

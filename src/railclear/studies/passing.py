@@ -59,7 +59,7 @@ def _verdict(
 ) -> ProfileVerdict:
     gauge = track.name, profile.name
     found = [
-        (status_of(each, wanted_mm, *gauge), least_margin(each, *gauge), each)
+        _over_its_tracks(study, each, wanted_mm, *gauge)
         for each in _results_for(study, track, profile, notices)
     ]
     statuses = [status for status, _, _ in found]
@@ -81,6 +81,16 @@ def _verdict(
         incomplete=statuses.count("incomplete"),
         reason=reason,
     )
+
+
+def _over_its_tracks(
+    study: Study, result: SectionResult, wanted_mm: float, track: str, profile: str
+) -> tuple[Status, float | None, SectionResult]:
+    """With the further tracks of the section that run as this one."""
+    names = [track, *(each.track for each in study.sections[result.id].placements if each.runs_as == track)]
+    margins = (least_margin(result, name, profile) for name in names)
+    status = overall(status_of(result, wanted_mm, name, profile) for name in names)
+    return status, min((each for each in margins if each is not None), default=None), result
 
 
 def _results_for(study: Study, track: Track, profile: Profile, notices: Notices) -> list[SectionResult]:

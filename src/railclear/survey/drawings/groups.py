@@ -14,6 +14,7 @@ import shapely
 from railclear.formats.dxf.drawing import NO_BLOCK, Text
 from railclear.geometry.arrays import Floats, Ints
 from railclear.model.settings.survey import Split
+from railclear.survey.drawings.bands import islands
 from railclear.survey.drawings.boxes import as_shapes, bounds_of, members_by, nearest, parted, touching
 from railclear.survey.drawings.labels import Trust, parse_label
 from railclear.survey.drawings.marks import find_marks, rails_on_any_layer, sure
@@ -240,7 +241,13 @@ def _by_layer(sheet: Sheet, texts: list[Text], forced: bool) -> list[Group]:
         own = np.flatnonzero(np.bincount(sheet.strokes.layers[part]))
         if forced or values[own[0]] is not None:
             parts[keys[own[0]]] = Group(part, min((names[layer] for layer in own), key=len))
-    found = _sections_among(sheet, list(parts.values()), forced, lambda n: sheet.is_hollow(n.members))
+
+    def is_one(layer: Group) -> bool:
+        """A layer of linings, all over the sheet, is hollow too."""
+        is_named = bool(_SECTION_NAME.search(layer.series))
+        return sheet.is_hollow(layer.members) and (is_named or not islands(sheet, layer.members))
+
+    found = _sections_among(sheet, list(parts.values()), forced, is_one)
     for text in texts:
         if keys[text.layer] in parts:
             parts[keys[text.layer]].texts.append(text)

@@ -125,9 +125,12 @@ def inspect_survey(
     if read:
         count = int(np.median([len(each.marked_mm) for each in read.sections] or [1]))
         if count > 1 and not (tracks or options.track_from_left or options.origin):
-            tracks = [TrackPlacing(name=str(number + 1)) for number in range(count)]
+            tracks, alone = [TrackPlacing(name=str(number + 1)) for number in range(count)], read
             with suppress(InputError):  # the units may be ones that only this command has tried
                 read = propose(source, request(options))
+            # A job with several tracks cannot check a section that shows fewer.
+            if _placed(read) < _placed(alone):
+                tracks, read = (), alone
         options = options.model_copy(update={"units": read.units.value})
         notices.extend(read.notices)
     drawing, readings = (
@@ -160,6 +163,10 @@ def inspect_survey(
         **notice_fields(notices),
     )
     return Inspected(document, drawing, options, len(tracks) or 1, read)
+
+
+def _placed(read: Interpretation) -> int:
+    return sum(bool(each.placements) for each in read.sections)
 
 
 def _is_marked(read: Interpretation | None) -> bool:

@@ -13,7 +13,7 @@ from railclear.survey.drawings.sheet import Cutout
 _FAR_MM = 30_000.0
 _DEEPEST_FLOOR_MM = 3000.0
 _BETWEEN_RAILS_MM = 750.0
-_DEEPEST_BED_MM = 700.0
+_DEEPEST_BED_MM, _HIGHEST_BED_MM = 700.0, 50.0
 _LEAST_OPENING_MM = 3500.0
 
 
@@ -62,9 +62,21 @@ def is_within(cutout: Cutout, place_mm: Floats) -> bool:
 
 def has_floor_at(cutout: Cutout, place_mm: Floats) -> bool:
     """Whether something lies just beneath the place, as a bed does beneath a track."""
-    strokes = cutout.sheet.strokes.take(cutout.members)
-    heights = _heights_mm(strokes.low[strokes.sizes == 1, :2], strokes.segments(), place_mm)
+    heights = _heights_over_mm(cutout, place_mm)
     return bool(((heights > -_DEEPEST_BED_MM) & (heights <= 0)).any())
+
+
+def could_be_a_track(cutout: Cutout, place_mm: Floats) -> bool:
+    """Whether the place is at the foot of the section, and neither in the ground nor in a platform."""
+    heights = _heights_over_mm(cutout, place_mm)
+    ground = heights[heights < HIGHEST_GROUND_MM]
+    foot_mm = np.median(ground) if len(ground) > 2 else ground.max(initial=cutout.box()[0][1] - place_mm[1])
+    return bool(-_DEEPEST_BED_MM < foot_mm < _HIGHEST_BED_MM)
+
+
+def _heights_over_mm(cutout: Cutout, place_mm: Floats) -> Floats:
+    strokes = cutout.sheet.strokes.take(cutout.members)
+    return _heights_mm(strokes.low[strokes.sizes == 1, :2], strokes.segments(), place_mm)
 
 
 def _heights_mm(points: Floats, segments: Floats, centre: Floats) -> Floats:

@@ -136,6 +136,7 @@ class Placer:
                 return choice
             choices.append(choice)
             placements.append(self._placement(cutout, way, choice.best, spot, choice.confirmed_by))
+        further = self._each_by_itself(cutout, choices[0], placements)
         rivals = [
             Rival(
                 text,
@@ -152,11 +153,23 @@ class Placer:
         )
         return Tracks(
             tuple(placements),
-            self._taken_out(cutout, list(chosen.values()), choices),
+            self._taken_out(cutout, list(chosen.values()), [*choices, *further]),
             min(grounds, key=_GROUNDS.index),
             tuple(rivals),
             tuple(doubt for choice in choices for doubt in choice.doubts),
         )
+
+    def _each_by_itself(self, cutout: Cutout, choice: Choice, placements: list[Placement]) -> list[Choice]:
+        """Turns rival tracks into placements, unless the run has several tracks or the profile suits only some."""
+        way, *others = self._ways
+        if others or not choice.further or not all(_suits(mark, [way]) for mark in choice.further):
+            return []
+        self._notices.assume("tracks-each-checked")
+        choice.rivals.clear()
+        for number, mark in enumerate(choice.further, 2):
+            name = str(number) if way.track == "1" else f"{way.track}.{number}"
+            placements.append(replace(self._placement(cutout, way, mark), track=name, runs_as=way.track))
+        return [Choice(mark) for mark in choice.further]
 
     def _marks(self, cutout: Cutout, marker: Marker) -> list[TrackMark]:
         """From the left. Of mixed gauge, the pair that suits the profiles."""

@@ -11,7 +11,7 @@ HIGHEST_GROUND_MM = 1500.0
 """Above the running plane. It takes in platforms."""
 _GAP_MM = 1000.0
 _LEAST_PART_MM = 500.0
-_LIKE_SIZE = 1.5
+_LIKE_SIZE, _SAME_SIZE = 1.5, 0.05
 _BY_THE_TRACK_MM, _FAR_FROM_IT_MM = 5000.0, 10_000.0
 _LEAST_PITCH_MM = (5000.0, 2500.0)
 _IN_LINE_MM = (500.0, 1500.0)
@@ -46,7 +46,7 @@ def repeats_itself(cutout: Cutout, centre: Floats) -> bool:
     low, high = strokes.low[cutout.members, :2] - centre, strokes.high[cutout.members, :2] - centre
     if len(low) < 2:
         return False
-    if not sure(cutout.marks) and _has_a_part_elsewhere(low, high):
+    if _has_a_part_elsewhere(low, high, LEAST_SECTION_MM if sure(cutout.marks) else _LEAST_PART_MM):
         return True
     width = high[:, 0].max() - low[:, 0].min()
     is_ground = (high[:, 1] < HIGHEST_GROUND_MM) & (high[:, 0] - low[:, 0] > 0.6 * width)
@@ -57,14 +57,16 @@ def repeats_itself(cutout: Cutout, centre: Floats) -> bool:
     return False
 
 
-def _has_a_part_elsewhere(low: Floats, high: Floats) -> bool:
-    """Of a low section without rails, whether a part stands clear of the rest where no neighbour of the track would."""
+def _has_a_part_elsewhere(low: Floats, high: Floats, least_mm: float) -> bool:
+    """Of a low section, whether a part of that size stands clear of the rest where no neighbour of the track would."""
     if (high - low)[:, 1].max() >= LEAST_SECTION_MM:
         return False
     for axis, (least, most) in enumerate(_NEIGHBOURS_MM):
         corner, other = bounds_of(low, high, members_by(parted(low[:, axis], high[:, axis], _GAP_MM)))
-        is_part = (other - corner).max(axis=1) >= _LEAST_PART_MM
-        is_elsewhere = (other[:, axis] < least) | (corner[:, axis] > most)
+        is_part = (other - corner).max(axis=1) >= least_mm
+        middle = (corner + other)[:, axis] / 2
+        is_elsewhere = (middle < least) | (middle > most)
+        is_elsewhere &= _distances(corner, other) > _GAP_MM
         if (is_part & is_elsewhere).any() and not is_elsewhere.all():
             return True
     return False
@@ -82,6 +84,10 @@ def _has_a_copy(low: Floats, high: Floats, axis: int) -> bool:
         else:
             is_copy &= low[n, 1] < _LEAST_PART_MM
             is_opposite = (low[:, 1] > low[n, 1]) & (low[:, 1] < _FAR_FROM_IT_MM)
+            # But no deck has just the size of a platform and its bed.
+            is_opposite &= (size[n, 1] <= _LEAST_PART_MM) | (np.abs(size / size[n] - 1) > _SAME_SIZE).any(
+                axis=1
+            )
         if is_copy.sum() > 1 or (is_copy & ~is_opposite).any():
             return True
     return False

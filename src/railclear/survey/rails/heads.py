@@ -12,7 +12,7 @@ from railclear.survey.rails.track import HEAD_MM, STEEPEST_RAD, Track, nominal_o
 
 _HEADROOM_MM, _SHOULDER_MM = 300.0, 30.0
 _BOX = (-130.0, 130.0), (-260.0, 30.0)
-_HEAD_DEPTH_MM, _CROWN_MM = 32.0, 4.0
+_HEAD_DEPTH_MM, _CROWN_MM, _SKIN_MM = 32.0, 4.0, 12.0
 _FLANGEWAY_MM = 34.0
 """A wider gap parts two heads."""
 _WHOLE_MM, _WIDEST_MM = 55.0, 92.0
@@ -130,10 +130,14 @@ def _measured(x: Floats, y: Floats, rail: Ints, count: int) -> _Heads:
     beside = number(at_web & (behind > -60) & (behind < 45))
     is_wall = number(at_web & (behind > -60) & (behind < 3)) >= np.maximum(2, 0.5 * beside)
     is_undercut = number(at_web & (behind > 12) & (behind < 45)) >= np.maximum(2, 0.7 * beside)
+    # A scanner sees a surface. Points all through the head are a weed, a stone or a spray of strays.
+    is_inside = on_head & (depth > _SKIN_MM) & (np.minimum(x - outer[rail], inner[rail] - x) > _SKIN_MM)
+    filling = (number(is_inside) - 1) / number(on_head).clip(1)
     likeness = (
         np.interp(number(on_head) + 2 * is_undercut, (2, 3, 6), (0, 0.5, 1))
         * np.interp(seen + 20 * is_undercut * ~is_whole, (4, 20, 82, _WIDEST_MM), (0.3, 1, 1, 0))
         * np.where(is_wall, 0.4, 1)
+        * np.interp(filling * ~is_undercut, (0.15, 0.3), (1, 0.3))
         * np.where((number(depth > _WEB_MM[1]) > 0) | is_undercut, 1, 0.6)
     )
     height_error = 1 + 2 * (noise + 1) / np.sqrt(number(on_crown).clip(1)) + np.interp(seen, (10, 40), (5, 0))

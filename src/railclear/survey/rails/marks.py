@@ -20,6 +20,9 @@ _ERROR_MM = 1.0
 _PLAIN_BAR = 0.65
 """The likeness of an upright bar with no web."""
 _ROW_MM, _THIRD_RAIL_MM = 60.0, 480.0
+_TO_EDGE_MM = (HEAD_MM / 2, 14.0)
+"""From the top of a rail to its running edge."""
+_WALL_OVER_MM = (-200.0, 200.0), (_ROW_MM, 600.0)
 
 
 class _Shape(NamedTuple):
@@ -183,6 +186,11 @@ def _in_a_row(middles: Floats, sizes: Floats, groups: Ints, layers: Ints, left: 
     outside = np.abs(x) - half
     in_line = (np.abs(y) < _ROW_MM) & (outside < 2 * half + _ROW_MM) & (np.abs(x) > _ROW_MM)
     is_rail = in_line & (np.abs(outside) < _THIRD_RAIL_MM)
+    # A wall beside the track passes through the height of the rails too.
+    far = np.flatnonzero(in_line & ~is_rail)
+    each, own = np.unique(other[far], return_inverse=True)
+    over = index.within(middles[each], index.groups[each], *_WALL_OVER_MM)[0]
+    in_line[far[np.isin(own, over)]] = False
     is_over = (y >= _ROW_MM) & (y < 1200) & (outside < _ROW_MM) & (np.abs(x) > _ROW_MM)
     is_crowded = np.bincount(pair, is_rail + 3 * (in_line & ~is_rail) + 1.5 * is_over, len(left)) > 2
     # Rails stand proud of the ground. If the next mark outside each is higher, they are part of an invert.
@@ -211,6 +219,9 @@ def _shape(lines: list[Floats]) -> _Shape:
     if np.ptp(head) > _WIDEST_HEAD_MM:
         # More than a rail: a check rail beside it would shift the track.
         return _Shape("profiles", outline, 0.0)
+    if len(outline) == 2 and (width < 0.2 * height if drawn else np.abs(high - low - _TO_EDGE_MM).max() < 8):
+        # An upright tick, or a point on the top and one on the running edge.
+        return _Shape("profiles", outline, 0.5)
     if not drawn or np.ptp(head) < _HEAD_DEPTH_MM or height < 90:
         return _Shape("profiles", outline, 0.1)
     start, end = np.concatenate([line[:-1] for line in drawn]), np.concatenate([line[1:] for line in drawn])

@@ -122,7 +122,7 @@ def distinct(tracks: list[Track], is_named: bool) -> list[Track]:
             )
             is_tied = (
                 relation == "crossing"
-                and (is_named or track.support >= kept[k].support)
+                and (is_named or track.support >= kept[k].support or _are_equals(kept[k], track))
                 and track.nominal_mm == kept[k].nominal_mm
             )
             stays &= relation == "apart" or is_mixed or is_tied
@@ -131,17 +131,21 @@ def distinct(tracks: list[Track], is_named: bool) -> list[Track]:
     return list(kept.values())
 
 
+def _are_equals(one: Track, other: Track) -> bool:
+    """Of two kinds of plain marks, nothing says which stands for the rails."""
+    return one.drawn_as != other.drawn_as and all(n.is_sure and not n.shows_heads for n in (one, other))
+
+
 def _rank(track: Track, others: list[Track]) -> tuple[bool, bool, bool, float, float]:
     """Fastenings lie beneath the rails and guard rails between them, so the top and then the widest go first."""
     is_on_top = not any(
-        other.support >= track.support
-        and other.drawn_as == track.drawn_as
+        (_are_equals(track, other) or (other.support >= track.support and other.drawn_as == track.drawn_as))
         and abs(other.centre_mm[0] - track.centre_mm[0]) < track.spacing_mm / 4
         and other.centre_mm[1] > track.centre_mm[1] + _SAME_RAIL_MM
         for other in others
     )
     is_drawn = track.drawn_as not in ("surface", "points")
-    return track.is_sure, is_drawn, is_on_top, track.nominal_mm * track.is_sure, track.support
+    return track.is_sure, is_drawn and is_on_top, is_on_top, track.nominal_mm * track.is_sure, track.support
 
 
 def _relation(better: Track, other: Track) -> str:

@@ -50,6 +50,11 @@ class Track:
         return self.support >= SURE
 
     @property
+    def shows_heads(self) -> bool:
+        """If not, it is two marks a track's width apart, as bolts, pipes or kerbs may be too."""
+        return self.track_gauge_mm is not None
+
+    @property
     def angle_error_rad(self) -> float:
         return float(np.sqrt(2) * self.height_error_mm / self.spacing_mm)
 
