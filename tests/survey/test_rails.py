@@ -98,6 +98,12 @@ def test_rough_ground_and_stray_points_are_hardly_ever_sure_rails():
     assert len(sure(find_tracks(np.vstack(sections), groups=groups))) <= 2
 
 
+def test_two_drawn_cables_are_no_rail_heads():
+    turn = np.linspace(0, 2 * np.pi, 25)
+    cables = [np.column_stack([x + 30 * np.cos(turn), 30 * np.sin(turn)]) for x in (-2300, -820)]
+    assert not sure(find([tunnel(), *cables]))
+
+
 def test_clumps_of_points_are_hardly_ever_sure_rail_heads():
     chance, walls = np.random.default_rng(1), np.vstack(as_points(tunnel(), 30))
     clumps = np.repeat([(-753, 0), (753, 0)], 40, axis=0)

@@ -9,7 +9,7 @@ from railclear.survey.rails.figure import Figure
 from railclear.survey.rails.heads import surveyed_tracks
 from railclear.survey.rails.marks import lines_across, marked_tracks
 from railclear.survey.rails.support import distinct, in_context
-from railclear.survey.rails.track import Track
+from railclear.survey.rails.track import HEAD_MM, Track
 
 
 def find_tracks(
@@ -43,10 +43,20 @@ def find_tracks(
         tracks = _among_named(figure, np.flatnonzero(named), insertions)
     elif len(sizes):
         marked = marked_tracks(figure, False) if with_marks else []
-        tracks = distinct(in_context(marked + surveyed_tracks(figure), figure), False)
+        tracks = distinct(
+            in_context(marked + _without_symbols(surveyed_tracks(figure), marked), figure), False
+        )
     else:
         tracks = []
     return sorted(tracks, key=lambda track: (track.group, track.centre_mm[0]))
+
+
+def _without_symbols(surveyed: list[Track], marked: list[Track]) -> list[Track]:
+    """The top of a drawn circle looks like a rail head."""
+    if not surveyed or not (symbols := [(*n.centre_mm, n.group) for n in marked if n.drawn_as == "symbols"]):
+        return surveyed
+    places, reach = np.array(symbols), (HEAD_MM / 2, HEAD_MM, 0)
+    return [n for n in surveyed if not (np.abs(places - (*n.centre_mm, n.group)) <= reach).all(axis=1).any()]
 
 
 def _among_named(figure: Figure, strokes: Ints, insertions: Floats | None) -> list[Track]:
