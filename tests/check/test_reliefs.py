@@ -51,13 +51,15 @@ def test_a_canopy_on_the_platform_layer_is_structure():
     assert beside(edge(1680, 550), "platform", parameters=WIRE).status == "clear"
 
 
-@pytest.mark.parametrize(
-    ("x_mm", "height_mm", "margin_mm"), [(1480, 550, -130), (1480, 350, 70), (1700, 550, 30)]
-)
+@pytest.mark.parametrize(("x_mm", "height_mm", "margin_mm"), [(1480, 550, -130), (1700, 550, 30)])
 def test_a_swiss_platform_keeps_the_doors_free(x_mm, height_mm, margin_mm):
     found = beside(edge(x_mm, height_mm), "platform", "ch-ebv-a")
     assert zone_result(found, "zone-ii").margin_mm == approx(margin_mm)
     assert found.status == ("clear" if margin_mm > 0 else "encroaches")
+
+
+def test_a_swiss_platform_beneath_the_doors_is_the_walkway_itself():
+    assert beside(edge(1480, 350), "platform", "ch-ebv-a").status == "clear"
 
 
 @pytest.mark.parametrize(("height_mm", "status"), [(800, "clear"), (1500, "encroaches")])

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from railclear.files import real_path
 from railclear.geometry.frames import to_track
 from railclear.model.settings.survey import SurveyOptions
 from railclear.model.settings.track import TrackOptions
@@ -182,9 +183,9 @@ def _given(track: TrackOptions, folder: Path) -> str:
 
 def _path_from(folder: Path, path: Path) -> str:
     try:
-        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+        return Path(os.path.relpath(real_path(path), real_path(folder))).as_posix()
     except ValueError:  # on another Windows drive
-        return path.resolve().as_posix()
+        return real_path(path).as_posix()
 
 
 def _toml(value: object) -> str:

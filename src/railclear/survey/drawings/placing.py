@@ -18,7 +18,9 @@ from railclear.survey.drawings.choosing import Choice, Spot, agrees, choose, dis
 from railclear.survey.drawings.labels import Trust
 from railclear.survey.drawings.rails import BY_SHAPE, rails_by_shape
 from railclear.survey.drawings.sheet import Cutout, Marker, TrackMark
+from railclear.survey.rails.track import Track
 
+_TEMPLATE_MM = 0.5
 _MOST_TRACKS = 12
 _NEIGHBOURS = 3
 _LEAST_TRACK_SPACING_MM = 2000.0
@@ -265,8 +267,7 @@ class Placer:
         is_moved = meant and max(map(abs, offset)) < track.spacing_mm and not agrees(mark, meant.centre_mm)
         rails = Rails(
             round(track.spacing_mm, 1),
-            # A narrow track gives no room: a gauge is never less than for the nominal one.
-            track.track_gauge_mm and round(max(track.track_gauge_mm, track.nominal_mm), 1),
+            _measured_gauge_mm(track),
             round(track.height_error_mm, 1),
             round(track.side_error_mm, 1),
             (offset[0], offset[1]) if is_moved and mark.marker == BY_SHAPE else None,
@@ -390,3 +391,11 @@ def _chosen(
 
 def _pair(values: tuple[float, float]) -> str:
     return f"{values[0]:.10g}, {values[1]:.10g}"
+
+
+def _measured_gauge_mm(track: Track) -> float | None:
+    """Never less than the nominal gauge. Profiles drawn at just that come from a template, and measure nothing."""
+    if track.track_gauge_mm is None:
+        return None
+    gauge_mm = round(max(track.track_gauge_mm, track.nominal_mm), 1)
+    return None if track.drawn_as != "surface" and gauge_mm < track.nominal_mm + _TEMPLATE_MM else gauge_mm
