@@ -189,3 +189,14 @@ def test_millimetres_under_a_header_in_metres_are_refused(tmp_path):
     (tmp_path / "r.csv").write_text("chainage_m,object,approval,depth_m\n100,Pipe,Letter 1,30\n")
     with pytest.raises(InputError, match="30 m deep"):
         read_register(tmp_path / "r.csv", Notices())
+
+
+def test_a_filled_sheet_does_not_stand_in_for_an_empty_one(tmp_path):
+    book, headers = openpyxl.Workbook(), ["chainage_m", "object", "approval", "depth_mm"]
+    book.active.append(headers)
+    old = book.create_sheet("Old")
+    for row in (headers, [100, "Pipe", "Letter 12", 50]):
+        old.append(row)
+    book.save(tmp_path / "register.xlsx")
+    with pytest.raises(InputError, match="also has writing on 'Sheet'"):
+        read_register(tmp_path / "register.xlsx", Notices())

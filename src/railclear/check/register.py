@@ -77,6 +77,8 @@ def read_register(path: Path, notices: Notices, structure: str = "") -> tuple[En
         table = read_table(path, (*_NUMBERS, *_TEXTS))
     except EmptyTableError:  # nothing has been accepted yet
         return ()
+    if table.other_sheets:  # one of them may be the valid list, or narrow this one
+        raise InputError.of("table-sheets.register", source=table.source, sheets=table.other_sheets)
     _refuse_unknown_columns(table)
     _refuse_reserved_heading(table)
     starts, ends = table.chainages("chainage"), table.chainages("to", blank=True)

@@ -104,7 +104,7 @@ def read_table(path: Path, columns: Sequence[Column], headerless: Layouts = ()) 
     ]
     if bare:
         table.notices.warn("table-columns-unread.bare", source=table.source, columns=bare)
-    return replace(table, unnamed=tuple(bare))
+    return replace(table, unnamed=tuple(bare), other_sheets=tuple(others))
 
 
 def read_tables(

@@ -44,6 +44,8 @@ class Table:
     """What is written over a table that stands beside others."""
     heading: str = ""
     """All that is written above the header."""
+    other_sheets: tuple[str, ...] = ()
+    """Those of its workbook on which something else is written."""
     unnamed: tuple[str, ...] = ()
     """From `read_table`: the letters of the columns that hold something under no header."""
     _decimal_marks: dict[str, bool | None] = field(default_factory=dict)
