@@ -59,10 +59,7 @@ def classify(
 ) -> Classes:
     """Places in the track frame, with the kinds of their layers."""
     kinds = kinds_at(x, y, kinds, criteria)
-    is_rail, is_floor = np.zeros((2, len(x)), dtype=bool)
-    for centre in rail_centres_mm:
-        is_rail |= np.abs(x - centre) <= RAIL_REACH_MM
-    is_rail &= y <= RAIL_TOP_MM
+    is_rail, is_floor = are_rails(x, y, rail_centres_mm), np.zeros(len(x), dtype=bool)
     is_bed, counts = (y <= BED_TOP_MM) & ~is_rail, ~is_rail
     if against is None:
         return Classes(kinds, is_rail, is_bed, is_floor, counts)
@@ -78,6 +75,14 @@ def classify(
         for side, height in against.standing_height_mm.items():
             is_floor |= (SIGN[side] * across >= 0) & (up <= np.add(height, FLOOR_TOP_MM + _ROUNDING_MM))
     return Classes(kinds, is_rail, is_bed, is_floor, counts)
+
+
+def are_rails(x: Floats, y: Floats, rail_centres_mm: tuple[float, ...]) -> Bools:
+    """These count against no zone."""
+    is_rail = np.zeros(len(x), dtype=bool)
+    for centre in rail_centres_mm:
+        is_rail |= np.abs(x - centre) <= RAIL_REACH_MM
+    return is_rail & (y <= RAIL_TOP_MM)
 
 
 def kinds_at(x: Floats, y: Floats, kinds: Ints, criteria: Criteria) -> Ints:

@@ -33,6 +33,7 @@ class Gauges:
         self.plan = _plan(profile, sites, self.cant_angle_rad, notices)
         self._required = {"limit", *(zone for member in profile.members for zone in member.file.required)}
         self._remembered: dict[bytes, Gauge] = {}
+        self._last: tuple[int, Gauge] | None = None
         if missing := self._required - {zone.name for zone in self.plan.zones}:
             zones = [zone.name for zone in self.plan.zones]
             raise SettingError.of(
@@ -64,6 +65,8 @@ class Gauges:
         return [part for part in zone.parts if part.present is None or part.present[index]]
 
     def __getitem__(self, index: int) -> Gauge:
+        if (last := self._last) and last[0] == index:  # a section asks several times
+            return last[1]
         key = self.cant_angle_rad[index].tobytes() + b"".join(
             rings[index].tobytes() if part.present is None or part.present[index] else b"-"
             for part, rings in self.rings_mm.items()
@@ -72,7 +75,8 @@ class Gauges:
             if len(self._remembered) >= _MOST_REMEMBERED:
                 del self._remembered[next(iter(self._remembered))]
             self._remembered[key] = self._build(index)
-        return self._remembered[key]
+        self._last = last = index, self._remembered[key]
+        return last[1]
 
     def track_data(self, index: int) -> TrackData:
         here = self.sites.here

@@ -29,13 +29,10 @@ class Boundary:
     def __init__(self, shape: shapely.Geometry) -> None:
         self.shape = shape
         shapely.prepare(shape)
-        corners, ring = shapely.get_coordinates(
-            shapely.get_rings(shapely.get_parts(shape)), return_index=True
-        )
-        edges = np.stack([corners[:-1], corners[1:]], axis=1)[ring[:-1] == ring[1:]]
+        edges = edges_of(shape).reshape(-1, 2, 2)
         self.edges: Floats = edges[~are_points(edges)]
         self._runs = _Runs(self.edges)
-        self._bottom = corners[:, 1].min(initial=np.inf)
+        self._bottom = edges[:, 0, 1].min(initial=np.inf)
 
     def contains(self, points: Floats) -> Bools:
         return shapely.contains_xy(self.shape, points[:, 0], points[:, 1])
@@ -187,6 +184,15 @@ class Boundary:
             owners = owners[rows]
             places = along(np.stack([places[rows, steps], places[rows, steps + 1]], axis=1), _SUBDIVISION)
         return best
+
+
+def edges_of(shape: shapely.Geometry) -> Floats:
+    """(v, 4): x and y at both ends."""
+    if isinstance(shape, shapely.Polygon) and not shapely.get_num_interior_rings(shape):
+        corners = shapely.get_coordinates(shape)  # a tenth of the time of taking it apart
+        return np.concatenate([corners[:-1], corners[1:]], axis=1)
+    corners, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(shape)), return_index=True)
+    return np.hstack([corners[:-1], corners[1:]])[ring[:-1] == ring[1:]]
 
 
 def _nearer(segments: Floats, from_ends: Floats, from_corners: Floats, share: Floats) -> Nearest:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from railclear.check.classify import are_rails
 from railclear.check.cloud import kernels
 from railclear.check.cloud.course import Stretch
 from railclear.check.cloud.measuring import ENTERING, Measured, measure_points, supporting_lines
@@ -19,7 +20,7 @@ def doubtful_points(stretch: Stretch, points: Points, slices: Ints, cells: Ints,
     Where that circle is small, a wider one holds for the points behind a line that faces the zone.
     """
     if len(points) < 2 * len(nearest):  # too few to gain from it
-        return np.arange(len(points))
+        return _off_the_rails(stretch, points, np.arange(len(points)))
     filled, centres, own_slices = cells[nearest], points[nearest], slices[nearest]
     radius, wide_radius = np.full((2, len(filled)), np.inf)
     lines = np.zeros((3, len(filled)))
@@ -36,7 +37,16 @@ def doubtful_points(stretch: Stretch, points: Points, slices: Ints, cells: Ints,
 
     table = np.zeros((7, filled.max() + 1))
     table[:, filled] = centres.x_mm, centres.y_mm, radius.clip(0) ** 2, wide_radius.clip(0) ** 2, *lines
-    return kernels.uncleared(points, cells, table)
+    return _off_the_rails(stretch, points, kernels.uncleared(points, cells, table))
+
+
+def _off_the_rails(stretch: Stretch, points: Points, chosen: Ints) -> Ints:
+    """Rails lie nearer to the zone than the bed does, so no circle clears them. Yet they decide nothing."""
+    x, y = points.x_mm[chosen], points.y_mm[chosen]
+    is_rail = np.ones(len(chosen), dtype=bool)
+    for sweep in stretch.sweeps:
+        is_rail &= are_rails(x, y, sweep.rail_centres_mm)
+    return chosen[~is_rail]
 
 
 def _slack_mm(measured: Measured, slices: Ints, uncertainty_mm: float) -> Floats:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railclear.check.classify import RAIL_TOP_MM, classify
+from railclear.check.classify import RAIL_TOP_MM, are_rails
 from railclear.check.cloud.course import ROWS, Course, Stretch
 from railclear.check.cloud.measuring import ENTERING, Measured, measure_points
 from railclear.check.cloud.points import Points
@@ -133,8 +133,7 @@ def findings_of(course: Course, first: int, kept: Kept) -> list[Findings]:
     # Of the others, only rails and what a zone may admit are counted.
     kinds, low = stretch.kinds_of(points), np.flatnonzero(points.y_mm <= RAIL_TOP_MM)
     for sweep in stretch.sweeps:
-        x, y = points.x_mm[low], points.y_mm[low]
-        is_rail = classify(x, y, np.zeros_like(low), sweep.rail_centres_mm, stretch.regime.criteria).is_rail
+        is_rail = are_rails(points.x_mm[low], points.y_mm[low], sweep.rail_centres_mm)
         rails = np.bincount(slices[low[is_rail]], minlength=len(edges)).tolist()
         for index in found:
             found[index].rail_pieces[sweep.profile.name] = rails[index]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from railclear.check.cloud import corridor as c
 from railclear.check.cloud.points import Points, runs
 from railclear.formats.clouds import Chunk
-from railclear.geometry.arrays import Floats, Ints
+from railclear.geometry.arrays import Bools, Floats, Ints
 from railclear.model.gauge import EYE_MM
 
 EYE_HEIGHT_MM = EYE_MM[1]
@@ -18,7 +18,7 @@ LEAST_SHRINKING = 0.25
 """Bounds the step for a point near the centre of a curve."""
 _BLOCK = 1 << 16
 _MOST_COMPARISONS = 40
-_PAIRS = 1 << 16
+_PAIRS = 1 << 15
 
 Placed = tuple[Floats, Floats, Floats, NDArray[np.uint8]]
 
@@ -179,28 +179,47 @@ def signed_distance(x: Floats, y: Floats, legs: Ints, shares: Floats, edges: Flo
     distance = np.full(len(x), np.inf)
     for leg, members in runs(legs):
         own = edges[starts[leg] : starts[leg + 1]].T[..., np.newaxis]
-        if size := own.shape[1]:
-            for start in range(0, len(members), _PAIRS // size + 1):
-                block = members[start : start + _PAIRS // size + 1]
-                here = own[:4] + own[4:] * shares[block] if own[4:].any() else own[:4]
-                distance[block] = _signed_distance(x[block], y[block], *here)
+        if not (size := own.shape[1]):
+            continue
+        ways = np.concatenate([own[:2], own[2:4] - own[:2], own[4:6], own[6:] - own[4:6]])
+        for block in _blocks(members, size):
+            distance[block] = _distance(x[block], y[block], *_at_shares(ways, shares[block]))
+        # What lies outside the outline's box, as the track bed and most of a lining do, is outside.
+        reached = own[:2] + own[4:6] * (shares[members].min(), shares[members].max())
+        low, high = reached.min(axis=(1, 2)), reached.max(axis=(1, 2))
+        across, up = x[members], y[members]
+        boxed = members[(across >= low[0]) & (across <= high[0]) & (up >= low[1]) & (up <= high[1])]
+        for block in _blocks(boxed, size):
+            distance[block[_are_inside(x[block], y[block], *_at_shares(own, shares[block]))]] *= -1
     return distance
 
 
-def _signed_distance(
-    x: Floats, y: Floats, from_x: Floats, from_y: Floats, to_x: Floats, to_y: Floats
-) -> Floats:
-    run_x, run_y, dx, dy = to_x - from_x, to_y - from_y, x - from_x, y - from_y
-    rising = to_y > y
-    crossings = ((from_y > y) != rising) & ((dx * run_y < dy * run_x) == rising)
+def _blocks(members: Ints, edges: int) -> list[Ints]:
+    size = _PAIRS // edges + 1
+    return [members[start : start + size] for start in range(0, len(members), size)]
+
+
+def _at_shares(rows: Floats, shares: Floats) -> list[Floats]:
+    """Four rows, from these and their four changes."""
+    return [
+        row + change * shares if change.any() else row for row, change in zip(rows[:4], rows[4:], strict=True)
+    ]
+
+
+def _distance(x: Floats, y: Floats, from_x: Floats, from_y: Floats, run_x: Floats, run_y: Floats) -> Floats:
+    dx, dy = x - from_x, y - from_y
     share = dx * run_x
     share += dy * run_y
     share /= np.maximum(run_x * run_x + run_y * run_y, 1e-300)
     share.clip(0, 1, out=share)
     dx -= share * run_x
-    dy -= share * run_y
+    dy -= np.multiply(share, run_y, out=share)
     dx *= dx
     dy *= dy
     dx += dy
-    distance = np.sqrt(dx.min(axis=0))
-    return np.where(np.logical_xor.reduce(crossings, axis=0), -distance, distance)
+    return np.sqrt(dx.min(axis=0))
+
+
+def _are_inside(x: Floats, y: Floats, from_x: Floats, from_y: Floats, to_x: Floats, to_y: Floats) -> Bools:
+    rising, is_left = to_y > y, (x - from_x) * (to_y - from_y) < (y - from_y) * (to_x - from_x)
+    return np.logical_xor.reduce(((from_y > y) != rising) & (is_left == rising), axis=0)

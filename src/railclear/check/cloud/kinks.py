@@ -3,6 +3,7 @@
 import numpy as np
 
 from railclear.check.cloud import corridor as c
+from railclear.check.cloud.kernels import SETTLED_M
 from railclear.check.cloud.points import Points
 from railclear.formats.clouds import Chunk
 from railclear.geometry.arrays import Floats, Ints
@@ -10,9 +11,11 @@ from railclear.geometry.frames import cant_angle, to_track
 from railclear.track.line import Line
 
 _TOLERANCE_MM = 0.06
+_LEEWAY_M = 0.01
 _LEVER_MM = 7000.0
 """As far from the track centre as a zone reaches."""
 _MOST_COMPARISONS = 4
+_BLOCK = 1 << 14
 
 
 class Kinks:
@@ -30,9 +33,13 @@ class Kinks:
         ):
             for own in (rates[:-1], rates[1:]):
                 is_rough |= np.abs(np.diff(values) - own * length_m) * mm_a_unit > _TOLERANCE_MM
-        is_near = np.convolve(is_rough, np.ones(4))[1:-1] > 0
+        is_near = np.convolve(is_rough, np.ones(2)) > 0
         changes = np.flatnonzero(np.diff(is_near, prepend=False, append=False))
-        self._spans_m = (corridor.start_m + changes * length_m).reshape(-1, 2)
+        # A point may have been placed by a piece that it lies a little beyond.
+        beyond_m = min(SETTLED_M - length_m / 2, length_m) + _LEEWAY_M
+        spans_m = (corridor.start_m + changes * length_m).reshape(-1, 2) + np.array([-beyond_m, beyond_m])
+        spans_m[1:, 0] = np.maximum(spans_m[1:, 0], spans_m[:-1, 1])
+        self._spans_m = spans_m
         self._spans_m[self._spans_m > corridor.end_m - length_m / 2] = np.inf
 
     def points_near(self, distances_m: Floats) -> Ints:
@@ -47,15 +54,19 @@ class Kinks:
 
     def place_exactly(self, points: Points, chosen: Ints, source: Chunk) -> None:
         """Correct the chosen points, whose coordinates `source` holds."""
-        if not len(chosen):
-            return
+        for start in range(0, len(chosen), _BLOCK):
+            self._place_block(points, chosen[start : start + _BLOCK], source[start : start + _BLOCK])
+
+    def _place_block(self, points: Points, chosen: Ints, source: Chunk) -> None:
         east, north, height = (source.coordinate(axis) for axis in range(3))
         distances = points.distance_m[chosen]
         foot = c.axis_of(self._line).locate(distances)
         local = (east - foot.east_m + 1j * (north - foot.north_m)) * np.exp(-1j * foot.heading_rad)
         up = (height - foot.height_m - foot.grade * local.real) / np.hypot(1, foot.grade)
         distances = (distances + local.real).clip(self._corridor.start_m, self._corridor.end_m)
-        angles = cant_angle(self._line.at(distances).tilt_mm, self._cant_base_mm)
+        angles = cant_angle(
+            np.interp(distances, self._line.knots_m, self._line.state.tilt_mm), self._cant_base_mm
+        )
         places = to_track(1000 * np.column_stack([-local.imag, up]), angles)
         if not np.isfinite(places).all():
             raise ValueError(f"{self._line.source} gave a position that is not a number")

@@ -14,6 +14,7 @@ from railclear.gauge.gauges import Gauges
 from railclear.gauge.plan import ZonePlan
 from railclear.gauge.profile import Profile
 from railclear.geometry.arrays import Floats, Ints
+from railclear.geometry.boundary import edges_of
 from railclear.model.gauge import Gauge, SideName, Zone
 from railclear.model.kinds import Kind
 from railclear.model.notices import Notices
@@ -40,10 +41,11 @@ class Use(NamedTuple):
         if (zone := gauge.zones.get(self.zone)) is None:
             return shapely.Polygon()
         shape = floor_shape(zone, self.kind) if self.on_floor else zone.shape_for(self.kind)
-        polygons = [part for part in shapely.get_parts(shape) if part.geom_type == "Polygon"]
+        if not isinstance(shape, shapely.Polygon):
+            polygons = [part for part in shapely.get_parts(shape) if part.geom_type == "Polygon"]
+            shape = polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(polygons)
         # Composing parts leaves needless corners, and starts each ring anywhere.
-        whole = polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(polygons)
-        return shapely.normalize(shapely.simplify(shapely.normalize(whole), 1e-4))
+        return shapely.normalize(shapely.simplify(shapely.normalize(shape), 1e-4))
 
 
 class _Leg(NamedTuple):
@@ -59,7 +61,7 @@ class Outline:
 
     def __init__(self, stations_m: Floats, ends: Sequence[tuple[shapely.Geometry, shapely.Geometry]]) -> None:
         self._stations_m, self._ends = stations_m, ends
-        edges = [np.hstack([_edges(first), _edges(last) - _edges(first)]) for first, last in ends]
+        edges = [np.hstack([own := edges_of(first), edges_of(last) - own]) for first, last in ends]
         self.edges: Floats = np.concatenate(edges)
         self.starts: Ints = np.cumsum([0, *map(len, edges)])
         self._is_constant = [not each[:, 4:].any() for each in edges]
@@ -121,7 +123,7 @@ class Sweep:
         probes = self._probes(np.unique(np.r_[regular, knots]))
         gauges = probes.gauges
         self._uses = [use for zone in gauges.plan.zones for use in _uses(zone, kinds)]
-        legs = list(self._legs(probes, 0, len(gauges) - 1))
+        legs = sorted(self._all_legs(probes, [(0, len(gauges) - 1)]), key=lambda leg: leg.end_m)
         self.stations_m = np.array([start_m, *(leg.end_m for leg in legs)])
         self._travel_mm = np.cumsum([0.0, *(leg.movement_mm for leg in legs)])
         self.probes_m, self.cant_angle_rad = gauges.sites.distance_m, gauges.cant_angle_rad
@@ -151,7 +153,21 @@ class Sweep:
         distances[1::2] += _TEST_SHARE * np.diff(stations_m)
         return _Probes(Gauges(self.profile, Sites(self._line, distances), self.notices))
 
-    def _legs(self, probes: "_Probes", first: int, last: int) -> Iterator[_Leg]:
+    def _all_legs(self, probes: "_Probes", spans: list[tuple[int, int]]) -> Iterator[_Leg]:
+        """Those that need finer probes get them together, since one plan costs as much as a hundred."""
+        finer = []
+        for each in (each for span in spans for each in self._legs(probes, *span)):
+            if isinstance(each, _Leg):
+                yield each
+            else:
+                finer.append(each)
+        if finer:
+            firsts = range(0, 2 * (_SUBDIVISIONS + 1) * len(finer), 2 * (_SUBDIVISIONS + 1))
+            spans = [(first, first + 2 * _SUBDIVISIONS) for first in firsts]
+            yield from self._all_legs(self._probes(np.concatenate(finer)), spans)
+
+    def _legs(self, probes: "_Probes", first: int, last: int) -> Iterator[_Leg | Floats]:
+        """Where the probes are too far apart, it gives finer stations instead."""
         start_m, end_m = probes.distances_m[[first, last]]
         errors = probes.errors_mm(first, last)
         is_straight = errors.max() <= TOLERANCE_MM
@@ -172,8 +188,7 @@ class Sweep:
             both = [shapely.union_all(shapes) for shapes in sides]
             yield _Leg(end_m, both, both, _JUMP_MM)
         else:
-            finer = self._probes(np.linspace(start_m, end_m, _SUBDIVISIONS + 1))
-            yield from self._legs(finer, 0, 2 * _SUBDIVISIONS)
+            yield np.linspace(start_m, end_m, _SUBDIVISIONS + 1)
 
     def _straight_leg(self, probes: "_Probes", first: int, last: int) -> _Leg | None:
         """None unless the composed outlines, like their parts, move corner by corner in straight lines."""
@@ -182,7 +197,7 @@ class Sweep:
         shapes = [probes.shapes(index, self._uses) for index in indices]
         movement = 0.0
         for versions in zip(*shapes, strict=True):
-            start, middle, end = map(_edges, versions)
+            start, middle, end = map(edges_of, versions)
             if not len(start) == len(middle) == len(end):
                 return None
             expected = start + (end - start) * (middle_m - start_m) / (end_m - start_m)
@@ -235,9 +250,3 @@ def _uses(zone: ZonePlan, kinds: Sequence[Kind]) -> list[Use]:
     ]
     floors = (False, True) if zone.standing_height_mm else (False,)
     return [Use(zone.name, kind, on_floor) for kind in apart for on_floor in floors]
-
-
-def _edges(shape: shapely.Geometry) -> Floats:
-    """(v, 4): x and y at both ends."""
-    corners, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(shape)), return_index=True)
-    return np.hstack([corners[:-1], corners[1:]])[ring[:-1] == ring[1:]]

@@ -21,6 +21,7 @@ from railclear.geometry.arrays import Ints
 from railclear.messages import Message
 
 _POLL_SECONDS = 0.1
+_LARGEST_REUSED_BYTES = 30 << 20
 
 
 class Task(NamedTuple):
@@ -58,6 +59,8 @@ def read_tile(
     path: Path, task: Task, threads: int = 1, advance: Callable[[float], None] | None = None
 ) -> Tile:
     """`advance` is told the share that is done, and may raise to stop the work."""
+    # Once glibc has been given back so much at once, it keeps each chunk's memory for the next.
+    np.empty(_LARGEST_REUSED_BYTES, dtype=np.uint8)
     reading = _Reading(path, task)
     with ThreadPoolExecutor(threads) as pool:
         try:

@@ -27,7 +27,7 @@ def in_context(tracks: list[Track], figure: Figure) -> list[Track]:
     if not tracks:
         return []
     is_surface = np.array([track.drawn_as == "surface" for track in tracks])
-    has_layer = _have_own_layer(tracks, figure) & ~is_surface
+    has_layer = ~is_surface if is_surface.all() else _have_own_layer(tracks, figure) & ~is_surface
     is_mistakable = ~has_layer & np.array([track.drawn_as != "profiles" for track in tracks])
     at = _places(tracks)
     # Long lines are left out of these two, since a grid or a drawn gauge crosses any track.

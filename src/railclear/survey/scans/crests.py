@@ -33,7 +33,7 @@ def terrain_of(batches: Iterable[Floats]) -> Terrain:
     found, waiting = [np.empty((3, 0))], []
     for points in batches:
         cells = ground.keep(np.minimum, *points)
-        waiting.append(points[:, np.flatnonzero(points[2] < ground.values[cells] + _HEADROOM_M)])
+        waiting.append(points.compress(points[2] < ground.values.take(cells) + _HEADROOM_M, axis=1))
         if sum(each.shape[1] for each in waiting) > _BATCH:
             found.append(_crests(np.concatenate(waiting, axis=1), ground))
             waiting = []
@@ -43,14 +43,15 @@ def terrain_of(batches: Iterable[Floats]) -> Terrain:
 
 
 def _crests(points: Floats, ground: Raster) -> Floats:
-    east, north, height = points[:, np.flatnonzero(points[2] < ground.at(*points[:2]) + _HEADROOM_M)]
+    east, north, height = points.compress(points[2] < ground.at(*points[:2]) + _HEADROOM_M, axis=1)
     tops = Raster(_CREST_CELL_M, -np.inf)
     cells = tops.keep(np.maximum, east, north, height)
     on_top = np.flatnonzero(height > tops.values[cells] - _TOP_M)
-    counts = np.bincount(cells[on_top])
+    cells = cells[on_top]
+    counts = np.bincount(cells)
     filled = np.flatnonzero(counts)
     east, north, height = (
-        np.bincount(cells[on_top], each[on_top])[filled] / counts[filled] for each in (east, north, height)
+        np.bincount(cells, each[on_top])[filled] / counts[filled] for each in (east, north, height)
     )
     crests = np.array([east, north, height])[:, height - ground.at(east, north) < _HIGHEST_M]
     # Rough ballast has high places too, but they do not stand over most of what is around them.

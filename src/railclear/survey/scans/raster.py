@@ -9,6 +9,7 @@ _BITS = 5
 _WITHIN = (1 << _BITS) - 1
 _BLOCK = 1 << 2 * _BITS
 _ROWS = 1 << 31
+_BATCH = 1 << 15
 
 
 class Raster:
@@ -22,17 +23,39 @@ class Raster:
 
     def cells(self, east_m: Floats, north_m: Floats, add: bool = False) -> Ints:
         """Indices into `values`. With `add`, each place gets a cell of its own."""
-        column, row = (np.floor(each * (1 / self.cell_m)).astype(np.int64) for each in (east_m, north_m))
-        keys = (column >> _BITS) * _ROWS + (row >> _BITS)
+        cells = np.empty(len(east_m), dtype=np.int64)
+        for start in range(0, len(cells), _BATCH):
+            own = slice(start, start + _BATCH)
+            column, row = (
+                np.floor(each[own] * (1 / self.cell_m)).astype(np.int64) for each in (east_m, north_m)
+            )
+            starts = self._blocks_at(column >> _BITS, row >> _BITS, add)
+            cells[own] = starts + ((column & _WITHIN) << _BITS) + (row & _WITHIN)
+        return cells
+
+    def _blocks_at(self, column: Ints, row: Ints, add: bool) -> Ints:
+        """Where they start. If they lie close together, each is looked for once and not for every point."""
+        west, south = int(column.min()), int(row.min())
+        columns, rows = int(column.max()) - west + 1, int(row.max()) - south + 1
+        if columns * rows > len(column):
+            return self._starts_of(column * _ROWS + row, add)
+        local, starts = (column - west) * rows + (row - south), np.zeros(columns * rows, dtype=np.int64)
+        starts[local] = 1
+        used = np.flatnonzero(starts)
+        starts[used] = self._starts_of((west + used // rows) * _ROWS + south + used % rows, add)
+        return starts.take(local)
+
+    def _starts_of(self, keys: Ints, add: bool) -> Ints:
         found = self._keys.searchsorted(keys)
         if len(missing := np.flatnonzero(self._keys[found] != keys)) and add:
             self._store(np.unique(keys[missing]))
             found, missing = self._keys.searchsorted(keys), missing[:0]
         found[missing] = -1
-        return self._starts[found] + ((column & _WITHIN) << _BITS) + (row & _WITHIN)
+        return self._starts[found]
 
     def at(self, east_m: Floats, north_m: Floats) -> Floats:
-        return self.values[self.cells(east_m, north_m)]  # type: ignore[return-value]
+        cells = self.cells(east_m, north_m)
+        return self.values.take(cells)  # type: ignore[return-value]
 
     def keep(self, extreme: np.ufunc, east_m: Floats, north_m: Floats, values: Floats) -> Ints:
         """Take the `np.minimum` or `np.maximum` of each cell and its new values. Returns their cells."""
