@@ -80,10 +80,12 @@ def test_no_point_lies_in_the_free_space(tmp_path, margin_mm):
 
 def test_each_track_of_a_scan_is_studied_on_its_own_slices(tmp_path):
     scan = Scan(tmp_path)
-    scan.write(lining(110, 113))
-    study = run(
-        prepare([scan.job("[[tracks]]\nname = 'B'\nprofiles = ['en-g1']\ntrack_data = 'track.xml'")], {})
-    )
+    left, right = lining(110, 113), lining(110, 113) + np.array([0, 4500, 0, 0])
+    scan.write(left[left[:, 1] < 2250], right[right[:, 1] > 2250])
+    axis = scan.line.to_grid(np.arange(100.0, 141, 2), np.full(21, 4500.0), np.zeros(21))
+    rows = [f"{100 + 2 * n},{east},{north},{height},0,0" for n, (east, north, height) in enumerate(axis)]
+    (tmp_path / "b.csv").write_text("\n".join(["chainage_m,east,north,height,radius_m,cant_mm", *rows]))
+    study = run(prepare([scan.job("[[tracks]]\nname = 'B'\nprofiles = ['en-g1']\ntrack_data = 'b.csv'")], {}))
     assert [each.status for each in passing_profiles(study, Wanted()).profiles] == ["clear", "clear"]
     assert highest_speeds(study, SpeedOptions(max_speed_kmh=120)).speed_kmh == 120
     assert free_space(study, SpaceOptions(track="B")).status == "clear"

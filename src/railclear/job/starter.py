@@ -71,7 +71,7 @@ def _survey_lines(inspected: Inspected, axes: list[str]) -> list[str]:
     sure += [name for name in axes if AXIS_NAME.search(name)]
     ignored = (*inspected.options.ignore_layers, *sure)
     options = inspected.options.model_copy(update={"ignore_layers": ignored})
-    lines = [f"{key} = {_toml(value)}" for key, value in options.model_dump(exclude_defaults=True).items()]
+    lines = _option_lines(options)
     if not options.units:
         lines.append(f"# units = ...  # {' or '.join(document.likely_units) or 'mm, cm, m, ft or in'}")
     if any(notice.setting == "chainage_unit" for notice in document.warnings):
@@ -166,13 +166,19 @@ def starter_job_for_scan(
     options: SurveyOptions, track: TrackOptions, gauge_mm: float | None, survey: Path, folder: Path
 ) -> str:
     lines = ["format = 1", "", "[survey]", f"files = {_toml([_path_from(folder, survey)])}"]
-    lines += [f"{key} = {_toml(value)}" for key, value in options.model_dump(exclude_defaults=True).items()]
+    lines += _option_lines(options)
     lines += ["", "[[tracks]]" + "  # for every track that is found" * (not track.track_data)]
     lines += [
         _profile_for(gauge_mm),
         _given(track, folder) + "# speed_kmh = ...\n" * (track.speed_kmh is None),
     ]
     return "\n".join(lines)
+
+
+def _option_lines(options: SurveyOptions) -> list[str]:
+    """Without the files, which the options hold too if they come from a job."""
+    given = options.model_dump(exclude_defaults=True, include=set(SurveyOptions.model_fields))
+    return [f"{key} = {_toml(value)}" for key, value in given.items()]
 
 
 def _given(track: TrackOptions, folder: Path) -> str:
