@@ -220,3 +220,44 @@ def test_a_scan_does_not_take_a_trough_on_a_low_bench_for_floor(tmp_path, trough
     results = scan.check(path, "ch-ebv-a", {"standing_height_mm": 300})
     assert {doubt.code for each in results.sections for doubt in each.doubts} == codes
     assert (results.status == "incomplete") == bool(codes)
+
+
+def test_a_spanish_spacing_with_no_speed_is_asked_for_only_if_the_speed_decides():
+    straight, tight = (Line.constant(),) * 2, (Line.constant(300, 100),) * 2
+    found = [double((apart, 0), "es-gec16", straight) for apart in (3500, 3900, 4499, 4500)]
+    assert [each.status for each in found] == ["encroaches", "incomplete", "incomplete", "clear"]
+    assert [each.setting for each in found[1].doubts] == ["speed_kmh"]
+    assert double((4000, 0), "es-gec16", tight).status == "clear"
+    given = {"profile": "es-gec16", "radius_m": np.inf}
+    assert calc("es", "track-spacing", **given).result_mm == 3808
+    with pytest.raises(railclear.InputError, match="4700"):
+        calc("es", "track-spacing", measured=4000, **given)
+
+
+@pytest.mark.parametrize("tube", [[(300, 5150), (1500, 5150)], [(-1500, 5150), (1500, 5150)]])
+def test_a_tube_beneath_the_wire_is_not_taken_for_it(tube):
+    drawn = section([portal(-3500, 3500, 5700)], layers={"WIRE": [[(0, 5450), (0, 5462)], tube]})
+    result = check(drawn, "en-gc", STRAIGHT, {"wire_height_mm": 5200}, **WIRE)
+    assert (result.status, result.tracks[0].wire.height_mm) == ("encroaches", 5450)
+
+
+def test_a_steady_arm_leaves_the_wire_at_its_end():
+    live = [[(200, 5200), (1200, 5350)], [(0, 6200), (0, 6212)]]
+    drawn = section([portal(-3500, 3500, 7000)], layers={"WIRE": live})
+    result = check(drawn, "en-gc", STRAIGHT, {"wire_height_mm": 5200}, **WIRE)
+    assert (result.status, result.tracks[0].wire.height_mm) == ("clear", 5200)
+
+
+def test_a_swiss_walkway_between_tracks_with_no_speed_is_asked_for_only_if_the_speed_decides():
+    """Table 6-14 widens it from 500 to 1200 mm."""
+    slow = calc("ch", "track-spacing", profile="ch-ebv-a", radius_m=np.inf, speed_kmh=30).result_mm
+    lines = (Line.constant(),) * 2
+    found = [double((slow + more, 0), "ch-ebv-a", lines, {"walkway": "both"}) for more in (-1, 1, 699, 701)]
+    assert [each.status for each in found] == ["encroaches", "incomplete", "incomplete", "clear"]
+
+
+def test_a_spanish_line_of_unknown_voltage_is_asked_for_it_only_if_it_decides():
+    """Above the wire, 3 kV needs 195 + 70 + 50 mm, and 25 kV needs 78 + 70 + 270."""
+    roofs = [section([portal(-3500, 3500, 5300 + room)]) for room in (314, 316, 417, 419)]
+    found = [check(each, "es-gc", STRAIGHT, {"wire_height_mm": 5300}).status for each in roofs]
+    assert found == ["encroaches", "incomplete", "incomplete", "tight"]

@@ -295,3 +295,18 @@ def test_the_inspection_list_has_the_typical_section_and_one_under_each_bridge(t
     assert [(each.section.chainage_m, each.why) for each in inspection_list(results)] == [
         (9, "typical of track without cant")
     ]
+
+
+@pytest.mark.parametrize("profile", ["en-gc", "en-g2"])
+def test_an_upright_side_is_as_wide_as_that_of_g1_just_below_3250(profile):
+    drawn, line = section(layers={"X": [[(-1860, 3240), (-2500, 3240)]]}), Line.constant(250, 0, 55)
+    own, of_g1 = (zone_result(check(drawn, each, line)).margin_mm for each in (profile, "en-g1"))
+    assert own == pytest.approx(of_g1, abs=0.1)
+
+
+@pytest.mark.parametrize("speed_kmh", [60, 140])
+@pytest.mark.parametrize("corner", [(930, 4740), (1587, 3895), (1755, 3590), (1690, 1150)])
+def test_the_limit_of_de_ebo_holds_the_small_limit_line_of_annex_1(corner, speed_kmh):
+    drawn = section(layers={"X": [[corner, (3000, corner[1])]]})
+    line = Line.constant(speed_kmh=speed_kmh, track_gauge_mm=1445)
+    assert zone_result(check(drawn, "de-ebo", line)).margin_mm == pytest.approx(0, abs=2)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from railclear.check.classify import PLATFORM, WIRE
+from railclear.check.classify import BELOW_WIRE_MM, PLATFORM, WIRE
 from railclear.check.pieces import Pieces, layer_kinds
 from railclear.gauge.plan import Footway
 from railclear.geometry.arrays import Floats
@@ -15,6 +15,8 @@ from railclear.model.settings.criteria import Criteria
 _WIRE_BOX_MM = (-700.0, 3500.0, 700.0, 7000.0)
 """Farther from the axis, a wire is out of the head's reach: it runs to its anchor, or serves another track."""
 _WIRE_THICKNESS_MM = 15.0
+_TUBE_MM = (200.0, 650.0)
+"""A tube is wider than the first, and reaches farther from the axis than the second."""
 _PLATFORM_BOX_MM = (0.0, 60.0, 2500.0, 1400.0)
 _EDGE_REACH_MM, _EDGE_DEPTH_MM = 100.0, 40.0
 _COLUMNS = np.linspace(0.0, 1.0, 6)
@@ -40,6 +42,12 @@ def contact_wire(pieces: Pieces, criteria: Criteria) -> Place | None:
     x, y = _within(wires, _WIRE_BOX_MM).segments.reshape(-1, 2).T
     if not len(x):
         return None
+    # A tube that runs in level from the side is no wire, and must not hide the one above it.
+    while True:
+        level, above = x[y <= y.min() + _WIRE_THICKNESS_MM], y > y.min() + BELOW_WIRE_MM
+        if not (above.any() and np.ptp(level) > _TUBE_MM[0] and np.abs(level).max() > _TUBE_MM[1]):
+            break
+        x, y = x[above], y[above]
     lowest = np.argmin(y)
     own = x[np.hypot(x - x[lowest], y - y[lowest]) <= _WIRE_THICKNESS_MM]
     return float(own.min() + own.max()) / 2, float(y[lowest])

@@ -73,6 +73,13 @@ def add_spacing(
         along_mm = float(to_track(apart, flatter.sheet_angle_rad)[0])
         spacing.measured_mm = level_mm if least.is_level else along_mm
         spacing.least_mm, spacing.clause = least.least_mm, least.clause
+        uncertainty_mm = criteria.uncertainty_mm - TOUCHING_MM
+        if (
+            least.least_mm + uncertainty_mm <= spacing.measured_mm
+            and level_mm < least.fastest_mm + uncertainty_mm
+        ):
+            figures = {"tracks": spacing.tracks, "most_mm": least.fastest_mm}
+            result.doubts.append(Doubt.of("rules", "speed-missing.spacing", here, **figures))
     else:
         if spacing.between_gauges_mm < 0:
             overlap_mm = round(-spacing.between_gauges_mm, 1)

@@ -163,7 +163,7 @@ def test_the_iberian_terms_of_example_a_7_4():
         (249, 4300, 4000),
         (250, 4300, 4300),
         (301, 4700, 4500),
-        (None, 4700, 4500),
+        (350, 4700, 4500),
     ],
 )
 def test_tables_3_13_and_3_14(speed, normal, exceptional):

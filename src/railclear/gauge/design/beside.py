@@ -25,6 +25,8 @@ class LeastSpacing(NamedTuple):
     clause: str
     is_level: bool
     """If not, it runs parallel to the plane of the track with less cant."""
+    fastest_mm: float = 0.0
+    """Level: what the rule asks at the greatest speed, where none is given."""
 
 
 SpacingAt = Callable[[int, float], LeastSpacing]

@@ -14,6 +14,7 @@ from railclear.model.gauge import SideName
 from railclear.model.kinds import ALL_KINDS
 from railclear.rulebooks.en15273 import formulas
 from railclear.rulebooks.en15273.conditions import Conditions, curve_allowances, sway_inputs, sway_mm
+from railclear.rulebooks.en15273.ebo.tables import body_allowances_mm
 from railclear.rulebooks.en15273.settings import LOWER_PART_TOP_MM, Outline, Parameters
 from railclear.track.sites import Sites
 
@@ -28,7 +29,10 @@ def limit_zone(outline: Outline, parameters: Parameters, track: Mapping[SideName
     )
     ordinary = Part("limit gauge", sides, kinds=ALL_KINDS - {"platform"})
     platforms = Part("limit gauge for platforms", at_platform, kinds=frozenset({"platform"}))
-    return ZonePlan("limit", (ordinary, platforms))
+    if outline.national_rules != "ebo":
+        return ZonePlan("limit", (ordinary, platforms))
+    tabulated = both_sides(lambda side: _ebo_side(parameters, sides[side], track[side]))
+    return ZonePlan("limit", (ordinary, platforms, Part("EBO limit line", tabulated, kinds=ordinary.kinds)))
 
 
 def limit_side(outline: Outline, parameters: Parameters, track: Conditions) -> Side:
@@ -39,9 +43,9 @@ def limit_side(outline: Outline, parameters: Parameters, track: Conditions) -> S
         )
     lower = outline.lower[parameters.lower_part]
     edge, coping = parameters.platform_height_mm, parameters.coping_height_mm
-    bends = [formulas.ROLL_CENTRE_MM, edge, *([] if coping is None else [edge - coping])]
+    bends = [formulas.ROLL_CENTRE_MM, RAISED_FROM_MM, edge, *([] if coping is None else [edge - coping])]
     upper = _with_points_at(np.array(outline.upper.points), bends)
-    # The side is not raised just below a corner at this very height, so that corner stands twice.
+    # The side is not raised just below this very height, so the point there stands twice.
     corner = np.flatnonzero(upper[:, 1] == RAISED_FROM_MM)[:1]
     reference = np.concatenate([lower.points, np.insert(upper, corner, upper[corner], axis=0)])
     heights = reference[:, 1]
@@ -79,6 +83,15 @@ def flangeway_zone(parameters: Parameters, sites: Sites) -> ZonePlan:
     curved = per_site(sites.worst(running.curvature)) > 0
     width = {"check-rail": 41.0, "level-crossing": 45.0}.get(parameters.flangeway or "", 70.0 + 10 * curved)
     return flangeways(sites, flangeway_reach_mm(sites, lambda _: width), "annex 7")
+
+
+def _ebo_side(parameters: Parameters, limit: Side, track: Conditions) -> Side:
+    """Annex 2 takes nothing off for a cant below 50 mm or for a high speed, so it may be the wider."""
+    widths, heights = limit.reference_mm.T
+    upper = (heights >= LOWER_PART_TOP_MM) & (widths > 0)
+    tabulated = body_allowances_mm(parameters, track, heights).items()
+    across = (Allowance(name, "EBO annex 2", value * upper) for name, value in tabulated)
+    return Side(limit.reference_mm, (*across, *(e for e in limit.allowances if e.direction == "height")))
 
 
 def _platform_side(parameters: Parameters, limit: Side, track: Conditions, cant_away_mm: Floats) -> Side:

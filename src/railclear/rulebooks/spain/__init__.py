@@ -16,14 +16,15 @@ def plan(outline: Outline, parameters: Parameters, sites: Sites, notices: Notice
     review(outline.network, parameters, sites, notices)
     track, lower = courses(outline.network, parameters, sites), lower_points(outline, parameters, notices)
     zones = [limit_zone(outline, lower, track), nominal_zone(outline, lower, track)]
-    zones += pantograph_zones(outline, parameters, track, notices)
+    overhead, unknowns = pantograph_zones(outline, parameters, track, notices)
+    zones += overhead
     if parameters.flangeway:
         zones.append(flangeway_zone(outline, track[0]))
     else:
         notices.assume("flangeway-not-checked" if outline.wheel_zone_mm else "flangeway-not-checked.es")
     tightest, usual = formulas.vertical_curve_mm([1 / formulas.LEAST_VERTICAL_RADIUS_M, float("nan")])
     doubt_mm = (tightest - usual) * where_lacking_vertical_radius(sites, parameters.vehicle_length_m)
-    return Plan(tuple(zones), deficiency_mm(outline.network, sites.here), vertical_doubt_mm=doubt_mm)
+    return Plan(tuple(zones), deficiency_mm(outline.network, sites.here), unknowns, doubt_mm)
 
 
 RULEBOOK = Rulebook(

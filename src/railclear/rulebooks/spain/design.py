@@ -16,10 +16,11 @@ from railclear.gauge.profile import Profile
 from railclear.gauge.working import working
 from railclear.geometry.arrays import Floats
 from railclear.geometry.frames import cant_angle, to_level
+from railclear.messages import Message
 from railclear.model.gauge import SIDES, SIGN, SideName
 from railclear.model.notices import Notices
 from railclear.model.results import Working
-from railclear.rulebooks.spain.conditions import RULE, Course, courses, review
+from railclear.rulebooks.spain.conditions import RULE, Course, courses, deficiency_mm, review
 from railclear.rulebooks.spain.contours import contour
 from railclear.rulebooks.spain.settings import Outline, Parameters
 from railclear.track.cant import CANT_IN_METRES_BELOW
@@ -59,12 +60,15 @@ def track_spacing(
 
     speeds = sites.worst(lambda state: state.speed_kmh, parameters.vehicle_length_m)
     running.refuse_outside(sites, "speed", speeds, (0.0, _FASTEST_KMH), RULE)
-    speed = float(np.nan_to_num(speeds[0], nan=_FASTEST_KMH))
+    speed = float(np.nan_to_num(speeds[0]))
+    if np.isnan(speeds[0]) and outline.track != "metre":
+        sheet.notices.assume("speed-assumed.es-spacing")
+        if (fastest := _greatest_speed_kmh(outline, sites)[0]) > _LIMIT_SUFFICES_TO_KMH:
+            most = _nominal_spacing_mm(outline, fastest, exceptional)
+            sheet.rival = (most, Message("speed-missing.es-spacing", most_mm=most))
     if outline.track == "metre":
         spacing = max(spacing, sheet.result("nominal spacing", _METRE_SPACING_MM, "3.12.5.2"))
     elif not (exceptional and speed <= _LIMIT_SUFFICES_TO_KMH):
-        if np.isnan(speeds[0]):
-            sheet.notices.assume("speed-assumed.es-spacing")
         nominal, table = _nominal_spacing_mm(outline, speed, exceptional), "3.14" if exceptional else "3.13"
         spacing = max(spacing, sheet.result("nominal spacing", nominal, f"table {table}", speed_kmh=speed))
     sheet.answer("least spacing", spacing, "3.6")
@@ -116,21 +120,32 @@ def least_spacing(one: Beside, other: Beside, notices: Notices) -> SpacingAt:
     closing = height * np.maximum(np.sin(angles).sum(axis=0), 0.0)
     along = first + second + np.hypot(first_random, second_random) + closing
     level = along / np.cos(np.abs(angles).max(axis=0))
-    speeds = np.max([each.sites.here.speed_kmh for each in (one, other)], axis=0)
-    if np.isnan(speeds).any():
-        notices.assume("speed-assumed.es-spacing")
-    speeds = np.nan_to_num(speeds, nan=_FASTEST_KMH)
+    stated = np.array([each.sites.here.speed_kmh for each in (one, other)])
+    greatest = [_greatest_speed_kmh(outlines[0], one.sites), _greatest_speed_kmh(outlines[1], other.sites)]
+    speeds, fastest = np.nan_to_num(stated).max(axis=0), (np.isnan(stated) * greatest).max(axis=0)
 
-    def at(index: int, _: float) -> LeastSpacing:
-        nominal = max(
-            _METRE_SPACING_MM if each.track == "metre" else _nominal_spacing_mm(each, speeds[index], True)
+    def nominal_mm(speed_kmh: float) -> float:
+        return (speed_kmh > _LIMIT_SUFFICES_TO_KMH) * max(
+            _METRE_SPACING_MM if each.track == "metre" else _nominal_spacing_mm(each, speed_kmh, True)
             for each in outlines
         )
-        if speeds[index] > _LIMIT_SUFFICES_TO_KMH and nominal > level[index]:
-            return LeastSpacing(nominal, "table 3.14", is_level=True)
-        return LeastSpacing(float(along[index]), "3.6.2", is_level=False)
+
+    def at(index: int, _: float) -> LeastSpacing:
+        nominal, most = (float(nominal_mm(each[index])) for each in (speeds, fastest))
+        if nominal > level[index]:
+            return LeastSpacing(nominal, "table 3.14", is_level=True, fastest_mm=most)
+        return LeastSpacing(float(along[index]), "3.6.2", is_level=False, fastest_mm=most)
 
     return at
+
+
+def _greatest_speed_kmh(outline: Outline, sites: Sites) -> Floats:
+    """(n,): what the curve allows, with the stated cant deficiency or the greatest."""
+    here, network = sites.here, outline.network
+    unbalanced_mm = running.cant_mm(here) + deficiency_mm(network, here)
+    per_speed = network.deficiency_coefficient * running.curvature(here)
+    squared = np.divide(unbalanced_mm, per_speed, out=np.full(len(sites), np.inf), where=per_speed > 0)
+    return np.minimum(np.sqrt(squared), _FASTEST_KMH)
 
 
 def _reach_mm(beside: Beside) -> tuple[Floats, Floats]:

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from railclear.errors import SettingError
 from railclear.gauge import running
-from railclear.gauge.plan import NOT_LIVE, Allowance, Part, Side, ZonePlan, both_sides
+from railclear.gauge.plan import NOT_LIVE, Allowance, Part, Side, Unknown, ZonePlan, both_sides
 from railclear.geometry.arrays import Floats
+from railclear.messages import Message
 from railclear.model.gauge import SideName
 from railclear.model.notices import Notices
 from railclear.rulebooks.spain import formulas
@@ -44,16 +45,18 @@ _METRE = _Fleet({1.5: (1700,)}, (4300, 5500), (82, 150), 70, 1500)
 
 def pantograph_zones(
     outline: Outline, parameters: Parameters, courses: list[Course], notices: Notices
-) -> list[ZonePlan]:
+) -> tuple[list[ZonePlan], tuple[Unknown, ...]]:
     if (wire := parameters.wire_height_mm) is None:
         if parameters.voltage_kv is not None:
             raise SettingError.of("parameter-missing.es-wire")
         notices.assume("pantograph-not-checked.es")
-        return []
+        return [], ()
     fleet = _METRE if outline.track == "metre" else _MAIN_LINE
     if wire > fleet.verified_at_mm[1]:
         raise SettingError.of("parameter-invalid.es-wire", wire_mm=wire, most_mm=fleet.verified_at_mm[1])
-    voltage = max(fleet.heads_mm) if parameters.voltage_kv is None else parameters.voltage_kv
+    highest = max(fleet.heads_mm)
+    possible = [kv for kv, own in fleet.heads_mm.items() if parameters.pantograph_head_mm in (None, *own)]
+    voltage = min(possible, default=highest) if parameters.voltage_kv is None else parameters.voltage_kv
     if voltage not in fleet.heads_mm:
         raise SettingError.of("parameter-invalid.es-voltage", known=[f"{kv:g}" for kv in fleet.heads_mm])
     heads = fleet.heads_mm[voltage]
@@ -80,7 +83,13 @@ def pantograph_zones(
         )
         return ZonePlan(name, parts, required=True, wire_height_mm=None if distances_mm else wire)
 
-    return [zone("pantograph", None), zone("pantograph-electrical", _DISTANCES_MM[voltage])]
+    zones = [zone("pantograph", None), zone("pantograph-electrical", _DISTANCES_MM[voltage])]
+    if parameters.voltage_kv is not None or voltage == highest:
+        return zones, ()
+    more_mm = float(np.subtract(_DISTANCES_MM[highest], _DISTANCES_MM[voltage]).max())
+    # A corner moves both outwards and upwards, and the side widens with the height.
+    growth = {"pantograph-electrical": float(np.hypot(1.2 * more_mm, more_mm))}
+    return zones, (Unknown(Message("voltage-assumed.es-rival"), {"voltage_kv": highest}, growth),)
 
 
 def _side(

@@ -65,7 +65,9 @@ class Parameters(Settings):
     wire_height_mm: float | None = optional(
         "contact wire height; turns on the pantograph gauges", ge=4000, le=6500
     )
-    voltage_kv: float | None = optional("3 or 25, and 1.5 on metre gauge; default: the highest")
+    voltage_kv: float | None = optional(
+        "3 or 25, and 1.5 on metre gauge; default: a pass has to hold for each"
+    )
     pantograph_head_mm: float | None = optional("1600 or 1950, and 1700 on metre gauge; default: the widest")
     horn_mm: float = optional("insulated horn: 200 on existing lines (3.10.4.2)", 0, ge=0, le=200)
     uplift_mm: float = optional("uplift of the wire under a running train (table 3.6)", 195, ge=0, le=500)

@@ -9,7 +9,7 @@ from railclear.gauge.design import Sheet
 from railclear.geometry.arrays import Floats
 from railclear.rulebooks.en15273 import formulas
 from railclear.rulebooks.en15273.conditions import Conditions
-from railclear.rulebooks.en15273.ebo.tables import SHOULDER_MM, shoulder_allowances_mm
+from railclear.rulebooks.en15273.ebo.tables import SHOULDER_MM, body_allowances_mm
 from railclear.rulebooks.en15273.settings import Outline, Parameters
 
 CLAUSE = "EBO annex 4"
@@ -59,7 +59,7 @@ def work_spacing(sheet: Sheet, tracks: Facing, speed_kmh: float, more_cant_mm: f
     """The inner track comes first. The outer one has that much more cant."""
     sheet.step("two reference half-widths", 2 * SHOULDER_MM[0], CLAUSE, height_mm=SHOULDER_MM[1])
     for track, each in zip(("inner", "outer"), tracks, strict=True):
-        for name, value in shoulder_allowances_mm(*each).items():
+        for name, value in body_allowances_mm(*each).items():
             sheet.step(f"{name}, {track} track", value, "EBO annex 2")
     sheet.result("sum of the limit lines", _sum_mm(tracks), CLAUSE)
     if np.isfinite(tabulated := _tabulated_mm(tracks, speed_kmh)).all():
@@ -84,7 +84,7 @@ def _radius_m(tracks: Facing) -> Floats:
 
 
 def _sum_mm(tracks: Facing) -> Floats:
-    allowances = [value for each in tracks for value in shoulder_allowances_mm(*each).values()]
+    allowances = [value for each in tracks for value in body_allowances_mm(*each).values()]
     return np.maximum(2 * SHOULDER_MM[0] + sum(allowances), _LEAST_MM)
 
 

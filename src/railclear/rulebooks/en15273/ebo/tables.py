@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from railclear.gauge.running import radius_m
 from railclear.geometry.arrays import Floats
 from railclear.rulebooks.en15273.conditions import Conditions
+from railclear.rulebooks.en15273.formulas import ROLL_CENTRE_MM
 from railclear.rulebooks.en15273.settings import Parameters
 
 FASTEST_KMH = 160.0
@@ -22,17 +23,27 @@ _TIGHT_INSIDE = {150: 165, 170: 130, 180: 110, 190: 95, 200: 85, 225: 55}
 _TIGHT_OUTSIDE = {150: 195, 170: 145, 180: 130, 190: 110, 200: 95, 225: 60}
 _TIGHT_PANTOGRAPH = {150: 34, 200: 30}
 _SHOULDER_LEAN = {50: 0, 75: 21, 100: 41, 130: 65, 150: 81, 160: 89}
-_SHOULDER_RANDOM = ((84, 104), (78, 100), (57, 84))
-"""Inside and outside, by `_fixing`."""
+_BODY_RANDOM = {
+    400: ((30, 31), (6, 6), (2, 3)),
+    1170: ((37, 40), (21, 25), (14, 19)),
+    3530: ((84, 104), (78, 100), (57, 84)),
+    3835: ((91, 114), (85, 110), (62, 93)),
+    4680: ((110, 140), (106, 137), (78, 116)),
+}
+"""By height, then by `_fixing`: inside and outside."""
 _PANTOGRAPH_LEAN = {5000: (0, 23, 44, 57, 64), 6500: (0, 31, 58, 76, 85)}
 _PANTOGRAPH_RANDOM = ((79, 85, 92, 99), (73, 80, 87, 95), (25, 27, 29, 32))
 
 
-def shoulder_allowances_mm(parameters: Parameters, track: Conditions) -> dict[str, Floats]:
-    """Annex 2 at the height 3530. A side is at least as wide as on straight track, which counts as outside."""
-    inside, outside = _SHOULDER_RANDOM[_fixing(parameters)]
+def body_allowances_mm(
+    parameters: Parameters, track: Conditions, heights_mm: ArrayLike = SHOULDER_MM[1]
+) -> dict[str, Floats]:
+    """Annex 2. A side is at least as wide as on straight track, which counts as outside."""
+    randoms = np.array(list(_BODY_RANDOM.values()))[:, _fixing(parameters)]
+    inside, outside = (_extended(heights_mm, list(_BODY_RANDOM), column) for column in randoms.T)
+    arm = np.maximum(np.subtract(heights_mm, ROLL_CENTRE_MM), 0) / (SHOULDER_MM[1] - ROLL_CENTRE_MM)
     stands, runs = (
-        _extended(each, list(_SHOULDER_LEAN), list(_SHOULDER_LEAN.values()))
+        arm * _extended(each, list(_SHOULDER_LEAN), list(_SHOULDER_LEAN.values()))
         for each in (track.cant_mm, track.deficiency_mm)
     )
     may_be_straight = np.where(track.inside_curvature > 0, inside, outside)

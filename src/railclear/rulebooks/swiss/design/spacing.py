@@ -77,10 +77,11 @@ def least_spacing(one: Beside, other: Beside, notices: Notices) -> SpacingAt:
     if not with_walkway:
         notices.assume("no-walkway-between.ch")
     # Sites with the same limit lines, cant and speed have the same answer.
-    figures = []
+    figures, speeds_kmh = [], []
     for each in pair:
         track = track_of(each.profile, each.sites, Notices())
         curve = track.curves[each.side]
+        speeds_kmh.append(track.speed_kmh[:, 0])
         figures += [track.speed_kmh, curve.angle_rad, curve.inside_curvature, curve.outside_curvature]
         for line in lines.table_lines(track, track.outline.governing):
             figures.append(line.side(each.side).points_mm(len(track)).reshape(len(track), -1))
@@ -90,7 +91,12 @@ def least_spacing(one: Beside, other: Beside, notices: Notices) -> SpacingAt:
         if (key := (rows[index].tobytes(), round(rise_mm))) not in known:
             tracks = [(track_of(e.profile, e.sites.taken([index]), Notices()), e.side) for e in pair]
             known[key] = _spacing_mm(Sheet(), tracks, with_walkway, round(rise_mm))
-        return LeastSpacing(known[key], "6.7.1" if with_walkway else "6.7.2", is_level=True)
+        if not with_walkway:
+            return LeastSpacing(known[key], "6.7.2", is_level=True)
+        # That is for the greatest speed where none is given, and the least has a narrower walkway.
+        speeds = [float(each[index]) for each in speeds_kmh]
+        spare_mm = _walkway(Sheet(), speeds) - _walkway(Sheet(), np.nan_to_num(speeds).tolist())
+        return LeastSpacing(known[key] - spare_mm, "6.7.1", is_level=True, fastest_mm=known[key])
 
     return at
 
