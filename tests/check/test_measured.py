@@ -261,3 +261,13 @@ def test_a_spanish_line_of_unknown_voltage_is_asked_for_it_only_if_it_decides():
     roofs = [section([portal(-3500, 3500, 5300 + room)]) for room in (314, 316, 417, 419)]
     found = [check(each, "es-gc", STRAIGHT, {"wire_height_mm": 5300}).status for each in roofs]
     assert found == ["encroaches", "incomplete", "incomplete", "tight"]
+
+
+@pytest.mark.parametrize(("voltage", "status"), [({"voltage_kv": 3}, "clear"), ({}, "incomplete")])
+def test_in_a_scan_a_higher_wire_and_an_unknown_voltage_add_up(tmp_path, voltage, status):
+    """Over a wire at 5450, 25 kV needs a roof at 5868."""
+    scan = Scan(tmp_path)
+    path = scan.write(lining(110, 112, 5000), along(150, 5450, 14), along(np.arange(-900, 901, 100), 5850))
+    assert (
+        scan.check(path, "es-gc", {"wire_height_mm": 5200} | voltage, kinds={"wire": ["14"]}).status == status
+    )

@@ -58,8 +58,13 @@ def doubts_on_wire(assignment: Assignment, used: Gauge, zones: Sequence[ZoneResu
     if assignment.at_wire is None:
         yield Doubt.of("rules", "wire-differs.range", measured_mm=height_mm)
         return
+    # Where the gauge has not followed the wire, its rival readings have not either, and the two add up.
+    unknowns = assignment.gauges.plan.unknowns if used is not assignment.gauge else ()
     for zone in (each for each in zones if each.required and each.least_mm is not None):
-        if 0 <= (zone.least_mm or 0) < _growth_mm(used, assignment.at_wire.gauge, zone.zone):
+        growth_mm = _growth_mm(used, assignment.at_wire.gauge, zone.zone)
+        if growth_mm:
+            growth_mm += sum(each.growth_mm.get(zone.zone, 0.0) for each in unknowns)
+        if 0 <= (zone.least_mm or 0) < growth_mm:
             yield Doubt.of("rules", "wire-differs.margin", measured_mm=height_mm, zone=zone.zone)
             return
 
