@@ -15,6 +15,7 @@ from railclear.progress import Progress
 from railclear.survey.scans.deriving import Findings, findings_in
 from railclear.survey.scans.finding import Found
 from railclear.survey.scans.rough_axis import RoughAxis
+from railclear.survey.scans.stations import nominal_gauge_mm
 
 
 def with_found_tracks(
@@ -41,6 +42,12 @@ def with_found_tracks(
         used.update(chosen)
     if idle := len(findings.tracks) - len(used):
         notices.assume("tracks-unchecked", count=idle)
+    if not any(roughs) and not any(each.track_from_left for each in (job.survey, *job.tracks)):
+        notices.assume("tracks-all-found", count=len(findings.tracks), gauge_mm=nominal_gauge_mm(base_mm))
+        # Past every slice: it spoils the run's pass, and not theirs.
+        past_m = max(float(track.line.chainage_at(track.line.knots_m).max()) for track in tracks) + 1
+        for doubt in findings.doubts_on_others():
+            notices.fail(doubt.narrowed(from_m=past_m, to_m=past_m))
     if unknown := {each.track for each in job.ranges} - {None, *(table.name for table in tables)}:
         raise InputError.of("key-invalid.range-track", track=unknown.pop())
     return job.model_copy(update={"tracks": tables}), FoundTracks(scan, tracks)

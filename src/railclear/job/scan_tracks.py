@@ -74,4 +74,8 @@ def _found(
         doubts = [Notice(doubt.text.within(lead), doubt.scope) for *_, doubt in track.doubts]
         track.line.notices.extend(Notices(warnings=doubts, errors=errors))
         tracks.append(track)
+    if tracks and not rough:
+        tracks[0].line.notices.extend(
+            Notices(warnings=[Notice(each.text) for each in findings.doubts_on_others()])
+        )
     return findings, tracks

@@ -77,9 +77,9 @@ def _spaced(distance_m: Floats) -> Ints:
     return np.array(kept)
 
 
-def curvatures_of(axis: CubicAxis, start_m: float, end_m: float) -> tuple[Run, Run]:
+def curvatures_of(axis: CubicAxis, start_m: float, end_m: float, chord_m: float = CHORD_M) -> tuple[Run, Run]:
     """In plan and in height, from the versine on a vehicle's length, which evens out the points' noise."""
-    half_m = min(CHORD_M, end_m - start_m) / 2
+    half_m = min(chord_m, end_m - start_m) / 2
     at_m = np.unique(np.linspace(start_m + half_m, end_m - half_m, int((end_m - start_m) / _SAMPLE_M) + 1))
     back, here, ahead = (axis.place.at(at_m + shift)[0] for shift in (-half_m, 0, half_m))
     plan = -2 * np.sin(np.angle((ahead - here) / (here - back))) / np.abs(ahead - back)

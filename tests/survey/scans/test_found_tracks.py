@@ -32,6 +32,10 @@ def doubted(track):
     return [(doubt.code, start_m, end_m) for start_m, end_m, doubt in track.doubts]
 
 
+def least_margin_mm(results):
+    return min(margin for each in results.sections if (margin := each.governing.margin_mm) is not None)
+
+
 def branch_mm(chainage_m):
     """A turnout of 300 m radius to the left, from chainage 90."""
     along_m = chainage_m - 90
@@ -132,6 +136,57 @@ def test_a_scan_that_goes_on_where_the_rails_are_lost_does_not_pass(tmp_path):
     assert check_survey(path, "en-gc", step_m=3, ignore_beyond=True, **OPEN).status == "clear"
 
 
+@pytest.mark.parametrize(
+    ("elements", "mast_m"),
+    [
+        ([(25, 0, 0), (0.01, 190, 0), (9, 190, 0)], 32.5),
+        ([(19, 0, 0), (0.01, 190, 0), (15, 190, 0)], 32.5),
+        ([(15, 0, 0), (30, 200, 75)], 44),
+        ([(20, 0, 0), (0.01, 190, 0), (10, 190, 0), (0.01, 0, 0), (20, 0, 0)], 25),
+    ],
+)
+def test_a_curve_that_is_short_or_near_the_end_widens_the_gauge_as_its_design_does(
+    tmp_path, elements, mast_m
+):
+    line = Alignment(elements, grades=(0, 0), speed_kmh=50)
+    scene = Scene(line, 200).ground(0, line.length_m).rails(0, line.length_m).mast(mast_m, -1900)
+    path, settings = scene.write(tmp_path / "scan.las"), {"open": OPEN["open"], "step_m": 4}
+    (tmp_path / "line.xml").write_text(line.landxml())
+    found = check_survey(path, "en-gc", speed_kmh=50, **settings)
+    known = check_survey(path, "en-gc", track_data=tmp_path / "line.xml", track_position="stated", **settings)
+    assert least_margin_mm(found) == pytest.approx(least_margin_mm(known), abs=15)
+
+
+def test_a_second_track_that_is_too_sparse_to_measure_keeps_the_run_from_passing(tmp_path):
+    scene = Scene(SHORT, 200).ground(0, 30, -3000, 7500).rails(0, 30).mast(15, 5600)
+    scene.per_m2 = 8
+    path = scene.rails(0, 30, 4200).write(tmp_path / "scan.las")
+    results = check_survey(path, "en-gc", step_m=5, **OPEN)
+    assert (results.status, codes(results.errors)) == ("incomplete", {"track-unmeasured"})
+    assert {each.status for each in results.sections} == {"clear"}
+    assert "tracks-all-found" in codes(results.assumptions)
+    assert check_survey(path, "en-gc", step_m=5, track_from_left=1, **OPEN).status == "clear"
+
+
+def test_troughs_and_rough_ground_are_no_second_track(tmp_path):
+    scene = Scene(SHORT, 200).surface(0, 30, [(-8000, -190), (-2000, -190)], rough_mm=45)
+    for x_mm in (3400, 4905):
+        scene.surface(0, 30, np.add([(-150, -190), (-150, -40), (150, -40), (150, -190)], (x_mm, 0)))
+    path = scene.ground(0, 30, -2000, 6000).rails(0, 30).write(tmp_path / "scan.las")
+    assert check_survey(path, "en-gc", step_m=5, **OPEN).status == "clear"
+
+
+def test_a_margin_that_the_fit_of_the_rails_may_take_is_no_pass(tmp_path):
+    def at_mast(x_mm, **settings):
+        path = Scene(SHORT, 200).ground(0, 30).rails(0, 30).mast(17, x_mm).write(tmp_path / "scan.las")
+        return check_survey(path, "en-gc", step_m=5, **OPEN, **settings).sections[3]
+
+    touching_mm = 1900 - at_mast(1900).governing.margin_mm
+    close = at_mast(touching_mm + 3)
+    assert (close.status, codes(close.doubts)) == ("incomplete", {"rails-unsure"})
+    assert at_mast(touching_mm + 15).status == "tight"
+
+
 def test_inspect_shows_classes_and_tracks_and_writes_a_job_that_runs(tmp_path, capsys):
     scene = Scene(SHORT).ground(0, 20, -3000, 7000).rails(0, 20).rails(0, 20, 4000)
     assert run(["inspect", str(scene.write(tmp_path / "scan.las")), "--out", str(tmp_path), "--json"]) == 0
@@ -153,11 +208,10 @@ def test_a_real_tunnel_that_is_bent_along_curves_gives_its_line_and_its_margins(
     assert not track.doubts
     assert np.abs(errors_mm(list_line(track.line).rows)[1:]).max() < 6
     (tmp_path / "line.xml").write_text(CURVES.landxml())
-    settings = {"wire_window_mm": (-600, 4800, 600, 6200), "step_m": 4}
-    found = check_survey(path, "en-g1", speed_kmh=80, **settings)
-    known = check_survey(path, "en-g1", track_data=tmp_path / "line.xml", track_position="stated", **settings)
-    least = [min(each.governing.margin_mm for each in results.sections) for results in (found, known)]
-    assert least[0] == pytest.approx(least[1], abs=20)
+    found = check_survey(path, "en-g1", speed_kmh=80)
+    known = check_survey(path, "en-g1", track_data=tmp_path / "line.xml", track_position="stated")
+    assert least_margin_mm(found) == pytest.approx(least_margin_mm(known), abs=20)
+    assert np.mean([not each.doubts for each in found.sections]) >= 0.9
 
 
 @needs_outside

@@ -22,6 +22,7 @@ from railclear.check.cloud.slices import (
     Judged,
     Located,
     check_slices,
+    doubt_fit,
     doubt_holes,
     scanned_chainages_m,
     sections_of,
@@ -155,7 +156,11 @@ def _judge_with_rivals(scan: Scan, track: Located, is_one_of_several: bool, noti
     judged = _judge(scan, track, is_one_of_several, notices)
     for rival, sifted in track.rivals:
         if sifted.thinned:
-            add_rival(judged, rival, _judge(scan, replace(track, sifted=sifted, doubts=()), False, Notices()))
+            add_rival(
+                judged,
+                rival,
+                _judge(scan, replace(track, sifted=sifted, doubts=(), error_at_mm=None), False, Notices()),
+            )
     return judged
 
 
@@ -172,6 +177,8 @@ def _judge(scan: Scan, track: Located, is_one_of_several: bool, notices: Notices
         track.sifted, slices, sections, check_slices(course, slices, sections, notices, scan.progress)
     )
     doubt_holes(judged)
+    if track.error_at_mm:
+        doubt_fit(judged, track.error_at_mm)
     return judged
 
 

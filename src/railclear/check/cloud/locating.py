@@ -12,7 +12,7 @@ from railclear.check.cloud.reading import Scan, Sifted
 from railclear.check.cloud.slices import Doubted, Located
 from railclear.check.setup import Setup
 from railclear.messages import Message
-from railclear.model.notices import Notices
+from railclear.model.notices import Evidence, Notices
 from railclear.model.section import Rival
 from railclear.survey.scans.against import doubt_rails_elsewhere, held_against
 from railclear.survey.scans.located import LocatedTrack
@@ -71,8 +71,9 @@ def on_alignments(scan: Scan, setup: Setup, notices: Notices) -> tuple[list[Loca
     located = []
     for track, own, designed in zip(tracks, best, stated, strict=True):
         if track not in moved:
+            doubts = [Doubted(*each) for each in track.doubts]
             located.append(
-                Located(own, doubts=[Doubted(*each) for each in track.doubts], has_rails=bool(track.record))
+                Located(own, doubts=doubts, has_rails=bool(track.record), error_at_mm=track.error_at_mm)
             )
         elif position == "surveyed":
             located.append(_on_rails(track, own))
@@ -91,5 +92,12 @@ def _tap(scan: Scan, base_mm: float) -> Tap:
 
 def _on_rails(track: LocatedTrack, sifted: Sifted) -> Located:
     doubts = [Doubted(*each) for each in track.doubts]
-    evidence = {"scale": "rails", "place": "rails"}
-    return Located(sifted, doubts=doubts, placed_by="the scanned rails", measured=True, evidence=evidence)  # type: ignore[arg-type]
+    evidence: dict[Evidence, str] = {"scale": "rails", "place": "rails"}
+    return Located(
+        sifted,
+        doubts=doubts,
+        placed_by="the scanned rails",
+        measured=True,
+        evidence=evidence,
+        error_at_mm=track.error_at_mm,
+    )

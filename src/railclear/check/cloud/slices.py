@@ -1,6 +1,6 @@
 """From the findings of the slices to sections and their results."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import cast
@@ -23,7 +23,7 @@ from railclear.model.drawn import MOST_SLICES, chosen_slices
 from railclear.model.notices import Doubt, Evidence, Notices, Scope
 from railclear.model.results import SectionResult
 from railclear.model.section import Placement, Rival, Section, Survey
-from railclear.model.verdict import judge
+from railclear.model.verdict import judge, passes
 from railclear.progress import Progress
 
 _EVIDENCE: dict[Evidence, str] = {"input": "read", "scale": "alignment", "place": "alignment"}
@@ -53,6 +53,8 @@ class Located:
     """Whether scanned rails were held against a line that was not."""
     evidence: Mapping[Evidence, str] = field(default_factory=dict)
     """The grounds for scale and place, where they are other than the alignment."""
+    error_at_mm: Callable[[float, float, float, float], float] | None = None
+    """How far the fit of the rails may move a place, by distance, x, y and cant base."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -225,6 +227,23 @@ def check_slices(
     return [
         results.get(each) or unchecked(each, setup.base.criteria, causes.get(each, ())) for each in sections
     ]
+
+
+def doubt_fit(track: Judged, error_at_mm: Callable[[float, float, float, float], float]) -> None:
+    """A margin is no pass if the fit of the rails may take all of it."""
+    for piece, result in zip(track.slices, track.results, strict=True):
+        if not piece.findings or result.distance_m is None:
+            continue
+        criteria = piece.findings.stretch.regime.criteria
+        for zone in result.results:
+            if zone.required and zone.at_mm and zone.margin_mm is not None and passes(zone.status):
+                error_mm = error_at_mm(result.distance_m, *zone.at_mm, track.course.cant_base_mm)
+                if 0 <= zone.margin_mm < error_mm - criteria.uncertainty_mm:
+                    scope = Scope(result.id, track=zone.track, profile=zone.profile)
+                    doubt = Doubt.of(
+                        "place", "rails-unsure.scan", scope, error_mm=round(error_mm), zone=zone.zone
+                    )
+                    judge(result, criteria.thresholds, [doubt])
 
 
 def doubt_holes(track: Judged) -> None:

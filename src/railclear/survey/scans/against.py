@@ -10,7 +10,7 @@ from railclear.geometry.arrays import Bools, Floats
 from railclear.model.notices import Doubt, Notices, Scope
 from railclear.survey.scans.finding import find_rails
 from railclear.survey.scans.lines import on_rails
-from railclear.survey.scans.located import LocatedTrack, record_of
+from railclear.survey.scans.located import UNSURE_SIGMAS, LocatedTrack, record_of
 from railclear.survey.scans.measuring import LONGEST_UNSEEN_M, Rails
 from railclear.survey.scans.stations import GAUGE, STATION_M
 from railclear.track.line import Line
@@ -50,6 +50,8 @@ def held_against(
 
     is_far = (np.abs(rails.values[:GAUGE]) / _CLOSE_MM).max(axis=0) > (-1 if position == "surveyed" else 1)
     if position != "stated":
+        # An alignment that the rails confirm is as good as their agreement.
+        track.allow_for(rails, UNSURE_SIGMAS * rails.errors if by_rails else off)
         track.doubt_rails(
             rails, _touching(rails.is_lost, is_far) & by_rails, rails.is_vague & is_far & by_rails
         )

@@ -12,14 +12,15 @@ from railclear.files import Place
 from railclear.model.notices import Doubt, Notices, Scope
 from railclear.model.settings.track import TrackOptions
 from railclear.survey.scans.finding import Found, find_rails, way_along
+from railclear.survey.scans.following import STEP_M
 from railclear.survey.scans.lines import curvature_error, curvatures, measured_tilt, moved_axis, nodes_m
-from railclear.survey.scans.located import LocatedTrack, record_of
+from railclear.survey.scans.located import UNSURE_SIGMAS, LocatedTrack, record_of
 from railclear.survey.scans.measuring import LONGEST_UNSEEN_M
 from railclear.survey.scans.raster import Raster
 from railclear.survey.scans.rough_axis import RoughAxis
 from railclear.survey.scans.sample import Sample
 from railclear.survey.scans.stations import GAUGE, STATION_M, nominal_gauge_mm
-from railclear.track.axis import CubicAxis
+from railclear.track.axis import Complexes, CubicAxis
 from railclear.track.draft import Draft, complete
 from railclear.track.projection import project
 from railclear.track.runs import CHORD_M, Run
@@ -48,6 +49,8 @@ class Findings:
     source: Place
     tracks: Sequence[Found]
     """The longest first."""
+    glimpsed: Sequence[Complexes]
+    """Places along what may be further tracks."""
     ground: Raster
     base_mm: float
     ignore_beyond: bool = False
@@ -58,6 +61,18 @@ class Findings:
             raise InputError.of(
                 "tracks-not-found", source=self.source, gauge_mm=nominal_gauge_mm(self.base_mm)
             )
+
+    def doubts_on_others(self) -> list[Doubt]:
+        return [
+            Doubt.of(
+                "place",
+                "track-unmeasured",
+                east_m=each[len(each) // 2].real,
+                north_m=each[len(each) // 2].imag,
+                length_m=STEP_M * len(each),
+            )
+            for each in self.glimpsed
+        ]
 
     @cached_property
     def from_left(self) -> list[Found]:
@@ -102,6 +117,7 @@ class Findings:
             radius_m=float(f"{1 / (3 * curvature_error(rails)):.2g}"),
         )
         track = LocatedTrack(name, replace(line, notices=notices), record)
+        track.allow_for(rails, UNSURE_SIGMAS * rails.errors, shift_m)
         self._doubt(track, found, axis, shift_m)
         return track
 
@@ -165,10 +181,10 @@ def findings_in(
     if towards and rough:
         raise InputError.of("track-contradiction.direction")
     way_at = partial(way_along, rough.places) if rough else (lambda _: towards) if towards else None
-    tracks, ground = find_rails(sample, base_mm, way_at)
+    tracks, glimpsed, ground = find_rails(sample, base_mm, way_at)
     if not tracks and sample.failures:
         raise next(iter(sample.failures.values()))
-    return Findings(source, tracks, ground, base_mm)
+    return Findings(source, tracks, glimpsed, ground, base_mm)
 
 
 def _extent_m(found: Found) -> tuple[float, float]:

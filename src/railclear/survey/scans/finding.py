@@ -1,6 +1,6 @@
 """Finds the tracks of a scan that comes with no track data."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,12 +8,12 @@ import numpy as np
 
 from railclear.geometry.arrays import Bools, Floats
 from railclear.survey.scans.crests import terrain_of
-from railclear.survey.scans.following import Trail, trails_in
+from railclear.survey.scans.following import STEP_M, Trail, trails_in
 from railclear.survey.scans.lines import guide_along, moved_axis, nodes_m
 from railclear.survey.scans.measuring import Rails, measure_rails
 from railclear.survey.scans.raster import Raster
 from railclear.survey.scans.stations import STATION_M
-from railclear.survey.scans.strips import strips_along
+from railclear.survey.scans.strips import Strip, strips_along
 from railclear.track.axis import Complexes, CubicAxis
 from railclear.track.line import Line
 from railclear.track.projection import project
@@ -22,6 +22,10 @@ Way = Callable[[complex], complex]
 """The direction of rising chainage near a place."""
 _SHORTEST_M = 4.0
 _LEAST_SHARE_SEEN = 0.3
+_SHORTEST_GLIMPSE_M, _LEAST_SHARE_GLIMPSED = 14.0, 0.6
+_TOP_MM, _BANDS_MM = 60.0, (0.0, 70.0, 300.0)
+_LEAST_SPACING = 2.0
+"""Of tracks side by side, in cant bases."""
 _SAME_TRACK_M = 0.1
 _HEADS_APART_M = 0.25
 """Nearer than this, the rails of two tracks cannot be told apart."""
@@ -62,27 +66,55 @@ class Found:
 
 def find_rails(
     sample: Iterable[Floats], base_mm: float, way_at: Way | None = None
-) -> tuple[list[Found], Raster]:
-    """The tracks, the longest first, and the ground of the whole scan. It goes through the sample twice.
+) -> tuple[list[Found], list[Complexes], Raster]:
+    """The tracks, the longest first; where others may lie; and the ground. It goes through the sample twice.
 
     All run the same way: the given one, or else to the north or the east.
     """
     terrain = terrain_of(sample)
     trails = sorted(trails_in(terrain, base_mm / 1000), key=lambda trail: -trail.seen.sum())
     guides = [guide_along(trail, base_mm) for trail in _one_way(trails, way_at)]
-    candidates = []
-    for (guide, axis), strip in zip(guides, strips_along(guides, sample, base_mm), strict=True):
+    candidates, unmeasured = [], []
+    for trail, (guide, axis), strip in zip(
+        trails, guides, strips_along(guides, sample, base_mm), strict=True
+    ):
         rails = measure_rails(strip, base_mm)
         if rails and _seen_m(rails) >= max(_SHORTEST_M, _LEAST_SHARE_SEEN * np.ptp(rails.distance_m)):
             at_m = nodes_m(rails, *guide.knots_m[[0, -1]])
             here = moved_axis(guide, axis, rails, base_mm, at_m).locate(rails.distance_m)
             candidates.append(Found(guide, axis, rails, here.east_m + 1j * here.north_m, here.height_m))
+        elif _has_narrow_tops(strip, base_mm):
+            unmeasured.append(trail)
     tracks: list[Found] = []
     for each in sorted(candidates, key=lambda each: -_seen_m(each.rails)):
         is_known = np.any([np.abs(each.beside(other)) < _SAME_TRACK_M for other in tracks], axis=0)
         if STATION_M * np.count_nonzero(~each.rails.is_lost & ~is_known) >= _SHORTEST_M:
             tracks.append(each)
-    return tracks, terrain.ground
+    return tracks, list(_glimpsed(unmeasured, tracks, base_mm)), terrain.ground
+
+
+def _has_narrow_tops(strip: Strip, base_mm: float) -> bool:
+    """As rails have, however sparse; unlike troughs, scrub or rough ballast."""
+    apart_mm = np.abs(np.abs(strip.x_mm[np.abs(strip.y_mm) < _TOP_MM]) - base_mm / 2)
+    on, beside = np.histogram(apart_mm, _BANDS_MM)[0]
+    return bool(on > 2 * beside)
+
+
+def _glimpsed(trails: list[Trail], tracks: list[Found], base_mm: float) -> Iterator[Complexes]:
+    """Long pairs of crests beside the tracks, whose heads could not be measured."""
+    for trail in trails:
+        seen = np.flatnonzero(trail.seen)
+        if len(seen) * STEP_M < _SHORTEST_GLIMPSE_M or trail.seen.mean() < _LEAST_SHARE_GLIMPSED:
+            continue
+        for track in tracks:
+            if len(seen):
+                place = trail.place[seen]
+                along_m, right_m = project(track.guide, place.real, place.imag, trail.height_m[seen])
+                is_abreast = np.abs(along_m - np.clip(along_m, *track.rails.distance_m[[0, -1]])) < STEP_M
+                # Nearer than this, the pair has a rail of that track or lies within its vehicles.
+                seen = seen[~(is_abreast & (np.abs(right_m) < _LEAST_SPACING * base_mm / 1000))]
+        if len(seen) * STEP_M >= _SHORTEST_GLIMPSE_M:
+            yield trail.place[seen]
 
 
 def way_along(places: Complexes, place: complex) -> complex:

@@ -24,6 +24,7 @@ _STRAIGHT = (1 / 20_000, 1 / 3000)
 """Curvature under the first is always taken for noise, and over the second never."""
 _LEAST_NOISE_MM = 0.5
 _NOTABLE_BEND = 1 / 2000
+_SHORT_CHORD_M = 8.0
 
 
 def guide_along(trail: Trail, base_mm: float) -> tuple[Line, CubicAxis]:
@@ -126,20 +127,44 @@ def curvatures(axis: CubicAxis, distance_m: Floats, rails: Rails) -> tuple[Run, 
         stiff_curve(each, weights, _TREND_REACH_M / STATION_M)
         for each in (here.east_m + 1j * here.north_m, here.height_m)
     )
-    runs = curvatures_of(_axis_through(distance_m, place, height_m), distance_m[0], distance_m[-1])
-    plan, vertical = (
-        Run(
-            run.knots_m[::2],
-            np.where(
-                np.abs(run.values) < np.clip(3 * curvature_error(rails, row), *_STRAIGHT), 0.0, run.values
-            )[::2],
-        )
-        for run, row in zip(runs, (OFFSET, HEIGHT), strict=True)
+    trend = _axis_through(distance_m, place, height_m)
+    plan, vertical = curvatures_of(trend, distance_m[0], distance_m[-1])
+    plan_noise, vertical_noise = (
+        np.clip(3 * curvature_error(rails, row), *_STRAIGHT) for row in (OFFSET, HEIGHT)
     )
-    return plan, vertical
+    at_m = np.linspace(distance_m[0], distance_m[-1], len(distance_m) // 2 + 2)
+
+    # A vehicle's length evens out a curve that is shorter, or that begins near an end of the scan.
+    short_noise = max(4 * curvature_error(rails, chord_m=_SHORT_CHORD_M), _NOTABLE_BEND)
+    short_run = curvatures_of(axis, distance_m[0], distance_m[-1], _SHORT_CHORD_M)[0]
+    long, short = (np.interp(at_m, run.knots_m, run.values) for run in (plan, short_run))
+    # Only in a transition do both chords foretell a sharper end.
+    foretold = _on_to_the_ends(plan, at_m, plan_noise), _on_to_the_ends(short_run, at_m, plan_noise)
+    at_ends = np.where(np.abs(foretold[0]) < np.abs(foretold[1]), *foretold)
+    long = np.where(np.abs(at_ends) > np.abs(long), at_ends, long)
+    doubted = np.r_[0, np.cumsum(~rails.is_trusted)]
+    first, last = (distance_m.searchsorted(at_m + each) for each in (-_SHORT_CHORD_M / 2, _SHORT_CHORD_M / 2))
+    is_sharper = (np.abs(short) > np.abs(long) + short_noise) & (doubted[first] == doubted[last])
+    values = np.where(is_sharper, short, long)
+    return (
+        Run(at_m, np.where(np.abs(values) < plan_noise, 0.0, values)),
+        Run(vertical.knots_m[::2], np.where(vertical.values < vertical_noise, 0.0, vertical.values)[::2]),
+    )
 
 
-def curvature_error(rails: Rails, row: int = OFFSET) -> float:
+def _on_to_the_ends(run: Run, at_m: Floats, noise: float) -> Floats:
+    """A versine stops half a chord before each end. A curve that clearly tightens there goes on doing so."""
+    values, half_m = np.interp(at_m, run.knots_m, run.values), run.knots_m[0] - at_m[0]
+    back_m = min(half_m / 2, np.ptp(run.knots_m))
+    for end, sign in ((0, -1), (-1, 1)) if back_m >= _NODE_M / 2 else ():
+        last = run.values[end]
+        gain = last - np.interp(run.knots_m[end] - sign * back_m, run.knots_m, run.values)
+        if gain * last > 0 and abs(gain) * half_m / back_m > noise:
+            values += gain / back_m * (sign * (at_m - run.knots_m[end])).clip(0)
+    return values
+
+
+def curvature_error(rails: Rails, row: int = OFFSET, chord_m: float = CHORD_M) -> float:
     """The standard deviation, in 1/m, of a curvature that comes from a versine."""
-    chord_m = min(CHORD_M, float(np.ptp(rails.distance_m)) + STATION_M)
+    chord_m = min(chord_m, float(np.ptp(rails.distance_m)) + STATION_M)
     return float(8 * 1.5**0.5 * max(rails.noise_mm[row], _LEAST_NOISE_MM) / 1000 / chord_m**2)

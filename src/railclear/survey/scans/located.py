@@ -14,7 +14,9 @@ from railclear.survey.scans.lines import measured_tilt
 from railclear.survey.scans.measuring import LONGEST_UNSEEN_M, Rails
 from railclear.survey.scans.stations import CANT, GAUGE, HEIGHT, OFFSET, STATION_M
 from railclear.track.line import Line
+from railclear.track.runs import Run
 
+UNSURE_SIGMAS = 2.0
 _MOST_ROWS = 1000
 _INSIDE_M = 0.01
 """A doubt that ends on the edge of a slice does not reach the next."""
@@ -28,6 +30,21 @@ class LocatedTrack:
     """None if no rails were found."""
     doubts: list[tuple[float, float, Doubt]] = field(default_factory=list)
     """Each with the distances between which it holds."""
+    unsure_mm: dict[int, Run] = field(default_factory=dict)
+    """By distance, how far the track may lie off the line in offset, height and cant. Empty if it is stated."""
+
+    def allow_for(self, rails: Rails, errors_mm: Floats, shift_m: float = 0.0) -> None:
+        for row in (OFFSET, HEIGHT, CANT):
+            self.unsure_mm[row] = Run(rails.distance_m + shift_m, np.nan_to_num(errors_mm[row]))
+
+    def error_at_mm(self, distance_m: float, x_mm: float, y_mm: float, base_mm: float) -> float:
+        """How far a place in the track frame may be off."""
+        if not self.unsure_mm:
+            return 0.0
+        side, height, cant = (
+            np.interp(distance_m, run.knots_m, run.values) for run in self.unsure_mm.values()
+        )
+        return float(np.hypot(max(side, height), cant / base_mm * np.hypot(x_mm, y_mm)))
 
     def doubt(self, doubt: Doubt, start_m: float, end_m: float) -> None:
         from_m, to_m = (self.line.chainage_at([start_m, end_m]).round(1) + 0.0).tolist()
