@@ -215,6 +215,7 @@ def test_the_table_has_every_doubt_of_the_check():
         "track-gauge-differs.margin",
     }  # in survey/test_on_rails.py
     elsewhere |= {"resolution-coarse.slice"}
+    elsewhere |= {"rails-unsure.scan"}  # in survey/scans/test_found_tracks.py
     elsewhere |= {"class-missing.asked", "foot-assumed.slice"}  # in cloud/test_slices.py
     # In test_measured.py:
     elsewhere |= {"spacing-not-judged", "spacing-short", "bench-lower"}

@@ -138,9 +138,9 @@ def curvatures(axis: CubicAxis, distance_m: Floats, rails: Rails) -> tuple[Run, 
     short_noise = max(4 * curvature_error(rails, chord_m=_SHORT_CHORD_M), _NOTABLE_BEND)
     short_run = curvatures_of(axis, distance_m[0], distance_m[-1], _SHORT_CHORD_M)[0]
     long, short = (np.interp(at_m, run.knots_m, run.values) for run in (plan, short_run))
-    # Only in a transition do both chords foretell a sharper end.
-    foretold = _on_to_the_ends(plan, at_m, plan_noise), _on_to_the_ends(short_run, at_m, plan_noise)
-    at_ends = np.where(np.abs(foretold[0]) < np.abs(foretold[1]), *foretold)
+    # Only in a transition do both chords foretell a sharper end. Smoothing halves the short one's gain.
+    most = np.abs(short + 2 * (_on_to_the_ends(short_run, at_m, plan_noise) - short))
+    at_ends = _on_to_the_ends(plan, at_m, plan_noise).clip(-most, most)
     long = np.where(np.abs(at_ends) > np.abs(long), at_ends, long)
     doubted = np.r_[0, np.cumsum(~rails.is_trusted)]
     first, last = (distance_m.searchsorted(at_m + each) for each in (-_SHORT_CHORD_M / 2, _SHORT_CHORD_M / 2))
@@ -155,7 +155,7 @@ def curvatures(axis: CubicAxis, distance_m: Floats, rails: Rails) -> tuple[Run, 
 def _on_to_the_ends(run: Run, at_m: Floats, noise: float) -> Floats:
     """A versine stops half a chord before each end. A curve that clearly tightens there goes on doing so."""
     values, half_m = np.interp(at_m, run.knots_m, run.values), run.knots_m[0] - at_m[0]
-    back_m = min(half_m / 2, np.ptp(run.knots_m))
+    back_m = min(CHORD_M / 4, np.ptp(run.knots_m))
     for end, sign in ((0, -1), (-1, 1)) if back_m >= _NODE_M / 2 else ():
         last = run.values[end]
         gain = last - np.interp(run.knots_m[end] - sign * back_m, run.knots_m, run.values)
