@@ -187,6 +187,13 @@ def test_a_margin_that_the_fit_of_the_rails_may_take_is_no_pass(tmp_path):
     assert at_mast(touching_mm + 15).status == "tight"
 
 
+def test_a_fit_moves_the_track_beyond_the_error_of_its_rails(tmp_path, capsys):
+    path = Scene(SHORT, 200).ground(0, 30).rails(0, 30).mast(17, 1700).write(tmp_path / "scan.las")
+    flags = ["--profile", "en-gc", "--speed", "60", "--open", "left,top,right", "--step", "5", "--json"]
+    assert run(["fit", str(path), *flags]) == 0
+    assert json.loads(capsys.readouterr().out)["feasible"]
+
+
 def test_inspect_shows_classes_and_tracks_and_writes_a_job_that_runs(tmp_path, capsys):
     scene = Scene(SHORT).ground(0, 20, -3000, 7000).rails(0, 20).rails(0, 20, 4000)
     assert run(["inspect", str(scene.write(tmp_path / "scan.las")), "--out", str(tmp_path), "--json"]) == 0

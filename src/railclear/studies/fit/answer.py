@@ -69,7 +69,10 @@ def fit_track(study: Study, options: FitOptions, progress: Progress = silent) ->
 
 
 def _confirmed(search: Search, progress: Progress) -> Proposal:
-    """What all points of a scan lack of the margin that its kept ones had is asked for in addition."""
+    """What all points of a scan lack of the margin that its kept ones had is asked for in addition.
+
+    So is what the fit of its rails may take.
+    """
     proposal = search.run(progress)
     if search.study.rescan is None:
         return proposal
@@ -86,12 +89,22 @@ def _confirmed(search: Search, progress: Progress) -> Proposal:
             ):
                 wanted_mm = site.wanted_mm + hoped_mm - margin_mm + _SPARE_MM
                 sites[index], is_short = replace(site, wanted_mm=max(wanted_mm, sites[index].wanted_mm)), True
+            if unsure_mm := _fit_error_mm(confirmed.results.get(site.id)):
+                wanted_mm = max(sites[index].wanted_mm, unsure_mm + 1)  # the error is told in whole mm
+                is_short |= wanted_mm > sites[index].wanted_mm
+                sites[index] = replace(site, wanted_mm=wanted_mm)
         if not is_short or not rounds_left:
             break
         proposal = Search(search.study, search.tracks, list(sites), search.options, search.holds).run(
             progress
         )
     return confirmed
+
+
+def _fit_error_mm(result: SectionResult | None) -> float:
+    """Of the scanned rails, where it keeps the margin from passing."""
+    doubts = result.doubts if result else []
+    return max((each.params["error_mm"] for each in doubts if each.key == "rails-unsure.scan"), default=0)
 
 
 def _tracks_to_move(study: Study, options: FitOptions) -> list[Track]:
