@@ -20,8 +20,8 @@ from railclear.studies.study import least_margin
 from railclear.studies.wire.answer import wire_heights, with_wire
 
 
-def study_of(scan, path):
-    return run(prepare_from_keywords(path, "en-gc", {}, {"track_data": scan.track}))
+def study_of(scan, path, **settings):
+    return run(prepare_from_keywords(path, "en-gc", {}, {"track_data": scan.track} | settings))
 
 
 def test_a_fit_holds_for_a_new_check_on_its_exported_axis(tmp_path):
@@ -49,11 +49,11 @@ def test_a_speed_holds_for_the_points_that_thinning_dropped(tmp_path):
     sides = [(outline & shapely.LineString([(-3000, y), (0, y)])).bounds[0] for y in heights]
     wall = [[110.5, x + (y - 1000) * 0.012, y, 1] for x, y in zip(sides, heights, strict=True)]
     path = scan.write(lining(110, 112, 3600), wall)
-    limit = highest_speeds(study_of(scan, path), SpeedOptions()).speed_kmh
+    limit = highest_speeds(study_of(scan, path, track_position="stated"), SpeedOptions()).speed_kmh
     statuses = []
     for speed in (limit, limit + 1):
         line.speed_kmh = speed
-        statuses.append(Scan(tmp_path, line).check(path).status)
+        statuses.append(Scan(tmp_path, line).check(path, track_position="stated").status)
     assert statuses == ["tight", "encroaches"]
 
 
@@ -95,7 +95,9 @@ def test_each_track_of_a_scan_is_studied_on_its_own_slices(tmp_path):
 def test_the_highest_wire_of_a_scan_holds_for_all_its_points(tmp_path):
     scan = Scan(tmp_path, Alignment([(300, 0, 0)], start_m=0, grades=(0, 0)))
     path = scan.write(lining(148, 152, 4400, 1800), [[150.5, 300, 5500.5, 1], [150.6, 303, 5600, 1]])
-    prepared = prepare_from_keywords(path, "en-gc", {"voltage_kv": 3}, {"track_data": scan.track})
+    prepared = prepare_from_keywords(
+        path, "en-gc", {"voltage_kv": 3}, {"track_data": scan.track, "track_position": "stated"}
+    )
     study = run(replace(prepared, setup=with_wire(prepared.setup)))
     answer = wire_heights(study, WireOptions(), stated=prepared.setup)
     assert answer.highest_wire_mm == pytest.approx(5500 - 350, abs=1)
