@@ -35,11 +35,10 @@ class Stations:
     """How many stations share this one's measurement."""
 
     def number_at(self, distance_m: Floats) -> Ints:
-        return (
-            np.floor((distance_m - self.distance_m[0]) / STATION_M + 0.5)
-            .astype(np.int64)
-            .clip(0, len(self.pool) - 1)
-        )
+        steps = distance_m - self.distance_m[0]
+        steps /= STATION_M
+        steps += 0.5
+        return steps.clip(0, len(self.pool) - 1, out=steps).astype(np.int64)
 
 
 def nominal_gauge_mm(base_mm: float) -> float:
@@ -60,7 +59,7 @@ def stations_of(strip: Strip, base_mm: float) -> Stations:
     first = _pool_needed(strip, number, base_mm)
     for pool in sorted({first, min(4 * first, LONGEST_POOL)}):
         is_open = np.isnan(stations.values[OFFSET]).reshape(-1, pool).all(axis=1)
-        chosen = np.flatnonzero(is_open[number // pool])
+        chosen = slice(None) if is_open.all() else np.flatnonzero(is_open.repeat(pool)[number])
         for group, track in _nearest(strip.where(chosen), number[chosen] // pool, base_mm).items():
             own = slice(group * pool, (group + 1) * pool)
             # In a turnout the finder may prefer the other route.
@@ -75,14 +74,16 @@ def bears_out(strip: Strip, number: Ints, expected: Floats, base_mm: float) -> B
 
     That also holds in a level crossing, where the heads do not stand out.
     """
-    x = strip.x_mm - expected[OFFSET, number]
-    y = strip.y_mm - expected[HEIGHT, number] + x * (expected[CANT] / base_mm)[number]
-    high = np.flatnonzero(np.abs(y) < _TOP_MM)
-    inwards, rail = base_mm / 2 - np.abs(x[high]), 2 * number[high] + (x[high] > 0)
-    on_head, in_way = (
-        np.bincount(rail[(inwards > low) & (inwards < up)], minlength=2 * expected.shape[1]).reshape(-1, 2)
-        for low, up in ((-_HALF_HEAD_MM, _HALF_HEAD_MM), _FLANGEWAY_MM)
-    )
+    on_head, in_way = counts = np.zeros((2, expected.shape[1], 2), dtype=np.int64)
+    slopes = expected[CANT] / base_mm
+    for block in strip.blocks:
+        own = number[block]
+        x = strip.x_mm[block] - expected[OFFSET].take(own)
+        y = strip.y_mm[block] - expected[HEIGHT].take(own) + x * slopes.take(own)
+        high = np.flatnonzero(np.abs(y) < _TOP_MM)
+        inwards, rail = base_mm / 2 - np.abs(x[high]), 2 * own[high] + (x[high] > 0)
+        for count, (low, up) in zip(counts, ((-_HALF_HEAD_MM, _HALF_HEAD_MM), _FLANGEWAY_MM), strict=True):
+            np.add.at(count.reshape(-1), rail[(inwards > low) & (inwards < up)], 1)
     return np.all(on_head > 4 * in_way, axis=1)
 
 
@@ -107,8 +108,9 @@ def _pool_needed(strip: Strip, number: Ints, base_mm: float) -> int:
 def _nearest(strip: Strip, groups: Ints, base_mm: float) -> dict[int, Track]:
     """For each group, the track of the right gauge that lies nearest to the line."""
     found: list[Track] = []
-    batches = (np.cumsum(np.bincount(groups)) // _BATCH)[groups]
-    for batch in np.flatnonzero(np.bincount(batches)):
+    of_group = np.cumsum(np.bincount(groups)) // _BATCH
+    batches = of_group.astype(np.min_scalar_type(of_group.max(initial=0)))[groups]
+    for batch in np.unique(of_group).tolist():
         own = np.flatnonzero(batches == batch)
         points = np.column_stack([strip.x_mm[own], strip.y_mm[own]])
         found += find_tracks(points, groups=groups[own], with_marks=False)

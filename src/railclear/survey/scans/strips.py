@@ -18,6 +18,7 @@ _BESIDE_RAILS_MM = 450.0
 _BOX_M, _BOX_MM, _MOST_IN_BOX = 0.5, 500.0, (40, 20)
 """A box keeps about so many points at the height of the heads, and so many below."""
 _PIECE_M, _CELL_M = 0.25, 0.4
+_BLOCK = 1 << 16
 
 
 class Strip(NamedTuple):
@@ -29,8 +30,13 @@ class Strip(NamedTuple):
     def joined(cls, strips: Iterable["Strip"]) -> "Strip":
         return cls(*map(np.concatenate, zip(cls(*np.empty((3, 0), np.float32)), *strips, strict=True)))
 
-    def where(self, chosen: Bools | Ints) -> "Strip":
+    def where(self, chosen: Bools | Ints | slice) -> "Strip":
         return Strip(*(each[chosen] for each in self))
+
+    @property
+    def blocks(self) -> list[slice]:
+        """Working on one at a time keeps within the processor's cache, and a long line's memory small."""
+        return [slice(start, start + _BLOCK) for start in range(0, len(self.distance_m), _BLOCK)]
 
 
 def thinned(
@@ -46,12 +52,19 @@ def thinned(
 
 def capped(strip: Strip) -> Strip:
     """Without the points that would only cost time, where the scan is dense."""
-    along = (strip.distance_m - strip.distance_m.min()) * (1 / _BOX_M)
-    across = (strip.x_mm - strip.x_mm.min()) * (1 / _BOX_MM)
-    is_high = strip.y_mm > _HEADS_FROM_MM
-    box = 2 * (along.astype(np.int64) * (int(across.max()) + 1) + across.astype(np.int64)) + is_high
-    shares = np.where(is_high, *_MOST_IN_BOX) / np.bincount(box)[box]
-    return strip.where(np.flatnonzero(lots(strip.y_mm, strip.distance_m) < shares * 2.0**32))
+    start_m, left_mm = strip.distance_m.min(), strip.x_mm.min()
+    columns = int((strip.x_mm.max() - left_mm) * (1 / _BOX_MM)) + 1
+    boxes, is_kept = np.empty(len(strip.x_mm), dtype=np.int64), np.empty(len(strip.x_mm), dtype=bool)
+    for block in strip.blocks:
+        distance_m, x_mm, y_mm = strip.where(block)
+        along = ((distance_m - start_m) * (1 / _BOX_M)).astype(np.int64)
+        across = ((x_mm - left_mm) * (1 / _BOX_MM)).astype(np.int64)
+        boxes[block] = 2 * (along * columns + across) + (y_mm > _HEADS_FROM_MM)
+    counts = np.bincount(boxes)
+    limits = np.where(np.arange(len(counts)) % 2, *_MOST_IN_BOX) / counts.clip(1) * 2.0**32
+    for block in strip.blocks:
+        is_kept[block] = lots(strip.y_mm[block], strip.distance_m[block]) < limits.take(boxes[block])
+    return strip if is_kept.all() else strip.where(is_kept)
 
 
 def strips_along(
