@@ -16,6 +16,7 @@ from railclear.check.cloud import exports, remarks
 from railclear.check.cloud.beside import add_rival, add_spacings
 from railclear.check.cloud.course import Course, Move, Tap
 from railclear.check.cloud.findings import findings_of
+from railclear.check.cloud.memory import release_freed_memory
 from railclear.check.cloud.reading import Scan
 from railclear.check.cloud.slices import (
     Doubted,
@@ -166,13 +167,16 @@ def _judge_with_rivals(scan: Scan, track: Located, is_one_of_several: bool, noti
 
 def _judge(scan: Scan, track: Located, is_one_of_several: bool, notices: Notices) -> Judged:
     course, thinned = track.sifted.course, track.sifted.thinned
+    release_freed_memory()
     with ThreadPoolExecutor(threads_for(scan.options)) as pool:
         by_stretch = pool.map(lambda first: findings_of(course, first, thinned.pop(first)), sorted(thinned))
         found = [each for stretch in by_stretch for each in stretch]
+    release_freed_memory()
     failed = [tile.path for tile in track.sifted.tiles if tile.failure]
     slices = slices_of(course, found, [end for path in failed for end in _within(scan, course, path, 0.0)])
     track = replace(track, doubts=[*(_unread(scan, course, path) for path in failed), *track.doubts])
     sections = sections_of(track, slices, scan.name, is_one_of_several)
+    release_freed_memory()
     judged = Judged(
         track.sifted, slices, sections, check_slices(course, slices, sections, notices, scan.progress)
     )

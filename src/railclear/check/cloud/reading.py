@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from railclear.check.cloud.course import Course, Tap
+from railclear.check.cloud.memory import release_freed_memory
 from railclear.check.cloud.source import Source
 from railclear.check.cloud.strays import find_strays
 from railclear.check.cloud.thinning import Kept, Sieve
@@ -70,6 +71,7 @@ class Scan:
                     number, first, kept = tile.thinned.pop()
                     sieves[number].merge(first, kept)
                     files[number][tile.path].add(first)
+        release_freed_memory()
         in_order = [tiles[path] for path in self.paths]
         return [
             Sifted(

@@ -12,6 +12,7 @@ import numpy as np
 
 from railclear.check.cloud.corridor import BEYOND
 from railclear.check.cloud.course import Course
+from railclear.check.cloud.memory import reuse_freed_memory
 from railclear.check.cloud.source import LAYERS, Source
 from railclear.check.cloud.thinning import Kept, Sieve
 from railclear.errors import InputError
@@ -21,7 +22,6 @@ from railclear.geometry.arrays import Ints
 from railclear.messages import Message
 
 _POLL_SECONDS = 0.1
-_LARGEST_REUSED_BYTES = 30 << 20
 
 
 class Task(NamedTuple):
@@ -59,8 +59,7 @@ def read_tile(
     path: Path, task: Task, threads: int = 1, advance: Callable[[float], None] | None = None
 ) -> Tile:
     """`advance` is told the share that is done, and may raise to stop the work."""
-    # Once glibc has been given back so much at once, it keeps each chunk's memory for the next.
-    np.empty(_LARGEST_REUSED_BYTES, dtype=np.uint8)
+    reuse_freed_memory()
     reading = _Reading(path, task)
     with ThreadPoolExecutor(threads) as pool:
         try:
