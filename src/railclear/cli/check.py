@@ -50,7 +50,8 @@ def _check(inputs: Sequence[Path], arguments: dict[str, Given], as_json: bool) -
         written = write_outcome(outcome, prepared, progress)
     results = outcome.results
     if as_json:
-        click.echo(results.to_json())
+        click.echo(results.to_json(), nl=False)  # adding the newline would copy a long text
+        click.echo()
         print_errors(results)
     elif any(section.results for section in results.sections):
         from railclear.report.writers.terminal.check import print_results, print_verdict
