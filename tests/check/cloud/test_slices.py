@@ -261,7 +261,8 @@ def test_slices_of_open_line_can_be_read_again(scan):
     ground = lining(105, 108)
     scan.write(ground[ground[:, 2] < 1], [106.5, 1500, 600, 1])
     job = scan.job("[check]\nopen = ['left', 'top', 'right']\n[output]\nfolder = 'out'\nformats = ['json']")
-    stated = {"open": ["left", "top", "right"], "units": "mm"}  # a drawing of bare ground shows no scale
+    # A drawing of bare ground shows neither its scale nor the track's place.
+    stated = {"open": ["left", "top", "right"], "units": "mm", "origin": (0, 0)}
     again = [check_survey(job), scan.check(scan.folder / "out" / "slices.dxf", **stated)]
     assert [[each.status for each in r.sections] for r in again] == 2 * [["clear", "encroaches", "clear"]]
 
