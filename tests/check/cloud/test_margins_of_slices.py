@@ -104,7 +104,8 @@ CASES = {
     "uncertain": (
         "en-gc",
         {"wire_height_mm": 5300, "voltage_kv": 3},
-        {"uncertainty_mm": 20, "wire_window_mm": (-900, 4900, 900, 6000)},
+        # Beside the contact wire, since only the gauge of a section follows a surveyed one.
+        {"uncertainty_mm": 20, "wire_window_mm": (710, 4900, 1500, 6000)},
     ),
     "kinds": ("en-gc", {}, {"kinds": {"platform": ["20"], "wire": ["21"]}, "open": ["top"], "gap_mm": 150}),
     "walkways": ("ch-ebv-a", {}, {"kinds": {"platform": ["20"], "short": ["21"], "equipment": ["22"]}}),
