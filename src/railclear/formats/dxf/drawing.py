@@ -88,6 +88,8 @@ class Strokes:
 
     def take(self, which: Ints | Bools) -> "Strokes":
         sizes = self.sizes[which]
+        if len(sizes) == len(self) and (np.diff(np.arange(len(self))[which]) == 1).all():
+            return self
         rows = np.repeat(self.starts[which], sizes) + counting_within(sizes)
         return Strokes(self.vertices.take(rows, axis=0), sizes, self.layers[which], self.references[which])
 

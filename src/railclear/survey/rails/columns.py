@@ -44,16 +44,20 @@ class Columns:
         self._count, self._height = int(width / width_mm) + 1, int(height) + 1
         keys = self._keys_of(points, groups)
         self._order = np.argsort(keys)
-        self._keys = np.append(keys[self._order], np.iinfo(np.int64).max)
+        self._keys = np.full(len(keys) + 1, np.iinfo(np.int64).max)
+        keys.take(self._order, out=self._keys[:-1], mode="clip")
 
     def _keys_of(self, points: Floats, groups: Ints) -> Ints:
-        x, y = (
-            points[:, n].clip(self._low[n] - _BORDER_MM / 2, self._high[n] + _BORDER_MM / 2) for n in (0, 1)
-        )
-        x += _BORDER_MM - self._low[0]
-        x /= self._width_mm
-        y += _BORDER_MM - self._low[1]
-        return (groups * self._count + x.astype(np.int64)) * self._height + y.astype(np.int64)
+        keys = np.zeros(len(points), dtype=np.int64) + groups
+        # An axis at a time and in place, since a sheet can hold millions of points.
+        for axis, count, step_mm in ((0, self._count, self._width_mm), (1, self._height, 1.0)):
+            along = points[:, axis].clip(self._low[axis] - _BORDER_MM / 2, self._high[axis] + _BORDER_MM / 2)
+            along += _BORDER_MM - self._low[axis]
+            along /= step_mm
+            keys *= count
+            np.add(keys, along, out=keys, dtype=np.int64, casting="unsafe")
+            del along
+        return keys
 
     def _holds(self, keys: Ints, up: Span) -> Bools:
         return self._keys[np.searchsorted(self._keys, keys + int(up[0]))] <= keys + int(up[1])

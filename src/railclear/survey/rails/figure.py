@@ -55,7 +55,11 @@ class Figure:
         first = np.repeat(segments, parts - 1)
         share = (counting_within(parts - 1) + 1) / np.repeat(parts, parts - 1)
         start = self.vertices.take(first, axis=0)
-        return start + share[:, None] * (self.vertices.take(first + 1, axis=0) - start), first
+        between = self.vertices.take(first + 1, axis=0)
+        between -= start
+        between *= share[:, None]
+        between += start
+        return between, first
 
     @cached_property
     def _detail(self) -> tuple[Columns, Ints]:
@@ -63,7 +67,11 @@ class Figure:
             np.flatnonzero((self.lengths_mm > _STEP_MM) & (self.lengths_mm <= _SHORT_MM)), _STEP_MM
         )
         strokes = np.append(self.owners, self.owners[first])
-        return Columns(np.concatenate([self.vertices, between]), self.groups[strokes]), strokes
+        return Columns(np.concatenate([self.vertices, between]), self._groups_of(strokes)), strokes
+
+    def _groups_of(self, strokes: Ints) -> Ints:
+        """A whole sheet is one group, and takes no memory for that."""
+        return self.groups[strokes] if self.groups.any() else np.broadcast_to(np.int64(0), len(strokes))
 
     @property
     def detail(self) -> Columns:
@@ -78,7 +86,7 @@ class Figure:
     def _long_lines(self) -> Columns:
         is_long = (self.lengths_mm > _SHORT_MM) & (self.lengths_mm < _LONGEST_MM)
         between, first = self._along(np.flatnonzero(is_long), WIDTH_MM)
-        return Columns(between, self.groups[self.owners[first]])
+        return Columns(between, self._groups_of(self.owners[first]))
 
     def filled(self, places: Floats, groups: Ints, angles: Floats, across: Span, up: Span) -> Bools:
         """As `Columns.filled`, for everything."""
