@@ -101,10 +101,7 @@ def _words(key):
 
 
 def json_page():
-    for name, module in modules().items():
-        classes = (node for node in module.body if isinstance(node, ast.ClassDef))
-        if any(ast.unparse(base) in ("Document", "Answer") for each in classes for base in each.bases):
-            import_module(f"railclear.{name.removesuffix('.py').replace('/', '.')}")
+    _import_heirs_of("Document")
     answers = {model: model.model_fields["kind"].default for model in _descendants(Document)}
     titles = {model: kind for model, kind in answers.items() if isinstance(kind, str)}
     waiting = sorted(titles, key=lambda model: (titles[model] != "check", titles[model], model.__name__))
@@ -123,6 +120,15 @@ def json_page():
         parts[model] = _table(model, f"{'##' if model in answers else '###'} {titles[model]}", link)
         waiting = inner + waiting
     return [(JSON + "".join(parts.values())).rstrip()]
+
+
+def _import_heirs_of(base):
+    """A class is known to its base only once its module is imported."""
+    for name, module in modules().items():
+        for node in module.body:
+            if isinstance(node, ast.ClassDef) and base in map(ast.unparse, node.bases):
+                import_module(f"railclear.{name.removesuffix('.py').replace('/', '.')}")
+                _import_heirs_of(node.name)
 
 
 def _unused(title, used):

@@ -214,11 +214,11 @@ def test_the_table_has_every_doubt_of_the_check():
         "rails-unsure.fit",
         "track-gauge-differs.margin",
     }  # in survey/test_on_rails.py
-    elsewhere |= {"resolution-coarse.slice"}
+    elsewhere |= {"resolution-coarse.slice"}  # in cloud/test_slices.py
     elsewhere |= {"rails-unsure.scan"}  # in survey/scans/test_found_tracks.py
     elsewhere |= {"class-missing.asked", "foot-assumed.slice"}  # in cloud/test_slices.py
     # In test_measured.py:
-    elsewhere |= {"spacing-not-judged", "spacing-short", "bench-lower"}
+    elsewhere |= {"spacing-not-judged", "spacing-short", "speed-missing.spacing", "bench-lower"}
     elsewhere |= {"wire-differs.range", "wire-differs.margin"}
     raised = {
         each.key for each in sites() if each.maker == "Doubt" and each.place.startswith(("check/", "model/"))

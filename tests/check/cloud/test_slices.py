@@ -137,9 +137,11 @@ def test_units_are_applied(scan):
     assert scan.check(path).exit_status == 2
 
 
-def test_a_resolution_coarser_than_a_margin_is_a_warning(scan):
+def test_a_resolution_coarser_than_a_margin_is_no_pass(scan):
     rows = [lining(105, 107), [105.5, 0, 4780, 1]]
-    assert "resolution-coarse" in codes(scan.check(scan.write(*rows, scale=0.1)).warnings)
+    coarse = scan.check(scan.write(*rows, scale=0.1))
+    assert "resolution-coarse" in codes(coarse.warnings) & codes(coarse.sections[0].doubts)
+    assert coarse.sections[0].status == "incomplete"
     assert "resolution-coarse" not in codes(scan.check(scan.write(*rows, scale=0.001)).warnings)
 
 
